@@ -54,6 +54,12 @@ pub enum Error {
     Interrupted,
 }
 
+impl From<convpolar_lanes::OutOfMemory> for Error {
+    fn from(refusal: convpolar_lanes::OutOfMemory) -> Self {
+        Self::OutOfMemory { bytes: refusal.bytes }
+    }
+}
+
 /// Returns an error of the given kind, with a formatted message, unless the condition holds.
 macro_rules! ensure {
     ($condition:expr, $kind:ident, $($message:tt)+) => {
@@ -67,7 +73,7 @@ pub(crate) use ensure;
 
 /// A buffer of zeros, or an error where `vec!` would abort.
 pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
-    bytemuck::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) })
+    Ok(convpolar_lanes::zeroed(len)?)
 }
 
 /// How many whole frames of `size` values there are in the `len` values of buffer `name`.

@@ -27,23 +27,25 @@
 //! | check a decoder | [`Reference`] |
 //! | measure error rates | [`Simulation`], or [`Source`] for its frames alone |
 
+mod backend;
 mod channel;
 mod code;
 mod construct;
 mod decode;
 mod error;
-mod lanes;
 pub mod limits;
 mod names;
 mod reference;
 mod simulate;
 
+pub use backend::{Backend, Precision};
 pub use channel::{Channel, Source};
 pub use code::{Boundary, Circuit, Code, Crc, Kernel};
 pub use construct::{Design, Method};
+#[doc(inline)]
+pub use convpolar_lanes::{GROUP, Llr};
 pub use decode::{Decoder, DecoderOptions};
 pub use error::{Error, Result};
-pub use lanes::{Backend, GROUP, Llr, Precision};
 pub use reference::{Metric, Reference};
 pub use simulate::{Point, Report, Simulation, Stop};
 

@@ -18,4 +18,4 @@ pub const MAX_TERMS: usize = 1 << convpolar_schedule::MAX_TERM_BITS;
 /// The most scratch memory of one decoder, in bytes. It uses fewer threads to stay within this.
 pub const MAX_MEMORY: u64 = 8 << 30;
 /// A float LLR beyond this magnitude, infinity included, counts as this magnitude.
-pub const MAX_LLR: f32 = 65536.0;
+pub const MAX_LLR: f32 = convpolar_lanes::MAX_LLR;

@@ -1,10 +1,11 @@
 //! From bit-sliced codewords to lane-major LLRs.
 
+use convpolar_lanes::{Element, GROUP};
 use rand_xoshiro::rand_core::Rng;
 
 use super::Channel;
 use super::random::{HALF, Streams, exponential, normal_pair};
-use crate::lanes::{Backend, Element, GROUP, vectorised};
+use crate::Backend;
 use crate::limits::MAX_LLR;
 
 /// A channel at one point.
@@ -39,8 +40,7 @@ impl Noise {
         let (sure, threshold) = (self.typical_llr() as f32, (self.level * 2f64.powi(32)).round() as u32);
         let (hit, is_certain) = (if self.channel == Channel::Bsc { -sure } else { 0.0 }, self.level >= 1.0);
         // Every channel is symmetric: a 1 gets the negative of the LLR that a 0 would get.
-        vectorised(
-            backend,
+        backend.instruction_set().vectorised(
             #[inline(always)]
             move || {
                 for (&word, out) in codeword.iter().zip(llrs.as_chunks_mut::<GROUP>().0) {

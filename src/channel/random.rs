@@ -3,10 +3,9 @@
 //! These are plain loops of exactly rounded operations, which the compiler vectorises. They give
 //! the same bits on every back end.
 
+use convpolar_lanes::GROUP;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
-
-use crate::lanes::GROUP;
 
 /// Lanes `f` and `f + HALF` of a group draw from the same stream, in turn.
 pub(super) const HALF: usize = GROUP / 2;

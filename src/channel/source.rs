@@ -1,12 +1,13 @@
 //! Random frames, addressed by their index.
 
+use convpolar_lanes::{Element, GROUP};
 use rand_xoshiro::rand_core::Rng;
 
 use super::{Channel, Noise, group_generator};
+use crate::Backend;
 use crate::Result;
 use crate::code::{Code, Encoder};
 use crate::error::{ensure, exact_frames, whole_frames};
-use crate::lanes::{Backend, Element, GROUP};
 
 /// Random messages, encoded and sent over a channel.
 ///

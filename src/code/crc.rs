@@ -1,7 +1,8 @@
 //! Cyclic redundancy checks, on 64 frames at once.
 
+use convpolar_lanes::bits::set_bits;
+
 use crate::error::ensure;
-use crate::lanes::bits::set_bits;
 use crate::{Error, Result};
 
 /// A CRC as 3GPP TS 38.212 computes it: the first message bit is the highest coefficient, and the

@@ -1,11 +1,13 @@
 //! The bit-sliced encoder: each wire is a `u64` that carries one bit of 64 frames.
 
+use convpolar_lanes::{GROUP, bits};
+
 use super::circuit::Layer;
 use super::crc::Checker;
 use super::systematic::Solver;
 use super::{Circuit, Code};
+use crate::Backend;
 use crate::error::{exact_frames, whole_frames};
-use crate::lanes::{Backend, GROUP, bits, vectorised};
 use crate::{Error, Result};
 
 impl Code {
@@ -19,12 +21,16 @@ impl Code {
         for first in (0..frames).step_by(GROUP) {
             let end = frames.min(first + GROUP);
             let group = &messages[first * dimension..end * dimension];
-            if !bits::pack(Backend::Auto, group, &mut words) {
+            if !bits::pack(Backend::Auto.instruction_set(), group, &mut words) {
                 let index = group.iter().position(|&byte| byte > 1).unwrap_or(0);
                 let (frame, position) = (first + index / dimension, index % dimension);
                 return Err(Error::NotABit { frame, position, value: group[index] });
             }
-            bits::unpack(Backend::Auto, encoder.encode(self, &words), &mut codewords[first * length..end * length]);
+            bits::unpack(
+                Backend::Auto.instruction_set(),
+                encoder.encode(self, &words),
+                &mut codewords[first * length..end * length],
+            );
         }
         Ok(())
     }
@@ -109,8 +115,7 @@ fn spread(code: &Code, block: &[u64], wires: &mut [u64]) {
 impl Circuit {
     /// Runs the circuit in place.
     fn apply(&self, backend: Backend, wires: &mut [u64]) {
-        vectorised(
-            backend,
+        backend.instruction_set().vectorised(
             #[inline(always)]
             || {
                 for layer in self.layers() {

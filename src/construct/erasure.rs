@@ -1,9 +1,10 @@
 //! The exact erasure probability of each input on the BEC, for depth 1, where the wires that
 //! enter a gate are erased independently.
 
+use convpolar_lanes::bits::set_bits;
+
 use crate::Metric;
 use crate::code::Circuit;
-use crate::lanes::bits::set_bits;
 
 /// The logarithm of each input's odds of erasure, given the earlier inputs.
 pub(super) fn ln_erasure_odds(circuit: &Circuit, probability: f64) -> Vec<f64> {

@@ -9,12 +9,14 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use convpolar_lanes::GROUP;
+
+use crate::Backend;
 use crate::channel::{Noise, group_generator};
 use crate::code::Circuit;
 use crate::decode::genie::Genie;
 use crate::decode::{schedules, threads};
 use crate::error::{ensure, zeroed};
-use crate::lanes::{Backend, GROUP, vectorised};
 use crate::limits::MAX_MEMORY;
 use crate::{Channel, Error, Result};
 
@@ -110,8 +112,7 @@ impl<'a> Sampler<'a> {
 fn accumulate(llrs: &[f32], sums: &mut [Sums]) {
     // Products stay above the subnormal numbers, which are slow.
     let floored = |x: f32| if x > 1e-18 { x } else { 1e-18 };
-    vectorised(
-        Backend::Auto,
+    Backend::Auto.instruction_set().vectorised(
         #[inline(always)]
         || {
             for (llrs, sums) in llrs.as_chunks::<GROUP>().0.iter().zip(sums) {

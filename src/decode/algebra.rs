@@ -1,7 +1,6 @@
 //! What a metric means on lanes: how table entries multiply, add up and compare.
 
-use crate::lanes::{FloatLanes, Isa, Lanes};
-
+use convpolar_lanes::{FloatLanes, Isa, Lanes};
 pub(crate) type Reg<A> = <<A as Algebra>::Lanes as Isa>::Reg;
 pub(crate) type Mask<A> = <<A as Algebra>::Lanes as Lanes>::Mask;
 pub(crate) type Word<A> = <<A as Algebra>::Lanes as Lanes>::Word;

@@ -1,8 +1,9 @@
 //! How much memory a worker will take, worked out before anything is planned or allocated.
 
+use convpolar_lanes::GROUP;
+
 use super::{DecoderOptions, schedules};
 use crate::error::ensure;
-use crate::lanes::GROUP;
 use crate::limits::MAX_MEMORY;
 use crate::{Backend, Code, Precision, Result};
 

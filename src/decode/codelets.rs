@@ -2,11 +2,11 @@
 
 use std::cell::Cell;
 
+use convpolar_lanes::{Isa, Lanes};
 use convpolar_schedule::Cone;
 
 use super::algebra::{Algebra, Mask, Reg, Unrolls};
 use super::schedules;
-use crate::lanes::{Isa, Lanes};
 
 /// How the tables of a contraction are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

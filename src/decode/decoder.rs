@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
+use convpolar_lanes::{Element, GROUP, Llrs, bits};
+
 use super::{DecoderOptions, Engine, Group, Typed, Worker, threads};
 use crate::error::{exact_frames, whole_frames};
-use crate::lanes::{Element, GROUP, Llrs, bits, vectorised};
 use crate::{Code, Error, Llr, Result};
 
 /// A planned decoder for one code.
@@ -156,8 +157,7 @@ impl Batch<'_> {
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
         for (slot, group) in groups() {
             let llrs = self.llrs.slice(group.start * code.length()..group.end * code.length());
-            if vectorised(
-                options.backend,
+            if options.backend.instruction_set().vectorised(
                 #[inline(always)]
                 || llrs.has_nan(),
             ) {
@@ -167,8 +167,7 @@ impl Batch<'_> {
                 worker.decode(slot, Group { llrs, frames: group.len(), is_lane_major })?;
             } else {
                 let (scale, staging) = (options.scale.unwrap_or(1.0), worker.staging());
-                vectorised(
-                    options.backend,
+                options.backend.instruction_set().vectorised(
                     #[inline(always)]
                     || llrs.convert(scale, staging),
                 );
@@ -181,7 +180,7 @@ impl Batch<'_> {
             let message = &block[..code.dimension()];
             match output.take(group.len(), code.dimension()) {
                 Output::Frames(messages, crc_ok) => {
-                    bits::unpack(options.backend, message, messages);
+                    bits::unpack(options.backend.instruction_set(), message, messages);
                     crc_ok.into_iter().flatten().enumerate().for_each(|(frame, ok)| *ok = failed >> frame & 1 == 0);
                 }
                 Output::Lanes(messages, crc_ok) => {

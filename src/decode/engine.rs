@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use convpolar_lanes::{Element, FloatLanes, GROUP, Lanes, WithLanes};
 use convpolar_schedule::{Contraction, Goal, Plan};
 
 use super::algebra::{Algebra, Lane, LogSum, MaxLog};
@@ -11,7 +12,6 @@ use super::list::ListPass;
 use super::pass::{ByReference, Cancellation, Pass};
 use super::program::Program;
 use super::{DecoderOptions, Worker, schedules, threads};
-use crate::lanes::{Element, FloatLanes, GROUP, Lanes, WithLanes};
 use crate::limits::MAX_MEMORY;
 use crate::{Backend, Code, Metric, Precision, Reference, Result};
 
@@ -53,7 +53,7 @@ pub(crate) enum Typed {
 impl Typed {
     /// `options` must be resolved.
     pub fn new(code: &Arc<Code>, options: &DecoderOptions) -> Result<Self> {
-        options.backend.with_lanes(Builder { code, options })
+        options.backend.instruction_set().with_lanes(Builder { code, options })
     }
 
     pub fn figures(&self) -> &Figures {

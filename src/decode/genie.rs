@@ -3,15 +3,16 @@
 
 use std::sync::Arc;
 
+use convpolar_lanes::{FloatLanes, GROUP, Lanes, WithLanes};
 use convpolar_schedule::{Contraction, Goal, Plan};
 
 use super::algebra::{Algebra, LogSum};
 use super::machine::Machine;
 use super::program::Program;
 use super::schedules;
+use crate::Backend;
 use crate::Result;
 use crate::code::Circuit;
-use crate::lanes::{Backend, FloatLanes, GROUP, Lanes, WithLanes};
 
 /// Turns a lane-major group of channel LLRs into the input LLRs of the same frames, likewise.
 pub(crate) type Observer = Box<dyn FnMut(&[f32], &mut [f32]) + Send>;
@@ -40,7 +41,7 @@ impl Genie {
                 Genie { make, operations: plan.operations(Contraction::operations) }
             }
         }
-        Ok(Backend::Auto.with_lanes(Build(plan(circuit)?, circuit.length())))
+        Ok(Backend::Auto.instruction_set().with_lanes(Build(plan(circuit)?, circuit.length())))
     }
 
     /// One thread's observer.

@@ -5,8 +5,9 @@
 //! always it stays far below what any decision rests on. A frame where it does not, typically one
 //! that contradicts a very sure bit, is decoded again on costs.
 
+use convpolar_lanes::FloatLanes;
+
 use super::algebra::{Algebra, Unrolls, polynomial_power};
-use crate::lanes::FloatLanes;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Likelihood<L>(pub L);

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
+use convpolar_lanes::{Arena, Element, GROUP, Isa, Lanes, transpose};
 use convpolar_schedule::Action;
 
 use super::algebra::{Algebra, Lane, Reg, Word};
@@ -11,7 +12,6 @@ use super::program::{Instruction, PREFETCHES, Program};
 use super::subtree;
 use crate::Result;
 use crate::error::zeroed;
-use crate::lanes::{Arena, Element, GROUP, Isa, Lanes, transpose};
 
 const CACHE_LINE: usize = 64;
 
@@ -163,7 +163,7 @@ fn doubt_below<L: Lanes>(lanes: L, tables: &[L::Reg], below: u32, node: u32, nod
 }
 
 #[inline(always)]
-fn xor_words<W: crate::lanes::Word>(words: &[Cell<W>], xors: &[[u32; 4]]) {
+fn xor_words<W: convpolar_lanes::Word>(words: &[Cell<W>], xors: &[[u32; 4]]) {
     assert!(!words.is_empty());
     let word = |index: u32| &words[index as usize & (words.len() - 1)];
     for &[target, a, b, c] in xors {
@@ -172,7 +172,7 @@ fn xor_words<W: crate::lanes::Word>(words: &[Cell<W>], xors: &[[u32; 4]]) {
 }
 
 #[inline(always)]
-fn xor_rows<W: crate::lanes::Word>(words: &[Cell<W>], target: u32, sources: [u32; 3], count: u8, length: usize) {
+fn xor_rows<W: convpolar_lanes::Word>(words: &[Cell<W>], target: u32, sources: [u32; 3], count: u8, length: usize) {
     let row = |start: u32| words[start as usize..start as usize + length].as_chunks::<8>();
     let (chunks, rest) = row(target);
     // Terms beyond the count repeat the target and are masked out, so one loop serves all counts.

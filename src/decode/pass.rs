@@ -3,11 +3,13 @@
 
 use std::sync::Arc;
 
+use convpolar_lanes::{Element, GROUP, Lanes};
+
 use super::algebra::{Algebra, Lane};
 use super::machine::Machine;
 use super::program::Program;
+use crate::Backend;
 use crate::code::{Code, Encoder};
-use crate::lanes::{Backend, Element, GROUP, Lanes};
 use crate::{Reference, Result};
 
 /// The LLRs of up to [`GROUP`] frames.

@@ -3,9 +3,8 @@
 
 use std::cell::Cell;
 
+use convpolar_lanes::{Lanes, Word};
 use convpolar_schedule::SUBTREE_LEVELS;
-
-use crate::lanes::{Lanes, Word};
 
 const SIZE: usize = 1 << SUBTREE_LEVELS;
 

@@ -1,11 +1,12 @@
 //! One thread's decoder: a chain of passes, where each takes up the frames that the one before
 //! could not finish, regrouped into full batches.
 
+use convpolar_lanes::bits::{low_bits, set_bits};
+use convpolar_lanes::{Element, GROUP};
+
 use super::pass::{Group, Outcome, Pass};
 use crate::Result;
 use crate::error::zeroed;
-use crate::lanes::bits::{low_bits, set_bits};
-use crate::lanes::{Element, GROUP};
 
 pub(crate) struct Worker<T> {
     first: Box<dyn Pass<T>>,

@@ -5,10 +5,11 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use convpolar_lanes::bits::{low_bits, set_bits};
+use convpolar_lanes::{Element, GROUP};
+
 use crate::channel::Source;
 use crate::decode::{Engine, Typed, threads};
-use crate::lanes::bits::{low_bits, set_bits};
-use crate::lanes::{Element, GROUP};
 use crate::{Channel, Decoder, Result};
 
 pub(super) struct Round<'a> {

@@ -3,11 +3,12 @@
 use std::ops::{ControlFlow, Range};
 use std::time::Instant;
 
+use convpolar_lanes::GROUP;
+
 use super::report::check_scale;
 use super::round::Round;
 use super::{Point, Report, Stop};
 use crate::error::ensure;
-use crate::lanes::GROUP;
 use crate::{Channel, Decoder, Metric, Precision, Result};
 
 /// How long a round of frames should take: progress is reported between rounds.

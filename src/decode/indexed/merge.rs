@@ -1,9 +1,9 @@
 //! A merge, tile by tile.
 
+use convpolar_lanes::{Lanes, Offsets};
 use convpolar_schedule::{Stage, Tiling};
 
 use crate::decode::algebra::{Algebra, Reg};
-use crate::lanes::{Lanes, Offsets};
 
 pub(super) struct Merge<R> {
     /// See [`Tiling`].

@@ -6,13 +6,13 @@ mod pick;
 
 use std::ops::Range;
 
+use convpolar_lanes::{Isa, Lanes};
 use convpolar_schedule::{Contraction, StageKind};
 use merge::Merge;
 use pick::Pick;
 
 use super::algebra::{Algebra, Reg};
 use super::codelets::{Call, note};
-use crate::lanes::{Isa, Lanes};
 
 /// A contraction with its index arrays written out.
 pub(super) struct Routine<R> {

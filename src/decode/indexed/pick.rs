@@ -1,10 +1,10 @@
 //! The stages that read a single table, several at a time: one that shrinks it, then up to two
 //! that permute it. Stores are what limits them, and this way each entry is stored once.
 
+use convpolar_lanes::{Lanes, Offsets};
 use convpolar_schedule::{Stage, StageKind, span};
 
 use crate::decode::algebra::{Algebra, Word};
-use crate::lanes::{Lanes, Offsets};
 
 pub(super) struct Pick<R> {
     head: Head,

@@ -6,6 +6,7 @@ mod threshold;
 
 use std::sync::Arc;
 
+use convpolar_lanes::{Isa, Lanes};
 use convpolar_schedule::Action;
 use paths::Paths;
 
@@ -13,10 +14,10 @@ use super::algebra::{Algebra, Lane};
 use super::machine::{Hook, Machine};
 use super::pass::{Group, Outcome, Pass};
 use super::program::Program;
+use crate::Backend;
 use crate::Result;
 use crate::code::{Code, Encoder};
 use crate::error::zeroed;
-use crate::lanes::{Backend, Isa, Lanes};
 
 pub(super) struct ListPass<A: Algebra> {
     code: Arc<Code>,
@@ -92,7 +93,7 @@ impl<A: Algebra> Pass<Lane<A>> for ListPass<A> {
             let failed = self.encoder.read_message(&self.code, &mut self.block);
             let (winners, algebra) = (self.paths.winners(failed), self.machine.program.algebra);
             let keep = |word: u64| {
-                (algebra.lanes().gather_bits(word, &winners) & crate::lanes::bits::low_bits(frames)) << first
+                (algebra.lanes().gather_bits(word, &winners) & convpolar_lanes::bits::low_bits(frames)) << first
             };
             let all = &self.block;
             algebra.lanes().run(

@@ -6,6 +6,8 @@
 use std::cell::Cell;
 
 use bytemuck::Zeroable;
+use convpolar_lanes::bits::low_bits;
+use convpolar_lanes::{Element, Isa, Lanes, Sources};
 
 use super::shuffle::{Batch, MAX_PARTS, Shuffle, UNMOVED, compose, less, mask_of, read_bits, write_bits};
 use super::threshold::{Layout, Networks};
@@ -13,8 +15,6 @@ use crate::Result;
 use crate::decode::algebra::{Algebra, Lane, Reg, Word};
 use crate::decode::program::Program;
 use crate::error::zeroed;
-use crate::lanes::bits::low_bits;
-use crate::lanes::{Element, Isa, Lanes, Sources};
 
 pub(super) struct Paths<A: Algebra> {
     algebra: A,

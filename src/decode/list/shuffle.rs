@@ -2,13 +2,12 @@
 
 use std::cell::Cell;
 
-use crate::lanes::{GROUP, Lanes, Sources, Word};
-
+use convpolar_lanes::{GROUP, Lanes, Sources, Word};
 /// The most registers in a batch: 64 lanes of 4 bytes in registers of 32.
 pub(super) const MAX_PARTS: usize = 8;
 
 /// A value for each lane of a batch. Only the first `parts` registers count.
-pub(super) type Batch<L> = [<L as crate::lanes::Isa>::Reg; MAX_PARTS];
+pub(super) type Batch<L> = [<L as convpolar_lanes::Isa>::Reg; MAX_PARTS];
 
 pub(super) const UNMOVED: Sources = {
     let mut sources = [0; GROUP];

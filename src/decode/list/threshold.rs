@@ -1,7 +1,8 @@
 //! Minima, maxima and the cut-off of a list, over the lanes of each frame at once.
 
+use convpolar_lanes::{GROUP, Lanes, bits::low_bits};
+
 use super::shuffle::{Batch, Shuffle, mask_of};
-use crate::lanes::{GROUP, Lanes, bits::low_bits};
 
 /// How the paths of a batch lie in its lanes.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use super::{Element, GROUP, Lanes};
 
 /// Reads a register from the start of `llrs`, at any alignment, and clips float LLRs.
 #[inline(always)]
-pub(crate) fn load<L: Lanes>(lanes: L, llrs: &[L::Llr]) -> L::Reg {
+pub fn load<L: Lanes>(lanes: L, llrs: &[L::Llr]) -> L::Reg {
     let reg = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&llrs[..L::COUNT]));
     if !L::Llr::IS_FLOAT {
         return reg;
@@ -15,7 +15,7 @@ pub(crate) fn load<L: Lanes>(lanes: L, llrs: &[L::Llr]) -> L::Reg {
 
 /// Fills each register of `out` with one position of the frames that start at `starts` in `llrs`.
 #[inline(never)]
-pub(crate) fn frames_to_lanes<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: &[usize; GROUP], out: &mut [L::Reg]) {
+pub fn frames_to_lanes<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: &[usize; GROUP], out: &mut [L::Reg]) {
     lanes.run(
         #[inline(always)]
         move || transpose(lanes, llrs, starts, out),

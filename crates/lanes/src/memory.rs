@@ -3,23 +3,34 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 
-use crate::Result;
-use crate::error::zeroed;
+/// The system refused an allocation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory {
+    /// The size of the request.
+    pub bytes: usize,
+}
+
+/// A buffer of zeros, or an error where `vec!` would abort.
+pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> {
+    bytemuck::try_zeroed_vec(len).map_err(|()| OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) })
+}
 
 const HUGE_PAGE: usize = 2 << 20;
 /// Smaller tables gain nothing measurable.
 const WORTH_A_HUGE_PAGE: usize = 1 << 20;
 
-pub(crate) struct Arena<R> {
+/// Zeroed and aligned room for registers of type `R`.
+pub struct Arena<R> {
     bytes: Vec<u8>,
     used: std::ops::Range<usize>,
     register: PhantomData<R>,
 }
 
 impl<R: Pod> Arena<R> {
-    pub fn new(registers: usize) -> Result<Self> {
+    /// Room for this many registers.
+    pub fn new(registers: usize) -> Result<Self, OutOfMemory> {
         let size = registers.saturating_mul(size_of::<R>());
         let is_huge = cfg!(target_os = "linux") && size >= WORTH_A_HUGE_PAGE;
         let alignment = if is_huge { HUGE_PAGE } else { align_of::<R>() };
@@ -32,6 +43,7 @@ impl<R: Pod> Arena<R> {
         Ok(Self { bytes, used: start..start + size, register: PhantomData })
     }
 
+    /// All of them.
     #[inline(always)]
     pub fn registers(&mut self) -> &mut [R] {
         bytemuck::cast_slice_mut(&mut self.bytes[self.used.clone()])

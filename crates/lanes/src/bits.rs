@@ -1,15 +1,14 @@
 //! Between frames of bits, one byte each, and bit-sliced words, where bit `f` belongs to frame `f`.
 
-use super::{Backend, vectorised};
+use super::InstructionSet;
 
 /// Positions that are converted at once: their words and one byte of each stay in L1.
 const CHUNK: usize = 512;
 
 /// Writes the frames of `words` one after another into `bits`, as many as it has room for.
-pub(crate) fn unpack(backend: Backend, words: &[u64], bits: &mut [u8]) {
+pub fn unpack(set: InstructionSet, words: &[u64], bits: &mut [u8]) {
     let length = words.len();
-    vectorised(
-        backend,
+    set.vectorised(
         #[inline(always)]
         || {
             let mut plane = [0u8; CHUNK];
@@ -30,10 +29,9 @@ pub(crate) fn unpack(backend: Backend, words: &[u64], bits: &mut [u8]) {
 }
 
 /// Slices up to 64 frames into `words`. Returns false if a byte is neither 0 nor 1.
-pub(crate) fn pack(backend: Backend, bits: &[u8], words: &mut [u64]) -> bool {
+pub fn pack(set: InstructionSet, bits: &[u8], words: &mut [u64]) -> bool {
     let length = words.len();
-    vectorised(
-        backend,
+    set.vectorised(
         #[inline(always)]
         || {
             words.fill(0);
@@ -57,12 +55,13 @@ pub(crate) fn pack(backend: Backend, bits: &[u8], words: &mut [u64]) -> bool {
 
 /// A word whose lowest `count` bits are set.
 #[inline(always)]
-pub(crate) fn low_bits(count: usize) -> u64 {
+pub fn low_bits(count: usize) -> u64 {
     if count >= 64 { !0 } else { (1 << count) - 1 }
 }
 
 /// The positions of the set bits, rising.
-pub(crate) fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
+#[inline]
+pub fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let position = (word != 0).then(|| word.trailing_zeros() as usize)?;
         word &= word - 1;

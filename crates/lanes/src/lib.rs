@@ -1,38 +1,37 @@
-//! One codeword per SIMD lane: the vector traits and their back ends.
+//! The vector traits of the `convpolar` crate, and their back ends. This crate is internal: its
+//! items are no stable API.
 //!
 //! A value of a back end's type proves that the CPU has its instructions, so every operation is
 //! safe to call. It is fast only when inlined into [`Isa::run`], hence `#[inline(always)]` on all
 //! that is generic over these traits.
 
-mod arena;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
-mod backend;
-pub(crate) mod bits;
+pub mod bits;
+mod dispatch;
 mod element;
+mod memory;
 mod offsets;
 mod portable;
-pub(crate) mod transpose;
+pub mod transpose;
 
 use bytemuck::Pod;
 
-pub(crate) use arena::Arena;
-pub use backend::{Backend, Precision};
-pub(crate) use backend::{WithLanes, vectorised};
-pub use element::Llr;
-pub(crate) use element::{Element, Llrs};
-pub(crate) use offsets::Offsets;
+pub use dispatch::{InstructionSet, WithLanes};
+pub use element::{Element, Llr, Llrs, MAX_LLR};
+pub use memory::{Arena, OutOfMemory, zeroed};
+pub use offsets::{Offsets, Reader, Writer};
 
 /// The frames whose bits share one `u64`, and the most lanes that anything works on at once.
 pub const GROUP: usize = 64;
 
 /// For each of [`GROUP`] lanes, the lane that it is to be copied from.
-pub(crate) type Sources = [u8; GROUP];
+pub type Sources = [u8; GROUP];
 
 /// What an instruction set offers whatever a lane holds.
-pub(crate) trait Isa: Copy + Send + Sync + 'static {
+pub trait Isa: Copy + Send + Sync + 'static {
     /// Whether the unrolled contractions of the larger codes are worth their build time here.
     const UNROLLS_ALL: bool;
     /// One register.
@@ -56,7 +55,7 @@ pub(crate) trait Isa: Copy + Send + Sync + 'static {
 
 /// Arithmetic on lanes of one type. A lane holds either a signed *LLR* or a *cost*, which is not
 /// negative and so is unsigned in an integer lane. Integer arithmetic saturates.
-pub(crate) trait Lanes: Isa {
+pub trait Lanes: Isa {
     /// The LLR in a lane.
     type Llr: Element;
     /// A truth value for each lane, in a register.
@@ -66,30 +65,46 @@ pub(crate) trait Lanes: Isa {
     /// Lanes in a register.
     const COUNT: usize = size_of::<Self::Reg>() / size_of::<Self::Llr>();
 
+    /// Bit `i` of `word` as the truth value of lane `i`.
     fn mask(self, word: Self::Word) -> Self::Mask;
+    /// The inverse of [`mask`](Self::mask).
     fn word(self, mask: Self::Mask) -> Self::Word;
+    /// Takes each lane from one of two registers.
     fn select(self, mask: Self::Mask, if_clear: Self::Reg, if_set: Self::Reg) -> Self::Reg;
 
+    /// The sum of two costs.
     fn add(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The difference of two costs.
     fn sub(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The lower of two costs.
     fn min(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The higher of two costs.
     fn max(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// Where cost `a` is below cost `b`.
     fn less(self, a: Self::Reg, b: Self::Reg) -> Self::Mask;
 
+    /// The sum of two LLRs.
     fn llr_add(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The difference of two LLRs.
     fn llr_sub(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The negative of an LLR.
     fn llr_neg(self, a: Self::Reg) -> Self::Reg;
     /// The magnitude, as a cost.
     fn llr_abs(self, a: Self::Reg) -> Self::Reg;
+    /// The lower of two LLRs.
     fn llr_min(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The higher of two LLRs.
     fn llr_max(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// Where an LLR favours 1.
     fn llr_is_negative(self, a: Self::Reg) -> Self::Mask;
 
+    /// 0 in every lane.
     #[inline(always)]
     fn zero(self) -> Self::Reg {
         bytemuck::Zeroable::zeroed()
     }
 
+    /// `value` in every lane.
     #[inline(always)]
     fn splat(self, value: Self::Llr) -> Self::Reg {
         let mut reg = self.zero();
@@ -119,13 +134,15 @@ pub(crate) trait Lanes: Isa {
 
 /// What the exact metric needs besides. There is no fused multiply-add, because all back ends
 /// must round alike.
-pub(crate) trait FloatLanes: Lanes<Llr = f32> {
+pub trait FloatLanes: Lanes<Llr = f32> {
+    /// The product.
     fn mul(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The quotient.
     fn div(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
 }
 
 /// An unsigned integer with one bit for each lane.
-pub(crate) trait Word: Pod + Send + Sync + Into<u64> + std::ops::BitXor<Output = Self> {
+pub trait Word: Pod + Send + Sync + Into<u64> + std::ops::BitXor<Output = Self> {
     /// The low bits of `bits`.
     fn low(bits: u64) -> Self;
 }

@@ -2,7 +2,8 @@
 
 use bytemuck::Pod;
 
-use crate::limits::MAX_LLR;
+/// Float LLRs are clipped to ± this, so that sums of them stay finite.
+pub const MAX_LLR: f32 = 65536.0;
 
 /// A type that LLRs can be passed in: `f32`, `f64`, `i16` or `i8`.
 pub trait Llr: Copy + Sealed {}
@@ -11,12 +12,16 @@ pub trait Sealed: Sized {
     fn erase(llrs: &[Self]) -> Llrs<'_>;
 }
 
-/// LLRs of any type, so that the engine is compiled in this crate and not in each caller's.
+/// LLRs of any type, so that the engine is compiled once and not in each caller's crate.
 #[derive(Clone, Copy)]
 pub enum Llrs<'a> {
+    /// 32-bit floats.
     F32(&'a [f32]),
+    /// 64-bit floats.
     F64(&'a [f64]),
+    /// 16-bit integers.
     I16(&'a [i16]),
+    /// 8-bit integers.
     I8(&'a [i8]),
 }
 
@@ -26,18 +31,24 @@ macro_rules! llr_types {
             impl Llr for $type {}
 
             impl Sealed for $type {
+                #[inline]
                 fn erase(llrs: &[Self]) -> Llrs<'_> {
                     Llrs::$variant(llrs)
                 }
             }
         )+
 
+        #[allow(clippy::len_without_is_empty)]
         impl Llrs<'_> {
-            pub(crate) fn len(self) -> usize {
+            /// How many there are.
+            #[inline]
+            pub fn len(self) -> usize {
                 match self { $(Self::$variant(llrs) => llrs.len(),)+ }
             }
 
-            pub(crate) fn slice(self, range: std::ops::Range<usize>) -> Self {
+            /// Those in `range`.
+            #[inline]
+            pub fn slice(self, range: std::ops::Range<usize>) -> Self {
                 match self { $(Self::$variant(llrs) => Self::$variant(&llrs[range]),)+ }
             }
         }
@@ -48,7 +59,7 @@ llr_types!(f32 => F32, f64 => F64, i16 => I16, i8 => I8);
 impl Llrs<'_> {
     /// Whether an LLR is NaN. It does not stop early, so that it vectorises.
     #[inline(always)]
-    pub(crate) fn has_nan(self) -> bool {
+    pub fn has_nan(self) -> bool {
         match self {
             Self::F32(llrs) => llrs.iter().fold(0, |most, llr| most.max(llr.abs().to_bits())) > f32::INFINITY.to_bits(),
             Self::F64(llrs) => llrs.iter().fold(0, |most, llr| most.max(llr.abs().to_bits())) > f64::INFINITY.to_bits(),
@@ -58,7 +69,7 @@ impl Llrs<'_> {
 
     /// Converts to the lanes' type. `scale` applies from floats to integers only.
     #[inline(always)]
-    pub(crate) fn convert<T: Element>(self, scale: f32, out: &mut [T]) {
+    pub fn convert<T: Element>(self, scale: f32, out: &mut [T]) {
         match self {
             Self::F32(llrs) => convert(llrs, out, |llr| T::quantise(llr, scale)),
             Self::F64(llrs) => convert(llrs, out, |llr| T::quantise(llr as f32, scale)),
@@ -76,7 +87,7 @@ fn convert<F: Copy, T>(from: &[F], to: &mut [T], each: impl Fn(F) -> T) {
 }
 
 /// What a lane holds.
-pub(crate) trait Element: Llr + Pod + Send + Sync + Into<f64> {
+pub trait Element: Llr + Pod + Send + Sync + Into<f64> {
     /// The LLR of a bit that is certainly 0.
     const SURE: Self;
     /// The bits of the highest cost.
@@ -102,10 +113,12 @@ impl Element for f32 {
         llr
     }
 
+    #[inline]
     fn view(llrs: Llrs<'_>) -> Option<&[Self]> {
         if let Llrs::F32(llrs) = llrs { Some(llrs) } else { None }
     }
 
+    #[inline]
     fn cost_rank(self) -> u32 {
         self.abs().to_bits()
     }
@@ -125,10 +138,12 @@ macro_rules! integer_elements {
                 ((llr * scale).clamp(-most, most) + 12_582_912.0).to_bits() as Self
             }
 
+            #[inline]
             fn view(llrs: Llrs<'_>) -> Option<&[Self]> {
                 if let Llrs::$variant(llrs) = llrs { Some(llrs) } else { None }
             }
 
+            #[inline]
             fn cost_rank(self) -> u32 {
                 self.cast_unsigned().into()
             }

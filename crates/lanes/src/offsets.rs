@@ -5,7 +5,8 @@
 
 use std::marker::PhantomData;
 
-pub(crate) struct Offsets<R> {
+/// Places in a table of `R`.
+pub struct Offsets<R> {
     /// Each is a multiple of the size of `R`, below `entries` times that size.
     bytes: Vec<u32>,
     entries: usize,
@@ -13,6 +14,7 @@ pub(crate) struct Offsets<R> {
 }
 
 impl<R: Copy> Offsets<R> {
+    /// The places with these indices.
     pub fn new(indices: impl IntoIterator<Item = u32>) -> Self {
         let in_bytes = |index: u32| index.checked_mul(size_of::<R>() as u32).expect("tables are small");
         let bytes: Vec<u32> = indices.into_iter().map(in_bytes).collect();
@@ -26,13 +28,15 @@ impl<R: Copy> Offsets<R> {
         Reader { table: &table[..self.entries], groups: self.bytes.as_chunks().0.iter() }
     }
 
+    /// Stores into `table` at the offsets, `N` at a time.
     #[inline(always)]
     pub fn write<'a, const N: usize>(&'a self, table: &'a mut [R]) -> Writer<'a, R, N> {
         Writer { table: &mut table[..self.entries], groups: self.bytes.as_chunks().0.iter() }
     }
 }
 
-pub(crate) struct Reader<'a, R, const N: usize> {
+/// See [`Offsets::read`].
+pub struct Reader<'a, R, const N: usize> {
     table: &'a [R],
     groups: std::slice::Iter<'a, [u32; N]>,
 }
@@ -53,7 +57,8 @@ impl<R: Copy, const N: usize> Iterator for Reader<'_, R, N> {
     }
 }
 
-pub(crate) struct Writer<'a, R, const N: usize> {
+/// See [`Offsets::write`].
+pub struct Writer<'a, R, const N: usize> {
     table: &'a mut [R],
     groups: std::slice::Iter<'a, [u32; N]>,
 }

@@ -5,6 +5,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 
+fn available() -> impl Iterator<Item = InstructionSet> + Clone {
+    InstructionSet::ALL.into_iter().filter(|set| set.is_available())
+}
+
 struct Suite;
 
 impl WithLanes for Suite {
@@ -83,22 +87,22 @@ fn movement<L: Lanes>(l: L, random: &mut Xoshiro256PlusPlus) {
 
 #[test]
 fn every_back_end_that_is_named_is_the_one_that_runs_and_agrees_with_scalars() {
-    for backend in Backend::available() {
-        let ran = backend.with_lanes(Suite);
-        assert!(ran.contains(&format!("lanes::{backend}::")), "{ran} ran for {backend}");
+    for set in available() {
+        let ran = set.with_lanes(Suite);
+        assert!(ran.contains(&format!("::{set:?}<")), "{ran} ran for {set:?}");
     }
 }
 
 #[test]
 fn bits_are_sliced_and_restored_for_every_number_of_frames() {
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(2);
-    for (frames, backend) in (1..=GROUP).zip(Backend::available().into_iter().cycle()) {
+    for (frames, set) in (1..=GROUP).zip(available().cycle()) {
         let length = random.random_range(1..1200);
         let bits: Vec<u8> = (0..frames * length).map(|_| random.random_range(0..2)).collect();
         let (mut words, mut restored) = (vec![!0; length], vec![9; bits.len()]);
-        assert!(bits::pack(backend, &bits, &mut words));
+        assert!(bits::pack(set, &bits, &mut words));
         assert!(bits.iter().enumerate().all(|(at, &bit)| words[at % length] >> (at / length) & 1 == u64::from(bit)));
-        bits::unpack(backend, &words, &mut restored);
+        bits::unpack(set, &words, &mut restored);
         assert_eq!(restored, bits);
     }
 }
