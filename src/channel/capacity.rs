@@ -74,9 +74,9 @@ impl Channel {
     ///
     /// On AWGN it lies above the capacity limit by a gap that shrinks with the number of non-frozen
     /// inputs; on other channels it has the same capacity as that.
-    pub(crate) fn typical_point(self, open: usize, dimension: usize, length: usize) -> f64 {
-        let limit = Noise::with_capacity(Self::Awgn, (open.max(1) as f64 / length as f64).min(0.98));
-        let gap_db = 2.1 * (512.0 / open.max(8) as f64).powf(0.2);
+    pub(crate) fn typical_point(self, information: usize, dimension: usize, length: usize) -> f64 {
+        let limit = Noise::with_capacity(Self::Awgn, (information.max(1) as f64 / length as f64).min(0.98));
+        let gap_db = 2.1 * (512.0 / information.max(8) as f64).powf(0.2);
         let gaussian = Noise { level: limit.level * 10f64.powf(-gap_db / 20.0), ..limit };
         let level = Noise::with_capacity(self, gaussian.capacity()).level;
         if self.is_in_db() {

@@ -71,8 +71,8 @@ impl Encoder {
         Self {
             backend,
             wires: vec![0; code.circuit.inputs()],
-            block: vec![0; code.open.len()],
-            checker: code.crc.map(|crc| crc.checker(code.open.len())),
+            block: vec![0; code.information.len()],
+            checker: code.crc.map(|crc| crc.checker(code.information.len())),
             solver: code.systematic.then(|| Solver::new(&code.circuit)),
         }
     }
@@ -91,13 +91,13 @@ impl Encoder {
         &self.wires[..code.length()]
     }
 
-    /// Turns the decided non-frozen inputs into the message and its CRC, in place. Returns the
+    /// Turns the decided information inputs into the message and its CRC, in place. Returns the
     /// frames that fail the CRC.
     pub fn read_message(&mut self, code: &Code, block: &mut [u64]) -> u64 {
         if code.systematic {
             spread(code, block, &mut self.wires);
             code.circuit.apply(self.backend, &mut self.wires);
-            for (word, &input) in block.iter_mut().zip(&code.open) {
+            for (word, &input) in block.iter_mut().zip(&code.information) {
                 *word = self.wires[input as usize];
             }
         }
@@ -107,7 +107,7 @@ impl Encoder {
 
 fn spread(code: &Code, block: &[u64], wires: &mut [u64]) {
     wires.fill(0);
-    for (&word, &input) in block.iter().zip(&code.open) {
+    for (&word, &input) in block.iter().zip(&code.information) {
         wires[input as usize] = word;
     }
 }

@@ -25,8 +25,8 @@ use crate::error::ensure;
 pub struct Code {
     circuit: Circuit,
     is_frozen: Vec<bool>,
-    /// The non-frozen inputs, rising.
-    open: Vec<u32>,
+    /// The *information* inputs, which are those that are not frozen, rising.
+    information: Vec<u32>,
     crc: Option<Crc>,
     systematic: bool,
     /// How the frozen set was chosen. It is only kept, never interpreted.
@@ -39,14 +39,19 @@ impl Code {
     pub fn new(circuit: Circuit, frozen: &[usize]) -> Result<Self> {
         let mut is_frozen = circuit.mark("frozen set", frozen)?;
         is_frozen[circuit.length()..].fill(true);
-        let open = (0..circuit.inputs() as u32).filter(|&input| !is_frozen[input as usize]).collect();
-        Ok(Self { circuit, is_frozen, open, crc: None, systematic: false, design: None })
+        let information = (0..circuit.inputs() as u32).filter(|&input| !is_frozen[input as usize]).collect();
+        Ok(Self { circuit, is_frozen, information, crc: None, systematic: false, design: None })
     }
 
     /// Gives the last non-frozen inputs to a CRC, so that the message gets shorter by its length.
     pub fn with_crc(mut self, crc: Crc) -> Result<Self> {
-        let open = self.open.len();
-        ensure!(crc.bits() <= open, Parameter, "{crc} needs {} non-frozen inputs, but there are {open}", crc.bits());
+        let information = self.information.len();
+        ensure!(
+            crc.bits() <= information,
+            Parameter,
+            "{crc} needs {} non-frozen inputs, but there are {information}",
+            crc.bits()
+        );
         self.crc = Some(crc);
         Ok(self)
     }
@@ -74,7 +79,7 @@ impl Code {
 
     /// K, the message bits of a frame. The CRC comes on top.
     pub fn dimension(&self) -> usize {
-        self.open.len() - self.crc.map_or(0, |crc| crc.bits())
+        self.information.len() - self.crc.map_or(0, |crc| crc.bits())
     }
 
     /// The frozen inputs, rising.
@@ -96,14 +101,14 @@ impl Code {
         &self.is_frozen
     }
 
-    pub(crate) fn open(&self) -> &[u32] {
-        &self.open
+    pub(crate) fn information(&self) -> &[u32] {
+        &self.information
     }
 
     /// Whether the two encode alike, however they were designed.
     pub(crate) fn is_same_code(&self, other: &Self) -> bool {
-        (&self.circuit, &self.open, self.crc, self.systematic)
-            == (&other.circuit, &other.open, other.crc, other.systematic)
+        (&self.circuit, &self.information, self.crc, self.systematic)
+            == (&other.circuit, &other.information, other.crc, other.systematic)
     }
 }
 

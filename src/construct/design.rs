@@ -99,7 +99,8 @@ impl Design {
     /// The point that was set, or else one where the code will have a frame error rate of about
     /// 1e-2 to 1e-3.
     pub fn chosen_point(&self) -> f64 {
-        self.point.unwrap_or_else(|| self.channel.typical_point(self.open(), self.dimension, self.circuit.length()))
+        self.point
+            .unwrap_or_else(|| self.channel.typical_point(self.information(), self.dimension, self.circuit.length()))
     }
 
     /// Ranks the inputs and freezes the least reliable.
@@ -134,12 +135,12 @@ impl Design {
     /// The code from a given order of the inputs, most reliable first. A longer order serves a
     /// shorter code, as 5G's does.
     pub fn build_from_order(&self, order: &[usize]) -> Result<Code> {
-        let (length, open) = (self.circuit.length(), self.open());
+        let (length, information) = (self.circuit.length(), self.information());
         let crc = self.crc.map_or(String::new(), |crc| format!(" plus {} CRC bits", crc.bits()));
-        ensure!(open <= length, Parameter, "K = {}{crc} is more than N = {length}", self.dimension);
+        ensure!(information <= length, Parameter, "K = {}{crc} is more than N = {length}", self.dimension);
         ensure!(order.len() >= length, Parameter, "the reliability order has {} inputs, but N = {length}", order.len());
         mark("reliability order", order, order.len())?;
-        let frozen: Vec<usize> = order.iter().copied().filter(|&input| input < length).skip(open).collect();
+        let frozen: Vec<usize> = order.iter().copied().filter(|&input| input < length).skip(information).collect();
         let mut code = Code::new(self.circuit.clone(), &frozen)?;
         if let Some(crc) = self.crc {
             code = code.with_crc(crc)?;
@@ -147,7 +148,7 @@ impl Design {
         if self.systematic { code.with_systematic() } else { Ok(code) }
     }
 
-    fn open(&self) -> usize {
+    fn information(&self) -> usize {
         self.dimension.saturating_add(self.crc.map_or(0, |crc| crc.bits()))
     }
 }

@@ -9,13 +9,14 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use convpolar_lanes::GROUP;
+use convpolar_batch::Genie;
+use convpolar_lanes::{GROUP, InstructionSet};
+use convpolar_schedule::Contraction;
 
 use crate::Backend;
 use crate::channel::{Noise, group_generator};
 use crate::code::Circuit;
-use crate::decode::genie::Genie;
-use crate::decode::{schedules, threads};
+use crate::decode::{plans, threads};
 use crate::error::{ensure, zeroed};
 use crate::limits::MAX_MEMORY;
 use crate::{Channel, Error, Result};
@@ -25,7 +26,7 @@ const ORDERS: usize = 5;
 /// The effective number of samples that a moment needs to be trusted.
 const ENOUGH: f64 = 40.0;
 /// Beyond this mean LLR an input fails far less often than any simulation could show.
-const BEYOND_DOUBT: f64 = 300.0;
+const SURELY_RELIABLE: f64 = 300.0;
 /// The sample is cut into this many shards, whatever the threads, so that sums round alike.
 const SHARDS: usize = 8;
 /// Keeps the design's noise apart from that of any simulation, whose points are never NaN.
@@ -45,9 +46,10 @@ pub(super) struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     pub fn new(circuit: &'a Circuit, frames: Option<u64>, seed: u64, interrupt: &'a AtomicBool) -> Result<Self> {
         ensure!(frames != Some(0), Parameter, "a design needs at least 1 frame");
-        let genie = Genie::new(circuit)?;
+        let plan = plans::genie(circuit)?;
+        let genie = Genie::new(&plan, InstructionSet::widest(), circuit.length());
         // About a second's work for one core, and up to 16 times that to reach a fair sample.
-        let affordable = 4_000_000_000 / (genie.operations + 60 * circuit.inputs() as u64);
+        let affordable = 4_000_000_000 / (plan.operations(Contraction::operations) + 60 * circuit.inputs() as u64);
         let frames = frames.unwrap_or(affordable.max((16 * affordable).min(4096)).clamp(1, 32768));
         Ok(Self { circuit, genie, groups: frames.div_ceil(GROUP as u64), seed, interrupt })
     }
@@ -74,7 +76,7 @@ impl<'a> Sampler<'a> {
 
     fn sample(&self, noise: Noise) -> Result<Vec<Sums>> {
         let (inputs, length) = (self.circuit.inputs(), self.circuit.length());
-        let bytes = 64 * schedules::entries_bound(self.circuit, 1)? + (8 * GROUP * inputs) as u64;
+        let bytes = 64 * plans::entries_bound(self.circuit, 1)? + (8 * GROUP * inputs) as u64;
         let count = self.groups.min(SHARDS as u64) as usize;
         let threads = threads::count(0).min(count).min((MAX_MEMORY / bytes).max(1) as usize);
         let (shards, next) = (Mutex::new(vec![Vec::new(); count]), AtomicUsize::new(0));
@@ -112,7 +114,7 @@ impl<'a> Sampler<'a> {
 fn accumulate(llrs: &[f32], sums: &mut [Sums]) {
     // Products stay above the subnormal numbers, which are slow.
     let floored = |x: f32| if x > 1e-18 { x } else { 1e-18 };
-    Backend::Auto.instruction_set().vectorised(
+    InstructionSet::widest().vectorised(
         #[inline(always)]
         || {
             for (llrs, sums) in llrs.as_chunks::<GROUP>().0.iter().zip(sums) {
@@ -150,7 +152,7 @@ fn accumulate(llrs: &[f32], sums: &mut [Sums]) {
 
 fn ln_bhattacharyya(sums: &Sums, frames: f64) -> f64 {
     let mean = sums[0] / frames;
-    if mean > BEYOND_DOUBT {
+    if mean > SURELY_RELIABLE {
         return -mean / 4.0;
     }
     let is_measured = |&order: &usize| {

@@ -3,7 +3,7 @@
 use convpolar_schedule::{Action, Contraction, Operand, StageKind, combine};
 
 use crate::code::Circuit;
-use crate::decode::genie;
+use crate::decode::plans;
 use crate::error::ensure;
 use crate::{Metric, Result};
 
@@ -16,7 +16,7 @@ impl Circuit {
     pub fn ln_first_error(&self, probability: f64) -> Result<Vec<f64>> {
         let valid = probability > 0.0 && probability <= 0.5;
         ensure!(valid, Parameter, "flip probability {probability} must be above 0 and at most 0.5");
-        let plan = genie::plan(self)?;
+        let plan = plans::genie(self)?;
         // All nodes of a level see the same channel, so one stands for all. After shortening there
         // are two kinds: the nodes below `length % nodes` have one more transmitted output.
         let kinds = if self.length() < self.inputs() { 2 } else { 1 };

@@ -2,7 +2,7 @@
 
 use convpolar_lanes::GROUP;
 
-use super::{DecoderOptions, schedules};
+use super::{DecoderOptions, plans};
 use crate::error::ensure;
 use crate::limits::MAX_MEMORY;
 use crate::{Backend, Code, Precision, Result};
@@ -23,10 +23,9 @@ impl Budget {
         };
         let (register, entries) = match options.backend {
             Backend::Reference => (0, 0),
-            backend => (
-                if backend == Backend::Avx512 { 64 } else { 32 },
-                schedules::entries_bound(code.circuit(), options.width)?,
-            ),
+            backend => {
+                (backend.instruction_set().register_size(), plans::entries_bound(code.circuit(), options.width)?)
+            }
         };
         let lists: Vec<usize> =
             options.list_sizes().into_iter().chain(options.has_quick_pass(code).then_some(1)).collect();

@@ -1,11 +1,13 @@
-//! The public decoder: checks buffers, and cuts a batch into jobs for the workers.
+//! The public decoder: checks buffers, and cuts the frames of a call into jobs for the workers.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use convpolar_lanes::{Element, GROUP, Llrs, bits};
+use convpolar_batch::Group;
+use convpolar_lanes::{GROUP, Llrs, bits};
 
-use super::{DecoderOptions, Engine, Group, Typed, Worker, threads};
+use super::pool::Pool;
+use super::{DecoderOptions, Worker, threads};
 use crate::error::{exact_frames, whole_frames};
 use crate::{Code, Error, Llr, Result};
 
@@ -22,7 +24,7 @@ pub struct Decoder {
     code: Arc<Code>,
     options: DecoderOptions,
     pub(crate) has_default_scale: bool,
-    pub(crate) engine: Typed,
+    pub(crate) pool: Pool,
 }
 
 impl Decoder {
@@ -30,7 +32,7 @@ impl Decoder {
     pub fn new(code: &Code, options: DecoderOptions) -> Result<Self> {
         let (has_default_scale, options) = (options.scale.is_none(), options.resolve(code)?);
         let code = Arc::new(code.clone());
-        Ok(Self { engine: Typed::new(&code, &options)?, code, options, has_default_scale })
+        Ok(Self { pool: Pool::new(&code, &options)?, code, options, has_default_scale })
     }
 
     /// The code that it decodes.
@@ -46,12 +48,12 @@ impl Decoder {
     /// The vector operations (additions, minima and blends) in the contractions of its plan, for
     /// one frame or path. For an adaptive decoder, those of the first pass.
     pub fn operations(&self) -> u64 {
-        self.engine.figures().operations
+        self.pool.operations
     }
 
     /// An estimate of the bytes of scratch memory that each decoding thread uses.
     pub fn memory(&self) -> u64 {
-        self.engine.figures().memory
+        self.pool.memory
     }
 
     /// Decodes frames stored one after another: N LLRs in, and K message bits out, a byte (0 or 1)
@@ -80,7 +82,9 @@ impl Decoder {
         match &output {
             Output::Frames(messages, crc_ok) => {
                 exact_frames("messages", messages.len(), frames, dimension)?;
-                crc_ok.iter().try_for_each(|crc_ok| exact_frames("crc_ok", crc_ok.len(), frames, 1))?;
+                if let Some(crc_ok) = crc_ok {
+                    exact_frames("crc_ok", crc_ok.len(), frames, 1)?;
+                }
             }
             Output::Lanes(messages, crc_ok) => {
                 let groups = whole_frames("lane-major llrs", llrs.len(), length * GROUP)?;
@@ -88,12 +92,7 @@ impl Decoder {
                 exact_frames("lane-major crc_ok", crc_ok.len(), groups, 1)?;
             }
         }
-        let batch = Batch { decoder: self, llrs, frames, is_lane_major: matches!(output, Output::Lanes(..)) };
-        match &self.engine {
-            Typed::F32(engine) => batch.run(engine, output),
-            Typed::I16(engine) => batch.run(engine, output),
-            Typed::I8(engine) => batch.run(engine, output),
-        }
+        Request { decoder: self, llrs, frames, is_lane_major: matches!(output, Output::Lanes(..)) }.run(output)
     }
 }
 
@@ -126,18 +125,19 @@ impl<'a> Output<'a> {
     }
 }
 
-struct Batch<'a> {
+/// The input of one call.
+struct Request<'a> {
     decoder: &'a Decoder,
     llrs: Llrs<'a>,
     frames: usize,
     is_lane_major: bool,
 }
 
-impl Batch<'_> {
-    fn run<T: Element>(&self, engine: &Engine<T>, output: Output<'_>) -> Result<()> {
-        let groups = self.frames.div_ceil(GROUP);
-        let threads = if groups > 1 { engine.figures.threads(self.decoder.options.threads).min(groups) } else { 1 };
-        let job = GROUP * engine.figures.slots.min(groups.div_ceil(threads));
+impl Request<'_> {
+    fn run(&self, output: Output<'_>) -> Result<()> {
+        let (pool, groups) = (&self.decoder.pool, self.frames.div_ceil(GROUP));
+        let threads = if groups > 1 { pool.threads(self.decoder.options.threads).min(groups) } else { 1 };
+        let job = GROUP * pool.slots.min(groups.div_ceil(threads));
         let rest = Mutex::new((0, output));
         let next_job = || {
             let (first, output) = &mut *threads::lock(&rest);
@@ -146,31 +146,29 @@ impl Batch<'_> {
             (!frames.is_empty()).then(|| (output.take(frames.len(), self.decoder.code.dimension()), frames))
         };
         threads::run(threads, &|| {
-            engine.with_worker(|worker| {
+            pool.with_worker(|worker| {
                 std::iter::from_fn(next_job).try_for_each(|(out, frames)| self.job(worker, frames, out))
             })
         })
     }
 
-    fn job<T: Element>(&self, worker: &mut Worker<T>, frames: Range<usize>, mut output: Output<'_>) -> Result<()> {
+    fn job(&self, worker: &mut Worker, frames: Range<usize>, mut output: Output<'_>) -> Result<()> {
         let (code, options, is_lane_major) = (&self.decoder.code, &self.decoder.options, self.is_lane_major);
+        let set = options.backend.instruction_set();
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
         for (slot, group) in groups() {
             let llrs = self.llrs.slice(group.start * code.length()..group.end * code.length());
-            if options.backend.instruction_set().vectorised(
+            if set.vectorised(
                 #[inline(always)]
                 || llrs.has_nan(),
             ) {
                 return Err(self.first_nan());
             }
-            if let Some(llrs) = T::view(self.llrs.slice(group.start * code.length()..self.llrs.len())) {
+            if worker.staging().has_type_of(llrs) {
+                let llrs = self.llrs.slice(group.start * code.length()..self.llrs.len());
                 worker.decode(slot, Group { llrs, frames: group.len(), is_lane_major })?;
             } else {
-                let (scale, staging) = (options.scale.unwrap_or(1.0), worker.staging());
-                options.backend.instruction_set().vectorised(
-                    #[inline(always)]
-                    || llrs.convert(scale, staging),
-                );
+                worker.staging().convert(set, llrs, options.scale.unwrap_or(1.0));
                 worker.decode_staged(slot, group.len(), is_lane_major)?;
             }
         }
@@ -180,8 +178,10 @@ impl Batch<'_> {
             let message = &block[..code.dimension()];
             match output.take(group.len(), code.dimension()) {
                 Output::Frames(messages, crc_ok) => {
-                    bits::unpack(options.backend.instruction_set(), message, messages);
-                    crc_ok.into_iter().flatten().enumerate().for_each(|(frame, ok)| *ok = failed >> frame & 1 == 0);
+                    bits::unpack(set, message, messages);
+                    if let Some(crc_ok) = crc_ok {
+                        crc_ok.iter_mut().enumerate().for_each(|(frame, ok)| *ok = failed >> frame & 1 == 0);
+                    }
                 }
                 Output::Lanes(messages, crc_ok) => {
                     messages.copy_from_slice(message);
@@ -192,7 +192,7 @@ impl Batch<'_> {
         Ok(())
     }
 
-    /// The error for the first NaN of the batch, whichever thread met one.
+    /// The error for the first NaN of the call, whichever thread met one.
     fn first_nan(&self) -> Error {
         let length = self.decoder.code.length();
         let is_nan = |&(frame, position): &(usize, usize)| {

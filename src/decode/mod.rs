@@ -1,26 +1,19 @@
-//! The engine: plans lowered to lanes, the machine that runs them, lists, and batches.
+//! What serves the callers of a decoder: options, memory, threads, and the chain of passes.
+//!
+//! A [`Decoder`] lends each thread a [`Worker`] from its pool. The worker sends groups of frames
+//! through its passes, and a pass has the `convpolar-batch` crate run one of the [`plans`].
 
-mod algebra;
 mod budget;
-mod codelets;
+mod buffer;
 mod decoder;
-mod engine;
-pub(crate) mod genie;
-mod indexed;
-mod likelihood;
-mod list;
-mod machine;
 mod options;
 mod pass;
-mod placement;
-mod program;
-pub(crate) mod schedules;
-mod subtree;
+pub(crate) mod plans;
+mod pool;
 pub(crate) mod threads;
 mod worker;
 
+pub(crate) use buffer::LlrBuffer;
 pub use decoder::Decoder;
-pub(crate) use engine::{Engine, Typed};
 pub use options::DecoderOptions;
-pub(crate) use pass::Group;
-pub(crate) use worker::Worker;
+use worker::Worker;

@@ -1,113 +1,121 @@
-//! A pass decodes a group of up to 64 frames in one way: here by successive cancellation on lanes,
-//! or by the reference.
+//! A *pass* decodes a group of up to 64 frames in one way, and a decoder has a chain of them.
+//!
+//! Most chains are one pass long. An adaptive list of 32 has four: successive cancellation, then
+//! lists of 4, 16 and 32. The exact metric has two: on probabilities, then on costs.
 
 use std::sync::Arc;
 
-use convpolar_lanes::{Element, GROUP, Lanes};
+use convpolar_batch::{AnyMachine, Group, Target, Verdict};
+use convpolar_lanes::{Element, Llrs};
+use convpolar_schedule::{Arithmetic, Contraction, Goal, Plan};
 
-use super::algebra::{Algebra, Lane};
-use super::machine::Machine;
-use super::program::Program;
-use crate::Backend;
+use super::{DecoderOptions, plans};
 use crate::code::{Code, Encoder};
-use crate::{Reference, Result};
+use crate::{Backend, Metric, Precision, Reference, Result};
 
-/// The LLRs of up to [`GROUP`] frames.
-#[derive(Clone, Copy)]
-pub(crate) struct Group<'a, T> {
-    /// They may be followed by those of the frames that are decoded next.
-    pub llrs: &'a [T],
-    pub frames: usize,
-    /// Whether LLR `i` of frame `f` is at `i * GROUP + f`, rather than frame after frame.
-    pub is_lane_major: bool,
+pub(super) trait Pass: Send {
+    /// Writes the message and CRC of frame `f` into bit `f` of the words of `block`. The LLRs must
+    /// have the decoder's precision.
+    fn decode(&mut self, group: Group<'_>, block: &mut [u64]) -> Result<Verdict>;
 }
 
-impl<T: Copy> Group<'_, T> {
-    pub(super) fn copy_frame(&self, frame: usize, out: &mut [T]) {
-        if self.is_lane_major {
-            out.iter_mut().zip(self.llrs.as_chunks::<GROUP>().0).for_each(|(out, lanes)| *out = lanes[frame]);
-        } else {
-            out.copy_from_slice(&self.llrs[frame * out.len()..][..out.len()]);
-        }
+/// Makes one thread's copy of a pass. What is planned is shared, and only scratch memory is new.
+pub(super) type MakePass = Box<dyn Fn() -> Result<Box<dyn Pass>> + Send + Sync>;
+
+/// The passes that `options`, which must be resolved, ask for; and the vector operations of the first.
+pub(super) fn chain(code: &Arc<Code>, options: &DecoderOptions) -> Result<(Vec<MakePass>, u64)> {
+    let sizes = options.list_sizes();
+    if options.backend == Backend::Reference {
+        let reference = Arc::new(Reference::new(code, options.metric).with_width(options.width)?);
+        let pass = |list| ReferencePass { reference: reference.clone(), length: code.length(), list }.maker();
+        return Ok((sizes.into_iter().map(pass).collect(), 0));
     }
+    let arithmetic = match (options.metric, options.precision) {
+        (Metric::Exact, _) => Arithmetic::LogSum,
+        (Metric::MaxLog, Precision::F32) => Arithmetic::MaxLogF32,
+        (Metric::MaxLog, Precision::I16) => Arithmetic::MaxLogI16,
+        (Metric::MaxLog, Precision::I8) => Arithmetic::MaxLogI8,
+    };
+    let goal = |list: usize| match list {
+        1 if options.metric == Metric::MaxLog && options.width == 1 => Goal::Runs,
+        1 => Goal::Blocks(options.width),
+        _ => Goal::List,
+    };
+    let (mut passes, mut operations) = (Vec::new(), None);
+    // Lists of all sizes share one plan.
+    for lists in sizes.chunk_by(|&one, &next| goal(one) == goal(next)) {
+        let plan = plans::plan(code.circuit(), code.is_frozen(), goal(lists[0]))?;
+        operations.get_or_insert_with(|| {
+            let holds_llrs = convpolar_batch::holds_llrs(&plan, arithmetic);
+            plan.operations(if holds_llrs { Contraction::llr_operations } else { Contraction::operations })
+        });
+        if options.has_quick_pass(code) {
+            passes.push(PlannedPass::maker(code, &plan, options.backend, Arithmetic::Likelihood, 1));
+        }
+        passes.extend(lists.iter().map(|&list| PlannedPass::maker(code, &plan, options.backend, arithmetic, list)));
+    }
+    Ok((passes, operations.unwrap_or(0)))
 }
 
-/// A bit for each frame of a group.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Outcome {
-    /// The frames that fail the CRC.
-    pub failed: u64,
-    /// The frames whose arithmetic ran out of range, and whose result must not be used.
-    pub unsure: u64,
-}
-
-pub(super) trait Pass<T>: Send {
-    /// Writes the message and CRC of frame `f` into bit `f` of the words of `block`.
-    fn decode(&mut self, group: Group<'_, T>, block: &mut [u64]) -> Result<Outcome>;
-}
-
-pub(super) struct Cancellation<A: Algebra> {
+/// A pass that runs a plan on SIMD lanes.
+struct PlannedPass {
     code: Arc<Code>,
-    machine: Machine<A>,
+    machine: Box<dyn AnyMachine>,
+    /// Reads the message out of the decided inputs, and checks its CRC.
     encoder: Encoder,
 }
 
-impl<A: Algebra> Cancellation<A> {
-    pub fn new(code: &Arc<Code>, program: &Arc<Program<A>>, backend: Backend) -> Result<Self> {
-        Ok(Self {
-            code: code.clone(),
-            machine: Machine::new(program, code.length())?,
-            encoder: Encoder::new(code, backend),
+impl PlannedPass {
+    fn maker(code: &Arc<Code>, plan: &Plan, backend: Backend, arithmetic: Arithmetic, list: usize) -> MakePass {
+        let target = Target { set: backend.instruction_set(), arithmetic, sent: code.length(), list };
+        let (code, program) = (code.clone(), convpolar_batch::lower(plan, target));
+        Box::new(move || {
+            let machine = program.clone().machine()?;
+            Ok(Box::new(Self { code: code.clone(), machine, encoder: Encoder::new(&code, backend) }))
         })
     }
 }
 
-impl<A: Algebra> Pass<Lane<A>> for Cancellation<A> {
-    fn decode(&mut self, group: Group<'_, Lane<A>>, block: &mut [u64]) -> Result<Outcome> {
-        let mut unsure = 0;
-        for first in (0..group.frames).step_by(A::Lanes::COUNT) {
-            if group.is_lane_major {
-                self.machine.load_lanes(group.llrs, first);
-            } else {
-                // Spare lanes repeat the last frame.
-                let starts = std::array::from_fn(|lane| (first + lane).min(group.frames - 1) * self.code.length());
-                self.machine.load_frames(group.llrs, &starts, 0);
-            }
-            // It pays to fetch the next batch early if the input is too large for L2, and one batch
-            // is small enough to stay there.
-            let size = A::Lanes::COUNT * self.code.length();
-            let pays =
-                !group.is_lane_major && size_of_val(group.llrs) > 1 << 20 && size * size_of::<Lane<A>>() <= 1 << 18;
-            let ahead = group.llrs.get(first * self.code.length() + size..).filter(|_| pays).unwrap_or_default();
-            let ahead = &ahead[..ahead.len().min(size)];
-            unsure |= self.machine.run(bytemuck::cast_slice(ahead), |_| {}) << first;
-            let kept = if first == 0 { 0 } else { !0 };
-            for (word, &decided) in block.iter_mut().zip(self.machine.decided()) {
-                *word = *word & kept | decided.into() << first;
-            }
-        }
-        Ok(Outcome { failed: self.encoder.read_message(&self.code, block), unsure })
+impl Pass for PlannedPass {
+    fn decode(&mut self, group: Group<'_>, block: &mut [u64]) -> Result<Verdict> {
+        Ok(self.machine.decode(group, block, &mut |block| self.encoder.read_message(&self.code, block)))
     }
 }
 
-pub(super) struct ByReference {
-    pub reference: Arc<Reference>,
-    pub length: usize,
-    pub list: usize,
+/// A pass that gives each frame in turn to the [`Reference`].
+#[derive(Clone)]
+struct ReferencePass {
+    reference: Arc<Reference>,
+    length: usize,
+    list: usize,
 }
 
-impl<T: Element> Pass<T> for ByReference {
-    fn decode(&mut self, group: Group<'_, T>, block: &mut [u64]) -> Result<Outcome> {
-        let mut outcome = Outcome::default();
+impl ReferencePass {
+    fn maker(self) -> MakePass {
+        Box::new(move || Ok(Box::new(self.clone())))
+    }
+
+    fn frame<T: Element>(&self, group: Group<'_>, frame: usize) -> Vec<f64> {
         let mut llrs = vec![T::zeroed(); self.length];
+        group.copy_frame(frame, &mut llrs);
+        llrs.into_iter().map(Into::into).collect()
+    }
+}
+
+impl Pass for ReferencePass {
+    fn decode(&mut self, group: Group<'_>, block: &mut [u64]) -> Result<Verdict> {
+        let mut verdict = Verdict::default();
         block.fill(0);
         for frame in 0..group.frames {
-            group.copy_frame(frame, &mut llrs);
-            let llrs: Vec<f64> = llrs.iter().map(|&llr| llr.into()).collect();
-            let (bits, passes) = self.reference.decode_block(&llrs, self.list)?;
+            let llrs = match group.llrs {
+                Llrs::I8(_) => self.frame::<i8>(group, frame),
+                Llrs::I16(_) => self.frame::<i16>(group, frame),
+                _ => self.frame::<f32>(group, frame),
+            };
+            let (bits, crc_holds) = self.reference.decode_block(&llrs, self.list)?;
             block.iter_mut().zip(bits).for_each(|(word, bit)| *word |= bit << frame);
-            outcome.failed |= u64::from(!passes) << frame;
+            verdict.failed |= u64::from(!crc_holds) << frame;
         }
-        Ok(outcome)
+        Ok(verdict)
     }
 }

@@ -1,32 +1,38 @@
-//! One thread's decoder: a chain of passes, where each takes up the frames that the one before
-//! could not finish, regrouped into full batches.
+//! A *worker* is one thread's decoder: a chain of passes, where each takes up the frames that the
+//! one before could not finish.
+//!
+//! Those frames are few, so they wait in a queue until they fill a group. For that, a worker takes
+//! several groups before it finishes any, and keeps the result of each in a *slot*.
 
+use convpolar_batch::{Group, Verdict};
+use convpolar_lanes::GROUP;
 use convpolar_lanes::bits::{low_bits, set_bits};
-use convpolar_lanes::{Element, GROUP};
 
-use super::pass::{Group, Outcome, Pass};
-use crate::Result;
+use super::LlrBuffer;
+use super::pass::Pass;
 use crate::error::zeroed;
+use crate::{Code, Precision, Result};
 
-pub(crate) struct Worker<T> {
-    first: Box<dyn Pass<T>>,
-    later: Vec<Stage<T>>,
+pub(crate) struct Worker {
+    first: Box<dyn Pass>,
+    later: Vec<Queue>,
     results: Results,
-    length: usize,
     /// Room for one group, for a caller who has to make or convert its LLRs.
-    staging: Vec<T>,
+    staging: LlrBuffer,
 }
 
 /// A later pass, with the frames that wait for it.
-struct Stage<T> {
-    pass: Box<dyn Pass<T>>,
-    queue: Vec<T>,
-    /// For each frame in the queue, `slot * GROUP + lane`.
+struct Queue {
+    pass: Box<dyn Pass>,
+    /// The waiting frames one after another, each of `length` LLRs.
+    llrs: LlrBuffer,
+    length: usize,
+    /// For each waiting frame, where its result belongs: `slot * GROUP + lane`.
     owners: Vec<usize>,
     block: Vec<u64>,
 }
 
-/// The results of several groups, each in a *slot*.
+/// For each slot, the words of the group's messages and CRCs, and its frames that fail the CRC.
 struct Results {
     blocks: Vec<u64>,
     block_length: usize,
@@ -39,50 +45,36 @@ impl Results {
     }
 }
 
-impl<T: Element> Worker<T> {
-    pub(super) fn new(passes: Vec<Box<dyn Pass<T>>>, length: usize, block_length: usize, slots: usize) -> Result<Self> {
+impl Worker {
+    pub(super) fn new(passes: Vec<Box<dyn Pass>>, code: &Code, precision: Precision, slots: usize) -> Result<Self> {
+        let (length, block_length) = (code.length(), code.information().len());
         let mut passes = passes.into_iter();
         let first = passes.next().expect("a decoder has a pass");
-        let stage = |pass| {
-            Ok(Stage {
-                pass,
-                queue: zeroed(GROUP * length)?,
-                owners: Vec::with_capacity(GROUP),
-                block: zeroed(block_length)?,
-            })
+        let group = || LlrBuffer::new(precision, GROUP * length);
+        let queue = |pass| {
+            Ok(Queue { pass, llrs: group()?, length, owners: Vec::with_capacity(GROUP), block: zeroed(block_length)? })
         };
         let results = Results { blocks: zeroed(slots * block_length)?, block_length, failed: vec![0; slots] };
-        Ok(Self {
-            first,
-            later: passes.map(stage).collect::<Result<_>>()?,
-            results,
-            length,
-            staging: zeroed(GROUP * length)?,
-        })
+        Ok(Self { first, later: passes.map(queue).collect::<Result<_>>()?, results, staging: group()? })
     }
 
     /// Starts on `group`. Its result is in `slot` after [`finish`](Self::finish).
-    pub fn decode(&mut self, slot: usize, group: Group<'_, T>) -> Result<()> {
-        let outcome = self.first.decode(group, self.results.block(slot))?;
-        self.results.failed[slot] = outcome.failed;
-        hand_on(&mut self.later, &mut self.results, self.length, group, outcome, &|frame| slot * GROUP + frame)
+    pub fn decode(&mut self, slot: usize, group: Group<'_>) -> Result<()> {
+        start(&mut *self.first, &mut self.later, &mut self.results, slot, group)
     }
 
     /// Room for the LLRs of a group, to be decoded by [`decode_staged`](Self::decode_staged).
-    pub fn staging(&mut self) -> &mut [T] {
+    pub fn staging(&mut self) -> &mut LlrBuffer {
         &mut self.staging
     }
 
     pub fn decode_staged(&mut self, slot: usize, frames: usize, is_lane_major: bool) -> Result<()> {
-        let staging = std::mem::take(&mut self.staging);
-        let result = self.decode(slot, Group { llrs: &staging, frames, is_lane_major });
-        self.staging = staging;
-        result
+        start(&mut *self.first, &mut self.later, &mut self.results, slot, self.staging.group(frames, is_lane_major))
     }
 
     /// Decodes the frames that still wait.
     pub fn finish(&mut self) -> Result<()> {
-        (0..self.later.len()).try_for_each(|stage| flush(&mut self.later[stage..], &mut self.results, self.length))
+        (0..self.later.len()).try_for_each(|queue| flush(&mut self.later[queue..], &mut self.results))
     }
 
     /// The message and CRC words of the group in `slot`, and its frames that fail the CRC.
@@ -92,40 +84,53 @@ impl<T: Element> Worker<T> {
     }
 }
 
-/// Queues the unfinished frames of `group` for the first of `stages`, if there is one.
-fn hand_on<T: Element>(
-    stages: &mut [Stage<T>],
+/// Gives `group` to the first pass, and queues what is left of it.
+fn start(
+    first: &mut dyn Pass,
+    later: &mut [Queue],
     results: &mut Results,
-    length: usize,
-    group: Group<'_, T>,
-    outcome: Outcome,
+    slot: usize,
+    group: Group<'_>,
+) -> Result<()> {
+    let verdict = first.decode(group, results.block(slot))?;
+    results.failed[slot] = verdict.failed;
+    hand_on(later, results, group, verdict, &|frame| slot * GROUP + frame)
+}
+
+/// Puts the unfinished frames of `group` into the first of `queues`, if there is one.
+fn hand_on(
+    queues: &mut [Queue],
+    results: &mut Results,
+    group: Group<'_>,
+    verdict: Verdict,
     owner: &dyn Fn(usize) -> usize,
 ) -> Result<()> {
-    for frame in set_bits((outcome.failed | outcome.unsure) & low_bits(group.frames)) {
-        let Some(stage) = stages.first_mut() else { break };
-        group.copy_frame(frame, &mut stage.queue[stage.owners.len() * length..][..length]);
-        stage.owners.push(owner(frame));
-        if stage.owners.len() == GROUP {
-            flush(stages, results, length)?;
+    for frame in set_bits((verdict.failed | verdict.unsure) & low_bits(group.frames)) {
+        let Some(queue) = queues.first_mut() else { break };
+        let start = queue.owners.len() * queue.length;
+        queue.llrs.copy_frame(group, frame, start..start + queue.length);
+        queue.owners.push(owner(frame));
+        if queue.owners.len() == GROUP {
+            flush(queues, results)?;
         }
     }
     Ok(())
 }
 
-/// Decodes the queue of the first of `stages`.
-fn flush<T: Element>(stages: &mut [Stage<T>], results: &mut Results, length: usize) -> Result<()> {
-    let Some((stage, later)) = stages.split_first_mut().filter(|(stage, _)| !stage.owners.is_empty()) else {
+/// Decodes the frames in the first of `queues`.
+fn flush(queues: &mut [Queue], results: &mut Results) -> Result<()> {
+    let Some((queue, later)) = queues.split_first_mut().filter(|(queue, _)| !queue.owners.is_empty()) else {
         return Ok(());
     };
-    let group = Group { llrs: &stage.queue, frames: stage.owners.len(), is_lane_major: false };
-    let outcome = stage.pass.decode(group, &mut stage.block)?;
-    for (frame, owner) in stage.owners.iter().enumerate() {
+    let group = queue.llrs.group(queue.owners.len(), false);
+    let verdict = queue.pass.decode(group, &mut queue.block)?;
+    for (frame, owner) in queue.owners.iter().enumerate() {
         let (slot, lane) = (owner / GROUP, owner % GROUP);
         let copy = |to: &mut u64, from: u64| *to = *to & !(1 << lane) | (from >> frame & 1) << lane;
-        results.block(slot).iter_mut().zip(&stage.block).for_each(|(to, &from)| copy(to, from));
-        copy(&mut results.failed[slot], outcome.failed);
+        results.block(slot).iter_mut().zip(&queue.block).for_each(|(to, &from)| copy(to, from));
+        copy(&mut results.failed[slot], verdict.failed);
     }
-    let result = hand_on(later, results, length, group, outcome, &|frame| stage.owners[frame]);
-    stage.owners.clear();
+    let result = hand_on(later, results, group, verdict, &|frame| queue.owners[frame]);
+    queue.owners.clear();
     result
 }

@@ -134,7 +134,7 @@ impl Reference {
         );
         let certain: Vec<f64> = codeword.iter().map(|&bit| 1.0 - 2.0 * f64::from(bit)).collect();
         let inputs = Self::new(&self.code, Metric::MaxLog).cancel(&certain, best)?;
-        Ok(self.code.open().iter().map(|&input| u8::from(inputs[input as usize] == Wire::Basis(true))).collect())
+        Ok(self.code.information().iter().map(|&input| u8::from(inputs[input as usize] == Wire::Basis(true))).collect())
     }
 
     /// The message and CRC, one bit in each word, and whether the CRC holds.
@@ -145,7 +145,7 @@ impl Reference {
             let ones = paths.iter().enumerate().filter(|(_, path)| path[input as usize] == Wire::Basis(true));
             ones.map(|(number, _)| 1 << number).sum()
         };
-        let mut block: Vec<u64> = self.code.open().iter().map(word).collect();
+        let mut block: Vec<u64> = self.code.information().iter().map(word).collect();
         let failed = Encoder::new(&self.code, Backend::Portable).read_message(&self.code, &mut block);
         let passing = (0..paths.len()).find(|path| failed >> path & 1 == 0);
         Ok((block.iter().map(|word| word >> passing.unwrap_or(0) & 1).collect(), passing.is_some()))

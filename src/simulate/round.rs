@@ -5,11 +5,11 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use convpolar_lanes::GROUP;
 use convpolar_lanes::bits::{low_bits, set_bits};
-use convpolar_lanes::{Element, GROUP};
 
 use crate::channel::Source;
-use crate::decode::{Engine, Typed, threads};
+use crate::decode::{LlrBuffer, threads};
 use crate::{Channel, Decoder, Result};
 
 pub(super) struct Round<'a> {
@@ -38,19 +38,11 @@ pub(super) struct Tally {
 
 impl Round<'_> {
     pub fn run(&self) -> Result<Tally> {
-        match &self.decoder.engine {
-            Typed::F32(engine) => self.run_on(engine),
-            Typed::I16(engine) => self.run_on(engine),
-            Typed::I8(engine) => self.run_on(engine),
-        }
-    }
-
-    fn run_on<T: Element>(&self, engine: &Engine<T>) -> Result<Tally> {
-        let (code, options) = (self.decoder.code(), self.decoder.options());
+        let (code, options, pool) = (self.decoder.code(), self.decoder.options(), &self.decoder.pool);
         let (dimension, size) = (code.dimension(), GROUP as u64);
         let groups = self.frames.start / size..self.frames.end.div_ceil(size);
-        let threads = (engine.figures.threads(options.threads) as u64).min(groups.end - groups.start).max(1);
-        let job = (engine.figures.slots as u64).min((groups.end - groups.start).div_ceil(threads)).max(1);
+        let threads = (pool.threads(options.threads) as u64).min(groups.end - groups.start).max(1);
+        let job = (pool.slots as u64).min((groups.end - groups.start).div_ceil(threads)).max(1);
         let next = AtomicU64::new(groups.start);
         let totals = Mutex::new((Vec::new(), Duration::ZERO, Duration::ZERO));
         threads::run(threads as usize, &|| {
@@ -60,11 +52,16 @@ impl Round<'_> {
             let (mut misses, mut decoding) = (Vec::new(), Duration::ZERO);
             let jobs = std::iter::repeat_with(|| next.fetch_add(job, Ordering::Relaxed))
                 .take_while(|&first| first < groups.end);
-            engine.with_worker(|worker| {
+            pool.with_worker(|worker| {
                 for first in jobs {
                     let slots = || (first..groups.end.min(first + job)).enumerate();
                     for (slot, group) in slots() {
-                        source.fill(group, self.scale, &mut sent[slot * dimension..][..dimension], worker.staging());
+                        let message = &mut sent[slot * dimension..][..dimension];
+                        match worker.staging() {
+                            LlrBuffer::F32(llrs) => source.fill(group, self.scale, message, llrs),
+                            LlrBuffer::I16(llrs) => source.fill(group, self.scale, message, llrs),
+                            LlrBuffer::I8(llrs) => source.fill(group, self.scale, message, llrs),
+                        }
                         let frames = (self.frames.end - group * size).min(size) as usize;
                         timed(&mut decoding, || worker.decode_staged(slot, frames, true))?;
                     }

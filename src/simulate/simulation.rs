@@ -245,7 +245,7 @@ impl<'a> Simulation<'a> {
 
         let in_time = size as f64 * (ROUND_SECONDS / seconds).min(8.0);
         let to_finish = 1.2 * (wanted - counts.frame_errors) as f64 / point.fer;
-        let threads = decoder.engine.figures().threads(decoder.options().threads);
+        let threads = decoder.pool.threads(decoder.options().threads);
         Ok((in_time.min(to_finish) as u64).max(1).next_multiple_of((GROUP * threads) as u64))
     }
 }

@@ -64,13 +64,13 @@ impl Children<'_> {
         Cone { children: self.step.breadth, width: self.window.len(), outputs, free, shifted }
     }
 
-    /// The cone of the table over the `open` inputs of `window`. Its other inputs are 0.
-    pub fn of_window(&self, window: Range<usize>, open: impl Iterator<Item = usize>) -> Cone {
+    /// The cone of the table over the `information` inputs of `window`. Its other inputs are 0.
+    pub fn of_window(&self, window: Range<usize>, information: impl Iterator<Item = usize>) -> Cone {
         let (shifted, rows) = self.rows(window.start);
         let row_of = |input| rows.iter().find(|(i, _)| *i == input).map_or(0, |&(_, row)| row);
         let later = rows.iter().filter(|(input, _)| *input >= window.end);
         let free = Basis::of(later.map(|&(_, row)| row)).canonical();
-        self.cone(open.map(row_of).collect(), free, shifted)
+        self.cone(information.map(row_of).collect(), free, shifted)
     }
 
     /// The cone of the table over every value that the child inputs below `child_end` can take

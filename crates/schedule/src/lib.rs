@@ -19,6 +19,7 @@ mod gf2;
 mod plan;
 mod step;
 mod tile;
+mod unroll;
 
 pub use compile::compile;
 pub use cone::Cone;
@@ -27,6 +28,7 @@ pub use gf2::{combine, span};
 pub use plan::{Action, Goal, Op, Plan, SUBTREE_LEVELS};
 pub use step::Shape;
 pub use tile::Tiling;
+pub use unroll::{Arithmetic, Form, Tier, Unrolling};
 
 /// The most inputs in one window.
 pub const MAX_WINDOW: usize = 12;

@@ -1,7 +1,7 @@
 //! One polarization step as a sparse matrix, and how windows move through it.
 
 use crate::gf2::ones;
-use crate::{MAX_WINDOW, TooLarge};
+use crate::{MAX_WINDOW, TooLarge, Unrolling};
 
 /// A circuit, as the compiler needs it. Breadth is 2 to 4 and depth 1 to 4.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,6 +44,11 @@ impl Shape {
     /// Inputs of the whole circuit.
     pub fn inputs(&self) -> usize {
         self.breadth().pow(self.steps as u32)
+    }
+
+    /// See [`Unrolling::spare_inputs`].
+    pub(crate) fn spare_inputs(&self) -> usize {
+        Unrolling::of(self.breadth(), self.depth).spare_inputs
     }
 
     pub(crate) fn is_plain_polar(&self) -> bool {

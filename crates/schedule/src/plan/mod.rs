@@ -141,7 +141,7 @@ impl Plan {
     pub fn entries_bound(shape: &Shape, mut width: usize) -> Result<Vec<usize>, TooLarge> {
         let bound = |level: usize| {
             let step = Step::new(shape, level)?;
-            let stored = if level == 0 { 1 } else { width + planner::spare_inputs(shape) };
+            let stored = if level == 0 { 1 } else { width + shape.spare_inputs() };
             width = step.widest_child_window(width).min(MAX_WINDOW);
             Ok(1 << stored.min(step.wires).min(MAX_WINDOW))
         };
@@ -177,6 +177,6 @@ fn subtree_operations(frozen: u32, size: u32) -> u64 {
         return 3 * u64::from(size);
     }
     let halves = [(frozen & all >> half, 4), (frozen >> half, 2)];
-    let open = halves.into_iter().filter(|&(frozen, _)| frozen != all >> half);
-    open.map(|(frozen, cost)| cost * u64::from(half) + subtree_operations(frozen, half)).sum()
+    let with_information = halves.into_iter().filter(|&(frozen, _)| frozen != all >> half);
+    with_information.map(|(frozen, cost)| cost * u64::from(half) + subtree_operations(frozen, half)).sum()
 }

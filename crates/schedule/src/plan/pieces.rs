@@ -49,8 +49,8 @@ pub(super) fn cut(shape: &Shape, steps: &[Step], frozen: &[bool], goal: Goal) ->
     match goal {
         Goal::Blocks(width) => {
             let blocks = (0..frozen.len()).step_by(width).map(|start| start..frozen.len().min(start + width));
-            let open = blocks.filter(|block| frozen[block.clone()].contains(&false));
-            open.map(|inputs| Piece { inputs, way: Way::Block }).collect()
+            let information = blocks.filter(|block| frozen[block.clone()].contains(&false));
+            information.map(|inputs| Piece { inputs, way: Way::Block }).collect()
         }
         // Before the first fork there is one path, and nothing to compare it with.
         Goal::List => (0..frozen.len()).skip_while(|&input| frozen[input]).map(visit).collect(),

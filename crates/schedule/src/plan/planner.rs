@@ -10,14 +10,6 @@ use crate::cone::Children;
 use crate::step::Step;
 use crate::{Cone, Contraction, MAX_WINDOW, Shape, TooLarge};
 
-/// How many inputs beyond those asked for a table takes in, if the same child tables give them
-/// and a later piece asks for them. One wider table then does the work of two, and saves a
-/// quarter of the operations. But it also triples the different contractions, and three of the
-/// codes gain more from having all of theirs unrolled.
-pub(super) fn spare_inputs(shape: &Shape) -> usize {
-    usize::from(!matches!((shape.breadth(), shape.depth), (_, 1) | (2, 3) | (3 | 4, 2)))
-}
-
 pub(super) struct Planner<'a> {
     pub shape: &'a Shape,
     pub frozen: &'a [bool],
@@ -87,11 +79,11 @@ impl<'a> Planner<'a> {
     }
 
     fn decide_block(&mut self, block: Range<usize>) -> Result<(), TooLarge> {
-        let open: Vec<usize> = block.clone().filter(|&input| !self.frozen[input]).collect();
+        let information: Vec<usize> = block.clone().filter(|&input| !self.frozen[input]).collect();
         self.demand(1, self.steps[0].child_end(block.end))?;
-        let cone = self.children(0).of_window(block.clone(), open.iter().copied());
+        let cone = self.children(0).of_window(block.clone(), information.iter().copied());
         self.known.values[0].resize(block.end, None);
-        for (&input, row) in open.iter().zip(self.decide(0, cone, true)?) {
+        for (&input, row) in information.iter().zip(self.decide(0, cone, true)?) {
             self.known.values[0][input] = Some(row);
         }
         Ok(())
@@ -140,7 +132,7 @@ impl<'a> Planner<'a> {
 
     /// Where the window of `level` should stop, if it must reach to `end`.
     fn widen(&self, level: usize, end: usize) -> usize {
-        let (step, spare) = (&self.steps[level], if level == 0 { 0 } else { spare_inputs(self.shape) });
+        let (step, spare) = (&self.steps[level], if level == 0 { 0 } else { self.shape.spare_inputs() });
         let start = self.known.values[level].len();
         let most = step.reach(end, step.child_end(end)).min(end + spare).min(start + MAX_WINDOW);
         if most <= end {

@@ -7,14 +7,12 @@ use std::cell::Cell;
 
 use bytemuck::Zeroable;
 use convpolar_lanes::bits::low_bits;
-use convpolar_lanes::{Element, Isa, Lanes, Sources};
+use convpolar_lanes::{Element, Isa, Lanes, OutOfMemory, Sources, zeroed};
 
-use super::shuffle::{Batch, MAX_PARTS, Shuffle, UNMOVED, compose, less, mask_of, read_bits, write_bits};
+use super::shuffle::{MAX_PARTS, PerLane, Shuffle, UNMOVED, compose, less, mask_of, read_bits, write_bits};
 use super::threshold::{Layout, Networks};
-use crate::Result;
-use crate::decode::algebra::{Algebra, Lane, Reg, Word};
-use crate::decode::program::Program;
-use crate::error::zeroed;
+use crate::algebra::{Algebra, Lane, Reg, Word};
+use crate::program::Program;
 
 pub(super) struct Paths<A: Algebra> {
     algebra: A,
@@ -24,7 +22,7 @@ pub(super) struct Paths<A: Algebra> {
     /// How many paths each frame has so far. They are in its first lanes.
     alive: usize,
     /// Each path's cost above the best of its frame; the highest cost in lanes without a path.
-    costs: Batch<A::Lanes>,
+    costs: PerLane<A::Lanes>,
     /// For each tracker, how the paths have moved since it was started, if they have.
     trackers: Vec<Option<Sources>>,
     /// For each fork so far, the bit of each lane; and the forks where paths moved, with the moves.
@@ -33,18 +31,19 @@ pub(super) struct Paths<A: Algebra> {
 }
 
 impl<A: Algebra> Paths<A> {
-    pub fn new(program: &Program<A>, list: usize, forks: usize) -> Result<Self> {
-        let (algebra, layout) = (program.algebra, Layout::new::<A::Lanes>(list, program.parts));
+    pub fn new(program: &Program<A>) -> Result<Self, OutOfMemory> {
+        let (algebra, listing) = (program.algebra, &program.listing);
+        let layout = Layout::new::<A::Lanes>(program.list, listing.parts);
         Ok(Self {
             algebra,
-            holds_llrs: program.holds_llrs,
+            holds_llrs: listing.holds_llrs,
             layout,
             networks: Networks::new(algebra.lanes(), layout),
             alive: 1,
             costs: [algebra.lanes().zero(); MAX_PARTS],
-            trackers: vec![None; program.trackers],
-            bits: zeroed(forks)?,
-            moves: zeroed(forks)?,
+            trackers: vec![None; listing.trackers],
+            bits: zeroed(listing.forks)?,
+            moves: zeroed(listing.forks)?,
         })
     }
 
@@ -59,7 +58,7 @@ impl<A: Algebra> Paths<A> {
 
     /// Stores costs relative to the best path of each frame, so that integers do not run out.
     #[inline(always)]
-    fn set_costs(&mut self, costs: Batch<A::Lanes>, parts: usize) {
+    fn set_costs(&mut self, costs: PerLane<A::Lanes>, parts: usize) {
         let lanes = self.algebra.lanes();
         let least = self.networks.least(self.alive_only(costs, parts), parts);
         let (mut relative, highest) = (costs, lanes.splat(Lane::<A>::HIGHEST_COST));
@@ -74,7 +73,7 @@ impl<A: Algebra> Paths<A> {
     }
 
     #[inline(always)]
-    fn alive_only(&self, mut costs: Batch<A::Lanes>, parts: usize) -> Batch<A::Lanes> {
+    fn alive_only(&self, mut costs: PerLane<A::Lanes>, parts: usize) -> PerLane<A::Lanes> {
         let (lanes, alive) = (self.algebra.lanes(), self.layout.first_lanes(self.alive));
         if self.alive < self.layout.span {
             for (part, cost) in costs[..parts].iter_mut().enumerate() {
@@ -162,7 +161,7 @@ impl<A: Algebra> Paths<A> {
 
     /// Picks the paths that survive. Returns each lane's source, and the lanes that copies take.
     #[inline(always)]
-    fn contest(&self, better: &Batch<A::Lanes>, worse: &Batch<A::Lanes>, parts: usize) -> (Sources, u64) {
+    fn contest(&self, better: &PerLane<A::Lanes>, worse: &PerLane<A::Lanes>, parts: usize) -> (Sources, u64) {
         let (lanes, layout) = (self.algebra.lanes(), &self.layout);
         let alive = layout.first_lanes(self.alive);
         let cut_off = self.networks.cut_off([*better, *worse], parts);
@@ -218,7 +217,7 @@ impl<A: Algebra> Paths<A> {
         }
     }
 
-    /// Follows the surviving paths back through the forks, and writes their non-frozen inputs.
+    /// Follows the surviving paths back through the forks, and writes their information inputs.
     #[inline(always)]
     pub fn read_back(&self, block: &mut [u64]) {
         let lanes = self.algebra.lanes();

@@ -4,27 +4,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use convpolar_schedule::{Action, Cone, Contraction, Goal, Plan, Shape, compile};
-
-/// How a codelet's tables are stored. The order is that of `Form` in the library.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Form {
-    Tables,
-    FromChannel,
-    Llrs,
-}
-
-/// How widely a codelet is compiled. Each costs build time once for every metric, precision and
-/// back end that has it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Tier {
-    /// Everywhere.
-    Hot,
-    /// For max-log.
-    MaxLog,
-    /// For max-log in 8 bits on AVX2 and AVX-512.
-    Warm,
-}
+use convpolar_schedule::{Action, Cone, Contraction, Form, Goal, Plan, Shape, Tier, Unrolling, compile};
 
 pub struct Entry {
     pub contraction: Contraction,
@@ -45,16 +25,7 @@ struct Demand {
     is_exact: bool,
 }
 
-/// How many vector operations of a code's contractions to unroll.
-fn budget(breadth: usize, depth: usize) -> (Tier, usize) {
-    match (breadth, depth) {
-        (_, 1) => (Tier::MaxLog, 600),
-        (2, 2) => (Tier::MaxLog, 3000),
-        (2, 3) | (_, 2) => (Tier::Warm, 6000),
-        _ => (Tier::Warm, 0),
-    }
-}
-
+/// Surveys the twelve codes, and unrolls as much of each as [`Unrolling`] allows.
 pub fn take() -> Census {
     let census = RefCell::new(Census::new());
     for breadth in 2..=4 {
@@ -67,9 +38,9 @@ pub fn take() -> Census {
                 let saved = 20 * census[key].contraction.stages.len() + size(&census, key) / 2;
                 std::cmp::Reverse(runs * 1000 * saved as u64 / size(&census, key) as u64)
             });
-            let (tier, mut left) = budget(breadth, depth);
+            let Unrolling { operations: mut left, tier, .. } = Unrolling::of(breadth, depth);
             for ((key, form, decides), demand) in uses {
-                let tier = if demand.is_exact { Tier::Hot } else { tier };
+                let tier = if demand.is_exact { Tier::BothMetrics } else { tier };
                 if let Some(rest) = left.checked_sub(size(&census, &key)) {
                     left = rest;
                     let unrolled = &mut census.get_mut(&key).expect("the survey compiled it").unrolled;
@@ -97,8 +68,8 @@ fn survey(breadth: usize, depth: usize, census: &RefCell<Census>) -> BTreeMap<Us
         let shape = Shape::standard(breadth, depth, steps);
         for eighths in 1..=8 {
             let frozen = typical_frozen_set(&shape, eighths);
-            // Of the exact metric, which decides blocks, only the smallest codes have codelets.
-            let exact = u64::from(breadth == 2 && depth <= 2);
+            // The exact metric decides blocks.
+            let exact = u64::from(Unrolling::of(breadth, depth).serves_exact);
             for (goal, weight) in [(Goal::Runs, 4), (Goal::Blocks(1), exact), (Goal::List, 1), (Goal::Genie, 0)] {
                 let plan =
                     Plan::new(&shape, &frozen, goal, &remember).expect("the paper's codes are within the limits");
@@ -124,7 +95,7 @@ fn survey(breadth: usize, depth: usize, census: &RefCell<Census>) -> BTreeMap<Us
     uses
 }
 
-/// A frozen set with `eighths / 8` of the inputs open, whose runs look like a designed code's:
+/// A frozen set that leaves a rate of `eighths / 8`, whose runs look like a designed code's:
 /// polarization weights with a little jitter.
 fn typical_frozen_set(shape: &Shape, eighths: usize) -> Vec<bool> {
     let breadth = shape.breadth();

@@ -7,7 +7,7 @@ use convpolar_lanes::{GROUP, Lanes, Sources, Word};
 pub(super) const MAX_PARTS: usize = 8;
 
 /// A value for each lane of a batch. Only the first `parts` registers count.
-pub(super) type Batch<L> = [<L as convpolar_lanes::Isa>::Reg; MAX_PARTS];
+pub(super) type PerLane<L> = [<L as convpolar_lanes::Isa>::Reg; MAX_PARTS];
 
 pub(super) const UNMOVED: Sources = {
     let mut sources = [0; GROUP];
@@ -21,7 +21,7 @@ pub(super) const UNMOVED: Sources = {
 
 /// For each byte of a batch, the byte that it is copied from.
 #[derive(Clone, Copy)]
-pub(super) struct Shuffle<L: Lanes>(Batch<L>);
+pub(super) struct Shuffle<L: Lanes>(PerLane<L>);
 
 impl<L: Lanes> Shuffle<L> {
     #[inline(always)]
@@ -75,7 +75,7 @@ pub(super) fn mask_of<L: Lanes>(lanes: L, bits: u64, part: usize) -> L::Mask {
 
 /// The lanes of a batch where `a` is less than `b`.
 #[inline(always)]
-pub(super) fn less<L: Lanes>(lanes: L, a: &Batch<L>, b: &Batch<L>, parts: usize) -> u64 {
+pub(super) fn less<L: Lanes>(lanes: L, a: &PerLane<L>, b: &PerLane<L>, parts: usize) -> u64 {
     let mut bits = 0;
     for part in 0..parts {
         bits |= lanes.word(lanes.less(a[part], b[part])).into() << (part * L::COUNT);

@@ -1,30 +1,32 @@
 //! The exact metric on probabilities: as cheap as max-log, but of limited range.
 //!
 //! A table is a distribution, or part of one, and an entry too small for an `f32` is raised to a
-//! floor. The machine carries a bound on the probability that this adds, the *doubt*. Nearly
-//! always it stays far below what any decision rests on. A frame where it does not, typically one
-//! that contradicts a very sure bit, is decoded again on costs.
+//! floor. Nearly always the error, which [`doubt`] bounds, stays far below what any decision rests
+//! on. A frame where it does not, typically one that contradicts a very sure bit, is reported as
+//! unsure.
+
+use std::cell::Cell;
 
 use convpolar_lanes::FloatLanes;
+use convpolar_schedule::Arithmetic;
 
-use super::algebra::{Algebra, Unrolls, polynomial_power};
+use super::doubt::{self, Bookkeeping};
+use super::polynomial_power;
+use crate::algebra::Algebra;
+use crate::codelets::Site;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Likelihood<L>(pub L);
 
-const fn two_to(power: i32) -> f32 {
+pub(super) const fn two_to(power: i32) -> f32 {
     f32::from_bits(((127 + power) as u32) << 23)
 }
 
 /// The entry for probability 1. Entries lie between this and its inverse, so products neither
 /// overflow nor become subnormal, which some CPUs take hundreds of cycles over.
-const UNIT: f32 = two_to(62);
+pub(super) const UNIT: f32 = two_to(62);
 /// The LLR beyond which a channel entry would be below the floor.
 const SUREST: f32 = 85.0;
-/// More than all floors add between two rescalings: fewer than 2^22 of under 2^−122 each.
-const FLOORS: f32 = two_to(-100);
-/// The share of the best entry that the doubt may reach.
-const TOLERANCE: f32 = two_to(-16);
 
 /// The series of e^(−x/128).
 const DECAY: [f32; 9] = {
@@ -39,8 +41,7 @@ const DECAY: [f32; 9] = {
 
 impl<L: FloatLanes> Algebra for Likelihood<L> {
     type Lanes = L;
-    const UNROLLS: u8 = Unrolls::Hot as u8;
-    const HAS_DOUBT: bool = true;
+    const ARITHMETIC: Arithmetic = Arithmetic::Likelihood;
 
     #[inline(always)]
     fn lanes(self) -> L {
@@ -98,13 +99,17 @@ impl<L: FloatLanes> Algebra for Likelihood<L> {
     }
 
     #[inline(always)]
-    fn rescale(self, doubt: L::Reg, factor: L::Reg) -> L::Reg {
-        self.0.mul(self.0.add(doubt, self.0.splat(FLOORS)), factor)
+    fn on_normalised(tables: &[Cell<L::Reg>], site: &Site, node: usize, factor: L::Reg) {
+        doubt::note_factor(tables, site, node, factor);
     }
 
     #[inline(always)]
-    fn unsure(self, best: L::Reg, doubt: L::Reg) -> u64 {
-        let l = self.0;
-        l.word(l.less(best, l.mul(l.add(doubt, l.splat(FLOORS)), l.splat(UNIT / TOLERANCE)))).into()
+    fn on_decided(tables: &[Cell<L::Reg>], best: L::Reg) {
+        doubt::note_best(tables, best);
+    }
+
+    #[inline(always)]
+    fn keep_books(self, bookkeeping: Bookkeeping, tables: &mut [L::Reg]) -> u64 {
+        bookkeeping.run(self.0, tables)
     }
 }

@@ -3,14 +3,12 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use convpolar_schedule::{Contraction, Operand, Stage, StageKind, Tiling, combine, span};
-
-use crate::census::Form;
+use convpolar_schedule::{Contraction, Form, Operand, Stage, StageKind, Tiling, combine, span};
 
 /// A larger table is stored entry by entry as it is made.
 const MOST_IN_REGISTERS: usize = 16;
 
-pub fn write(number: u16, contraction: &Contraction, form: Form, decides: bool) -> Result<String, std::fmt::Error> {
+pub fn write(number: usize, contraction: &Contraction, form: Form, decides: bool) -> Result<String, std::fmt::Error> {
     let mut body =
         Body { contraction, form, lines: String::new(), best: "l.zero()".into(), count: 0, values: HashMap::new() };
     let last = contraction.children + contraction.stages.len() - 1;

@@ -8,10 +8,10 @@ use convpolar_schedule::SUBTREE_LEVELS;
 
 const SIZE: usize = 1 << SUBTREE_LEVELS;
 
-/// Decodes the inputs that the first LLRs of `llrs` stand for. The non-frozen ones go to the
+/// Decodes the inputs that the first LLRs of `llrs` stand for. The information inputs go to the
 /// start of `inputs`, and their encoding to the start of `encoded`.
 #[inline(never)]
-pub(super) fn decode<L: Lanes>(
+pub(crate) fn decode<L: Lanes>(
     lanes: L,
     llrs: &[L::Reg],
     frozen: u32,
@@ -53,8 +53,9 @@ fn deliver<W: Word, const N: usize>(mut words: [W; N], frozen: usize, inputs: &m
     *inputs = rest;
 }
 
+/// With no input frozen, the best word is the hard decisions.
 #[inline(always)]
-fn all_open<L: Lanes, const N: usize>(
+fn all_information<L: Lanes, const N: usize>(
     l: L,
     llrs: &[L::Reg; N],
     inputs: &mut &[Cell<L::Word>],
@@ -96,10 +97,10 @@ fn single_parity<L: Lanes, const N: usize>(
 
 #[inline(always)]
 fn size_1<L: Lanes>(l: L, llrs: &[L::Reg; 1], _: u32, inputs: &mut &[Cell<L::Word>], encoded: &mut [L::Word; 1]) {
-    all_open(l, llrs, inputs, encoded);
+    all_information(l, llrs, inputs, encoded);
 }
 
-/// Defines the decoder of each size, for a subtree with at least one non-frozen input, from that
+/// Defines the decoder of each size, for a subtree with at least one information input, from that
 /// of half the size. `encoded` starts as zeros.
 macro_rules! sizes {
     ($($name:ident = 2 * $half_name:ident, $half:literal;)+) => {$(
@@ -112,7 +113,7 @@ macro_rules! sizes {
             encoded: &mut [L::Word; 2 * $half],
         ) {
             if frozen == 0 {
-                return all_open(l, llrs, inputs, encoded);
+                return all_information(l, llrs, inputs, encoded);
             }
             if frozen == 1 && $half > 1 {
                 return single_parity(l, llrs, inputs, encoded);

@@ -3,7 +3,7 @@
 use convpolar_lanes::{Lanes, Offsets};
 use convpolar_schedule::{Stage, Tiling};
 
-use crate::decode::algebra::{Algebra, Reg};
+use crate::algebra::{Algebra, Reg};
 
 pub(super) struct Merge<R> {
     /// See [`Tiling`].

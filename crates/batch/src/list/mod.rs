@@ -1,4 +1,9 @@
-//! List decoding, with one path in each lane: a batch is several frames of `list` paths each.
+//! List decoding, with one path in each lane.
+//!
+//! A batch is several frames of `list` paths each: in 64 lanes, a list of 8 decodes 8 frames at
+//! once. A list longer than a register takes several registers side by side, the batch's *parts*.
+//! The machine makes the tables as it does for single frames, and hands over wherever paths have to
+//! be charged, forked or moved.
 
 mod paths;
 mod shuffle;
@@ -6,49 +11,43 @@ mod threshold;
 
 use std::sync::Arc;
 
-use convpolar_lanes::{Isa, Lanes};
+use convpolar_lanes::bits::low_bits;
+use convpolar_lanes::{Isa, Lanes, OutOfMemory, zeroed};
 use convpolar_schedule::Action;
 use paths::Paths;
 
-use super::algebra::{Algebra, Lane};
-use super::machine::{Hook, Machine};
-use super::pass::{Group, Outcome, Pass};
-use super::program::Program;
-use crate::Backend;
-use crate::Result;
-use crate::code::{Code, Encoder};
-use crate::error::zeroed;
+use crate::algebra::{Algebra, Lane};
+use crate::machine::{Hook, Machine};
+use crate::program::Program;
+use crate::{AnyMachine, Group, ReadMessage, Verdict};
 
-pub(super) struct ListPass<A: Algebra> {
-    code: Arc<Code>,
+/// A machine, with the paths that its lanes hold.
+pub(crate) struct ListMachine<A: Algebra> {
     machine: Machine<A>,
     paths: Paths<A>,
-    encoder: Encoder,
     /// The frames of one batch, one after another.
     frames: Vec<Lane<A>>,
-    /// The message and CRC of every path.
+    /// The information inputs of every path, and then its message and CRC.
     block: Vec<u64>,
 }
 
-impl<A: Algebra> ListPass<A> {
-    pub fn new(code: &Arc<Code>, program: &Arc<Program<A>>, list: usize, backend: Backend) -> Result<Self> {
-        let paths = Paths::new(program, list, code.open().len())?;
+impl<A: Algebra> ListMachine<A> {
+    pub fn new(program: Arc<Program<A>>) -> Result<Self, OutOfMemory> {
+        let paths = Paths::new(&program)?;
         Ok(Self {
-            code: code.clone(),
-            machine: Machine::new(program, code.length())?,
-            encoder: Encoder::new(code, backend),
-            frames: zeroed(paths.layout.frames() * code.length())?,
-            block: zeroed(code.open().len())?,
+            frames: zeroed(paths.layout.frames() * program.sent)?,
+            block: zeroed(program.listing.forks)?,
+            machine: Machine::new(program)?,
             paths,
         })
     }
 
     /// Decodes the first `frames` of the loaded frames into `self.block`.
     fn run(&mut self, frames: usize) {
-        let (layout, length, paths) = (self.paths.layout, self.code.length(), &mut self.paths);
+        let (layout, sent, paths) = (self.paths.layout, self.machine.program.sent, &mut self.paths);
         for part in 0..layout.parts {
             let frame = |lane: usize| ((part * A::Lanes::COUNT + lane) / layout.span).min(frames - 1);
-            self.machine.load_frames(&self.frames, &std::array::from_fn(|lane| frame(lane) * length), part);
+            self.machine.load_frames(&self.frames, &std::array::from_fn(|lane| frame(lane) * sent), part);
         }
         paths.restart();
         // One register is the usual case, and much faster when the compiler knows it.
@@ -79,22 +78,20 @@ fn serve<A: Algebra>(paths: &mut Paths<A>, Hook { action, tables, row, nodes }: 
     }
 }
 
-impl<A: Algebra> Pass<Lane<A>> for ListPass<A> {
-    fn decode(&mut self, group: Group<'_, Lane<A>>, block: &mut [u64]) -> Result<Outcome> {
-        let mut outcome = Outcome::default();
+impl<A: Algebra> AnyMachine for ListMachine<A> {
+    fn decode(&mut self, group: Group<'_>, block: &mut [u64], read: &mut ReadMessage<'_>) -> Verdict {
+        let mut verdict = Verdict::default();
         let capacity = self.paths.layout.frames();
         block.fill(0);
         for first in (0..group.frames).step_by(capacity) {
             let frames = capacity.min(group.frames - first);
-            for (frame, llrs) in self.frames.chunks_exact_mut(self.code.length()).take(frames).enumerate() {
+            for (frame, llrs) in self.frames.chunks_exact_mut(self.machine.program.sent).take(frames).enumerate() {
                 group.copy_frame(first + frame, llrs);
             }
             self.run(frames);
-            let failed = self.encoder.read_message(&self.code, &mut self.block);
+            let failed = read(&mut self.block);
             let (winners, algebra) = (self.paths.winners(failed), self.machine.program.algebra);
-            let keep = |word: u64| {
-                (algebra.lanes().gather_bits(word, &winners) & convpolar_lanes::bits::low_bits(frames)) << first
-            };
+            let keep = |word: u64| (algebra.lanes().gather_bits(word, &winners) & low_bits(frames)) << first;
             let all = &self.block;
             algebra.lanes().run(
                 #[inline(always)]
@@ -102,10 +99,10 @@ impl<A: Algebra> Pass<Lane<A>> for ListPass<A> {
                     for (word, &paths) in block.iter_mut().zip(all) {
                         *word |= keep(paths);
                     }
-                    outcome.failed |= keep(failed);
+                    verdict.failed |= keep(failed);
                 },
             );
         }
-        Ok(outcome)
+        verdict
     }
 }

@@ -1,35 +1,30 @@
-//! One thread's buffers for a program, and the loop that runs it.
+//! A *machine* is one thread's memory for a program, and the loop that runs the program on a batch.
 
 use std::cell::Cell;
 use std::sync::Arc;
 
-use convpolar_lanes::{Arena, Element, GROUP, Isa, Lanes, transpose};
+use convpolar_lanes::{Arena, Element, GROUP, Isa, Lanes, OutOfMemory, transpose, zeroed};
 use convpolar_schedule::Action;
 
-use super::algebra::{Algebra, Lane, Reg, Word};
-use super::codelets::{Call, note};
-use super::program::{Instruction, PREFETCHES, Program};
-use super::subtree;
-use crate::Result;
-use crate::error::zeroed;
+use crate::algebra::{Algebra, Lane, Reg, Word};
+use crate::codelets::Call;
+use crate::program::{Instruction, Program, prefetch};
+use crate::{AnyMachine, Group, ReadMessage, Verdict, subtree};
 
-const CACHE_LINE: usize = 64;
-
-pub(super) struct Machine<A: Algebra> {
+pub(crate) struct Machine<A: Algebra> {
     pub program: Arc<Program<A>>,
     tables: Arena<Reg<A>>,
     /// The rows of decided bits, in whole registers for alignment. Their number of words is a
     /// power of two, so that a mask can stand in for a bounds check.
     words: Vec<Reg<A>>,
+    /// Where the routines work.
     space: Vec<Reg<A>>,
     /// One register's share of the channel, when a batch has several.
     column: Vec<Reg<A>>,
-    /// The LLRs of a frame that are transmitted.
-    length: usize,
 }
 
 /// What a list or the genie sees when its turn comes.
-pub(super) struct Hook<'a, A: Algebra> {
+pub(crate) struct Hook<'a, A: Algebra> {
     pub action: Action,
     /// The tables of the action's level.
     pub tables: &'a mut [Reg<A>],
@@ -39,27 +34,25 @@ pub(super) struct Hook<'a, A: Algebra> {
 }
 
 impl<A: Algebra> Machine<A> {
-    /// A machine for frames of `length` LLRs. The outputs beyond that are surely 0.
-    pub fn new(program: &Arc<Program<A>>, length: usize) -> Result<Self> {
-        let mut tables = Arena::new(program.registers)?;
-        tables.registers()[length * program.parts..program.channel]
-            .fill(program.algebra.lanes().splat(Lane::<A>::SURE));
-        let word_bytes = program.words.next_power_of_two() * size_of::<Word<A>>();
+    pub fn new(program: Arc<Program<A>>) -> Result<Self, OutOfMemory> {
+        let (listing, sent) = (&program.listing, program.sent);
+        let mut tables = Arena::new(listing.registers)?;
+        // The outputs that are not sent are surely 0.
+        tables.registers()[sent * listing.parts..listing.channel].fill(program.algebra.lanes().splat(Lane::<A>::SURE));
+        let word_bytes = listing.words.next_power_of_two() * size_of::<Word<A>>();
         Ok(Self {
-            program: program.clone(),
             tables,
             words: zeroed(word_bytes.div_ceil(size_of::<Reg<A>>()))?,
             space: zeroed(program.routines.iter().map(|routine| routine.space).max().unwrap_or(0))?,
-
-            column: zeroed(if program.parts > 1 { length } else { 0 })?,
-            length,
+            column: zeroed(if listing.parts > 1 { sent } else { 0 })?,
+            program,
         })
     }
 
     /// Loads register `part` of the batch with the frames that start at `starts` in `llrs`.
     pub fn load_frames(&mut self, llrs: &[Lane<A>], starts: &[usize; GROUP], part: usize) {
-        let (lanes, parts, length) = (self.program.algebra.lanes(), self.program.parts, self.length);
-        let out = if parts == 1 { &mut self.tables.registers()[..length] } else { &mut self.column[..] };
+        let (lanes, parts, sent) = (self.program.algebra.lanes(), self.program.listing.parts, self.program.sent);
+        let out = if parts == 1 { &mut self.tables.registers()[..sent] } else { &mut self.column[..] };
         transpose::frames_to_lanes(lanes, llrs, starts, out);
         for (position, &reg) in self.tables.registers().chunks_exact_mut(parts).zip(&self.column) {
             position[part] = reg;
@@ -69,7 +62,7 @@ impl<A: Algebra> Machine<A> {
     /// Loads the frames from number `first` on of a lane-major group.
     pub fn load_lanes(&mut self, llrs: &[Lane<A>], first: usize) {
         let lanes = self.program.algebra.lanes();
-        let channel = &mut self.tables.registers()[..self.length];
+        let channel = &mut self.tables.registers()[..self.program.sent];
         lanes.run(
             #[inline(always)]
             move || {
@@ -80,12 +73,12 @@ impl<A: Algebra> Machine<A> {
         );
     }
 
-    /// The non-frozen inputs that the last run decided, and more.
-    pub fn decided(&self) -> &[Word<A>] {
+    /// The information inputs that the last run decided, and more.
+    fn decided(&self) -> &[Word<A>] {
         bytemuck::cast_slice(&self.words)
     }
 
-    /// Runs the program on the loaded batch. Returns the lanes whose doubt grew too large.
+    /// Runs the program on the loaded batch. Returns the lanes whose result must not be used.
     /// Meanwhile it brings `ahead`, the next batch's LLRs, into the cache.
     #[inline(always)]
     pub fn run(&mut self, ahead: &[u8], mut hook: impl FnMut(Hook<'_, A>)) -> u64 {
@@ -97,8 +90,8 @@ impl<A: Algebra> Machine<A> {
             #[inline(always)]
             move || {
                 let mut unsure = 0;
-                let rows = &program.rows[..];
-                let mut ahead = ahead.chunks(ahead.len().div_ceil(PREFETCHES).max(1).next_multiple_of(CACHE_LINE));
+                let rows = &program.listing.rows[..];
+                let mut ahead = prefetch::Shares::of(ahead);
                 for instruction in &program.instructions {
                     match *instruction {
                         Instruction::Unrolled(codelet, ref site) => {
@@ -112,7 +105,7 @@ impl<A: Algebra> Machine<A> {
                             );
                         }
                         Instruction::XorWords(ref range) => {
-                            xor_words(words, &program.xors[range.start as usize..range.end as usize])
+                            xor_words(words, &program.listing.xors[range.start as usize..range.end as usize])
                         }
                         Instruction::XorRows { target, sources, count, length } => {
                             xor_rows(words, target, sources, count, length as usize);
@@ -121,24 +114,9 @@ impl<A: Algebra> Machine<A> {
                             let (inputs, encoded) = (&words[inputs as usize..], &words[encoded as usize..]);
                             subtree::decode(lanes, &tables[start as usize..], frozen, inputs, encoded);
                         }
-                        Instruction::Prefetch => {
-                            for line in ahead.next().unwrap_or_default().iter().step_by(CACHE_LINE) {
-                                lanes.prefetch(line);
-                            }
-                        }
-                        Instruction::Rescale { ref site, below } if A::HAS_DOUBT => {
-                            for node in 0..site.count {
-                                let (doubt, own) = (
-                                    doubt_below(lanes, tables, below, site.first + node, site.nodes),
-                                    note(tables, site.note(node as usize)),
-                                );
-                                tables[own] = algebra.rescale(doubt, tables[own]);
-                            }
-                        }
-                        Instruction::Weigh { below } if A::HAS_DOUBT => {
-                            unsure |= algebra.unsure(tables[note(tables, 0)], doubt_below(lanes, tables, below, 0, 1));
-                        }
-                        Instruction::Subtree { .. } | Instruction::Rescale { .. } | Instruction::Weigh { .. } => {}
+                        Instruction::Subtree { .. } => {}
+                        Instruction::Prefetch => ahead.fetch_next(lanes),
+                        Instruction::Bookkeeping(bookkeeping) => unsure |= algebra.keep_books(bookkeeping, tables),
                         Instruction::Hook { action, tables: start, nodes, row } => {
                             let (tables, row) = (&mut tables[start as usize..], &words[row as usize..]);
                             hook(Hook { action, tables, row, nodes: nodes as usize });
@@ -151,15 +129,28 @@ impl<A: Algebra> Machine<A> {
     }
 }
 
-/// The total doubt of the descendants, in the level of `below` nodes, of one of `nodes` nodes.
-#[inline(always)]
-fn doubt_below<L: Lanes>(lanes: L, tables: &[L::Reg], below: u32, node: u32, nodes: u32) -> L::Reg {
-    let (mut total, mut descendant) = (lanes.zero(), node);
-    while descendant < below {
-        total = lanes.add(total, tables[note(tables, (below + descendant) as usize)]);
-        descendant += nodes;
+/// Successive cancellation: a batch is as many frames as a register has lanes.
+impl<A: Algebra> AnyMachine for Machine<A> {
+    fn decode(&mut self, group: Group<'_>, block: &mut [u64], read: &mut ReadMessage<'_>) -> Verdict {
+        let (llrs, sent, mut unsure) = (group.llrs::<Lane<A>>(), self.program.sent, 0);
+        let frame_bytes = sent * size_of::<Lane<A>>();
+        for first in (0..group.frames).step_by(A::Lanes::COUNT) {
+            let ahead = if group.is_lane_major {
+                self.load_lanes(llrs, first);
+                &[]
+            } else {
+                // Spare lanes repeat the last frame.
+                self.load_frames(llrs, &std::array::from_fn(|lane| (first + lane).min(group.frames - 1) * sent), 0);
+                prefetch::next_batch(bytemuck::cast_slice(llrs), first * frame_bytes, A::Lanes::COUNT * frame_bytes)
+            };
+            unsure |= self.run(ahead, |_| {}) << first;
+            let kept = if first == 0 { 0 } else { !0 };
+            for (word, &decided) in block.iter_mut().zip(self.decided()) {
+                *word = *word & kept | decided.into() << first;
+            }
+        }
+        Verdict { failed: read(block), unsure }
     }
-    total
 }
 
 #[inline(always)]

@@ -4,7 +4,7 @@
 use convpolar_lanes::{Lanes, Offsets};
 use convpolar_schedule::{Stage, StageKind, span};
 
-use crate::decode::algebra::{Algebra, Word};
+use crate::algebra::{Algebra, Word};
 
 pub(super) struct Pick<R> {
     head: Head,

@@ -2,7 +2,7 @@
 
 use convpolar_lanes::{GROUP, Lanes, bits::low_bits};
 
-use super::shuffle::{Batch, Shuffle, mask_of};
+use super::shuffle::{PerLane, Shuffle, mask_of};
 
 /// How the paths of a batch lie in its lanes.
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ impl<L: Lanes> Networks<L> {
 
     /// Gives each lane the `combine` of all lanes of its frame.
     #[inline(always)]
-    fn across(&self, values: &mut Batch<L>, parts: usize, combine: impl Fn(L::Reg, L::Reg) -> L::Reg) {
+    fn across(&self, values: &mut PerLane<L>, parts: usize, combine: impl Fn(L::Reg, L::Reg) -> L::Reg) {
         for partners in &self.butterfly {
             let before = *values;
             for part in 0..parts {
@@ -87,7 +87,7 @@ impl<L: Lanes> Networks<L> {
     }
 
     #[inline(always)]
-    pub fn least(&self, mut values: Batch<L>, parts: usize) -> Batch<L> {
+    pub fn least(&self, mut values: PerLane<L>, parts: usize) -> PerLane<L> {
         self.across(
             &mut values,
             parts,
@@ -99,7 +99,7 @@ impl<L: Lanes> Networks<L> {
 
     /// The maximum over the lanes of `counted`.
     #[inline(always)]
-    pub fn most(&self, mut values: Batch<L>, counted: u64, parts: usize) -> Batch<L> {
+    pub fn most(&self, mut values: PerLane<L>, counted: u64, parts: usize) -> PerLane<L> {
         let lanes = self.lanes;
         for (part, value) in values[..parts].iter_mut().enumerate() {
             *value = lanes.select(mask_of(lanes, counted, part), lanes.zero(), *value);
@@ -116,7 +116,7 @@ impl<L: Lanes> Networks<L> {
     /// The highest of the `list` least values among both batches' lanes of each frame. With both
     /// sorted, those least values are the minima of one and the other reversed.
     #[inline(always)]
-    pub fn cut_off(&self, mut both: [Batch<L>; 2], parts: usize) -> Batch<L> {
+    pub fn cut_off(&self, mut both: [PerLane<L>; 2], parts: usize) -> PerLane<L> {
         let lanes = self.lanes;
         for Exchange { partners, upper } in &self.sort {
             for values in &mut both {

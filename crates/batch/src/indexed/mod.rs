@@ -4,6 +4,7 @@
 mod merge;
 mod pick;
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use convpolar_lanes::{Isa, Lanes};
@@ -11,72 +12,74 @@ use convpolar_schedule::{Contraction, StageKind};
 use merge::Merge;
 use pick::Pick;
 
-use super::algebra::{Algebra, Reg};
-use super::codelets::{Call, note};
+use crate::algebra::{Algebra, Reg};
+use crate::codelets::Call;
 
 /// A contraction with its index arrays written out.
-pub(super) struct Routine<R> {
+pub(crate) struct Routine<R> {
     children: usize,
     child_entries: usize,
     selectors: usize,
     from_channel: bool,
     decides: bool,
-    passes: Vec<Pass<R>>,
+    stages: Vec<IndexedStage<R>>,
     /// Registers of working space.
     pub space: usize,
 }
 
-struct Pass<R> {
+/// One stage of the contraction, or several that read a single table.
+struct IndexedStage<R> {
     /// Where its table goes in the working space.
     place: Range<usize>,
-    left: Source,
+    left: Origin,
     work: Work<R>,
 }
 
+/// Where a stage finds an operand.
 #[derive(Clone)]
-enum Source {
+enum Origin {
     Child(usize),
     Space(Range<usize>),
 }
 
 enum Work<R> {
     Pick(Pick<R>),
-    Merge(Source, Merge<R>),
+    Merge(Origin, Merge<R>),
 }
 
 impl<R: Copy> Routine<R> {
     pub fn new(contraction: &Contraction, from_channel: bool, decides: bool) -> Self {
         let children = contraction.children;
-        let child = |child| if from_channel { Source::Space(2 * child..2 * child + 2) } else { Source::Child(child) };
-        let mut sources: Vec<Source> = (0..children).map(child).collect();
+        let child = |child| if from_channel { Origin::Space(2 * child..2 * child + 2) } else { Origin::Child(child) };
+        let mut origins: Vec<Origin> = (0..children).map(child).collect();
         // Each table is read once, so its place can serve again, which keeps the space in L1.
         let mut taken: Vec<Range<usize>> = std::iter::once(0..2 * children).collect();
-        let mut passes: Vec<Pass<R>> = Vec::new();
+        let mut stages: Vec<IndexedStage<R>> = Vec::new();
         for stage in &contraction.stages {
-            if let Some(Pass { work: Work::Pick(pick), place, .. }) = passes.last_mut()
-                && stage.left.table + 1 == sources.len()
+            if let Some(IndexedStage { work: Work::Pick(pick), place, .. }) = stages.last_mut()
+                && stage.left.table + 1 == origins.len()
                 && pick.absorb(stage)
             {
-                sources.push(Source::Space(place.clone()));
+                origins.push(Origin::Space(place.clone()));
                 continue;
             }
-            let (left, right) = (sources[stage.left.table].clone(), sources[stage.right.table].clone());
+            let (left, right) = (origins[stage.left.table].clone(), origins[stage.right.table].clone());
             let places = taken.iter().map(|before| before.end..before.end + stage.entries());
             let free =
                 places.filter(|place| taken.iter().all(|other| other.end <= place.start || place.end <= other.start));
             let place = free.min_by_key(|place| place.start).expect("there is room after the last table");
             let is_merge = stage.kind == StageKind::Merge;
-            for source in [&left, &right].into_iter().take(1 + usize::from(is_merge)) {
-                taken.retain(|other| other.start == 0 || !matches!(source, Source::Space(read) if read == other));
+            for origin in [&left, &right].into_iter().take(1 + usize::from(is_merge)) {
+                taken.retain(|other| other.start == 0 || !matches!(origin, Origin::Space(read) if read == other));
             }
             taken.push(place.clone());
-            sources.push(Source::Space(place.clone()));
+            origins.push(Origin::Space(place.clone()));
             let work = if is_merge { Work::Merge(right, Merge::new(stage)) } else { Work::Pick(Pick::new(stage)) };
-            passes.push(Pass { place, left, work });
+            stages.push(IndexedStage { place, left, work });
         }
-        let space = passes.iter().map(|pass| pass.place.end).max().unwrap_or(0);
+        let space = stages.iter().map(|stage| stage.place.end).max().unwrap_or(0);
         let (child_entries, selectors) = (contraction.child_entries, contraction.selectors.len());
-        Self { children, child_entries, selectors, from_channel, decides, passes, space }
+        Self { children, child_entries, selectors, from_channel, decides, stages, space }
     }
 
     /// Contracts all nodes of `call`.
@@ -88,42 +91,45 @@ impl<R: Copy> Routine<R> {
             move || {
                 let (site, words) = (*call.site, call.words);
                 let rows = &call.rows[site.rows as usize..];
-                let entries = self.passes.last().filter(|_| !self.decides).map_or(0, |last| last.place.len());
+                let entries = self.stages.last().filter(|_| !self.decides).map_or(0, |last| last.place.len());
 
                 for node in 0..site.count as usize {
                     let start = site.tables as usize + node * entries;
                     let (table, children) = carve(call.tables, start..start + entries);
-                    let mut noted = None;
+                    let mut reported = None;
                     let word = |row: usize| &words[(rows[row] + site.first) as usize + node];
                     for child in 0..if self.from_channel { self.children } else { 0 } {
                         space[2 * child..][..2]
                             .copy_from_slice(&algebra.channel(children.get(site.child(child) + node, 1)[0]));
                     }
-                    for (number, pass) in self.passes.iter().enumerate() {
-                        let is_last = number + 1 == self.passes.len();
-                        let (place, others) = carve(space, pass.place.clone());
+                    for (number, stage) in self.stages.iter().enumerate() {
+                        let is_last = number + 1 == self.stages.len();
+                        let (place, others) = carve(space, stage.place.clone());
                         let out = if is_last && !self.decides { &mut *table } else { place };
-                        let table = |source: &Source| match source {
-                            Source::Child(child) => {
+                        let table = |origin: &Origin| match origin {
+                            Origin::Child(child) => {
                                 children.get(site.child(*child) + node * self.child_entries, self.child_entries)
                             }
-                            Source::Space(range) => others.get(range.start, range.len()),
+                            Origin::Space(range) => others.get(range.start, range.len()),
                         };
-                        match &pass.work {
+                        match &stage.work {
                             Work::Pick(pick) => {
-                                pick.run(algebra, table(&pass.left), |selector| word(selector).get(), out)
+                                pick.run(algebra, table(&stage.left), |selector| word(selector).get(), out)
                             }
-                            Work::Merge(right, merge) => merge.run(algebra, table(&pass.left), table(right), out),
+                            Work::Merge(right, merge) => merge.run(algebra, table(&stage.left), table(right), out),
                         }
                         if is_last && self.decides {
-                            noted =
-                                Some((0, choose(algebra, out, |bit, decided| word(self.selectors + bit).set(decided))));
+                            reported =
+                                Some(choose(algebra, out, |bit, decided| word(self.selectors + bit).set(decided)));
                         } else if is_last && site.normalise {
-                            noted = Some((site.note(node), algebra.normalise(out)));
+                            reported = Some(algebra.normalise(out));
                         }
                     }
-                    if let Some((number, value)) = noted.filter(|_| A::HAS_DOUBT) {
-                        call.tables[note(call.tables, number)] = value;
+                    let tables = Cell::from_mut(&mut *call.tables).as_slice_of_cells();
+                    match reported {
+                        Some(best) if self.decides => A::on_decided(tables, best),
+                        Some(shared) => A::on_normalised(tables, &site, node, shared),
+                        None => {}
                     }
                 }
             },

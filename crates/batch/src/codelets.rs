@@ -1,27 +1,16 @@
-//! The unrolled contractions that the build script generates, and the loops that drive them.
+//! A *codelet* is one contraction as straight-line code, which the build script generates. This
+//! module has the loops that run a codelet on each node of a level.
 
 use std::cell::Cell;
 
 use convpolar_lanes::{Isa, Lanes};
-use convpolar_schedule::Cone;
+use convpolar_schedule::Tier;
 
-use super::algebra::{Algebra, Mask, Reg, Unrolls};
-use super::schedules;
-
-/// How the tables of a contraction are stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Form {
-    /// A register for each entry.
-    Tables,
-    /// The children are channel LLRs.
-    FromChannel,
-    /// Every table has two entries and is stored as their difference.
-    Llrs,
-}
+use crate::algebra::{Algebra, Mask, Reg};
 
 /// Where one loop of contractions works: on `count` of a level's nodes, from `first` on.
 #[derive(Clone, Copy)]
-pub(super) struct Site {
+pub(crate) struct Site {
     /// The first register of the first node's table.
     pub tables: u32,
     /// The same for each of its children.
@@ -32,16 +21,12 @@ pub(super) struct Site {
     pub count: u32,
     /// Where the program lists the rows of the selectors, then those of the decided bits.
     pub rows: u32,
+    /// Whether the results are decided bits, rather than tables.
+    pub decides: bool,
     pub normalise: bool,
 }
 
 impl Site {
-    /// The number of the [`note`] of the loop's node `node`.
-    #[inline(always)]
-    pub fn note(&self, node: usize) -> usize {
-        (self.nodes + self.first) as usize + node
-    }
-
     /// The first register of a child of the first node.
     #[inline(always)]
     pub fn child(&self, child: usize) -> usize {
@@ -49,16 +34,8 @@ impl Site {
     }
 }
 
-/// With doubt, the last registers after the tables are notes, counted from the end. Note 0 is the
-/// best entry of the last decision. Note `n + r` is for node `r` of the level with `n` nodes: first
-/// the factor that its table was scaled by, then its doubt.
-#[inline(always)]
-pub(super) fn note<R>(tables: &[R], number: usize) -> usize {
-    tables.len() - 1 - number
-}
-
 /// The arguments of one loop of contractions.
-pub(super) struct Call<'a, L: Lanes> {
+pub(crate) struct Call<'a, L: Lanes> {
     pub site: &'a Site,
     pub tables: &'a mut [L::Reg],
     pub words: &'a [Cell<L::Word>],
@@ -79,11 +56,11 @@ impl<'a, L: Lanes> Call<'a, L> {
     }
 }
 
-pub(super) type Codelet<A> = fn(A, &mut Call<'_, <A as Algebra>::Lanes>);
+pub(crate) type Codelet<A> = fn(A, &mut Call<'_, <A as Algebra>::Lanes>);
 
-/// The codelet for this use of `cone`, if one was generated.
-pub(super) fn find<A: Algebra>(cone: &Cone, form: Form, decides: bool) -> Option<Codelet<A>> {
-    numbered(schedules::find(cone)?.codelets[2 * form as usize + usize::from(decides)])
+/// Whether the codelets of `tier` are compiled for `A`.
+const fn has<A: Algebra>(tier: Tier) -> bool {
+    tier.is_compiled_for(A::ARITHMETIC, A::Lanes::UNROLLS_ALL)
 }
 
 /// A parent's place may lie before or after its children's, so all are borrowed as cells.
@@ -148,10 +125,7 @@ fn contract<A: Algebra, const B: usize, const C: usize, const S: usize, const E:
                     let (children, masks) = inputs.of(lanes, node);
                     let mut table = each(children, masks);
                     if E > 1 && site.normalise {
-                        let factor = algebra.normalise(&mut table);
-                        if A::HAS_DOUBT {
-                            tables[note(tables, site.note(node))].set(factor);
-                        }
+                        A::on_normalised(tables, site, node, algebra.normalise(&mut table));
                     }
                     for entry in 0..E {
                         stored[node][entry].set(table[entry]);
@@ -197,10 +171,8 @@ fn contract_large<A: Algebra, const B: usize, const C: usize, const S: usize, co
                 let (children, masks) = Inputs::<_, B, C, S>::new(tables, selectors, site).of(lanes, node);
                 each(children, masks, &tables_at(tables, site.tables as usize, site)[node]);
                 if site.normalise {
-                    let factor = algebra.normalise(&mut call.tables[site.tables as usize + node * E..][..E]);
-                    if A::HAS_DOUBT {
-                        call.tables[note(call.tables, site.note(node))] = factor;
-                    }
+                    let shared = algebra.normalise(&mut call.tables[site.tables as usize + node * E..][..E]);
+                    A::on_normalised(Cell::from_mut(&mut *call.tables).as_slice_of_cells(), site, node, shared);
                 }
             }
         },
@@ -224,9 +196,7 @@ fn decide<A: Algebra, const B: usize, const C: usize, const S: usize, const W: u
             for node in 0..site.count as usize {
                 let (children, masks) = inputs.of(lanes, node);
                 let (bits, best) = each(children, masks);
-                if A::HAS_DOUBT {
-                    tables[note(tables, 0)].set(best);
-                }
+                A::on_decided(tables, best);
                 for (row, bit) in rows.into_iter().zip(bits) {
                     row[node].set(lanes.word(bit));
                 }
@@ -235,7 +205,7 @@ fn decide<A: Algebra, const B: usize, const C: usize, const S: usize, const W: u
     );
 }
 
-use generated::numbered;
+pub(crate) use generated::numbered;
 
 #[allow(unused_variables, clippy::all)]
 mod generated {

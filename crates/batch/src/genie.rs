@@ -1,0 +1,60 @@
+//! Genie-aided decoding of the all-zero word: the exact LLR of each input, given that the earlier
+//! ones were decided rightly. Codes are designed from these.
+
+use std::sync::Arc;
+
+use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, OutOfMemory, WithLanes};
+use convpolar_schedule::Plan;
+
+use crate::algebra::Algebra;
+use crate::exact::LogSum;
+use crate::machine::Machine;
+use crate::program::Program;
+
+/// Turns a lane-major group of channel LLRs into the input LLRs of the same frames, likewise.
+pub type Observer = Box<dyn FnMut(&[f32], &mut [f32]) + Send>;
+
+/// A program for genie-aided decoding, which threads share.
+pub struct Genie(Box<dyn Fn() -> Result<Observer, OutOfMemory> + Send + Sync>);
+
+impl Genie {
+    /// Lowers `plan`, whose goal must be the genie, for frames of `sent` LLRs.
+    pub fn new(plan: &Plan, set: InstructionSet, sent: usize) -> Self {
+        struct Lower<'a>(&'a Plan, usize);
+        impl WithLanes for Lower<'_> {
+            type Output = Genie;
+
+            fn call(self, lanes: impl FloatLanes, _: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> Genie {
+                let Self(plan, sent) = self;
+                let program = Arc::new(Program::new(LogSum(lanes), plan, sent, 1));
+                Genie(Box::new(move || Ok(observer(Machine::new(program.clone())?))))
+            }
+        }
+        set.with_lanes(Lower(plan, sent))
+    }
+
+    /// One thread's observer.
+    pub fn observer(&self) -> Result<Observer, OutOfMemory> {
+        self.0()
+    }
+}
+
+fn observer<L: FloatLanes>(mut machine: Machine<LogSum<L>>) -> Observer {
+    let lanes = machine.program.algebra.lanes();
+    Box::new(move |channel, inputs| {
+        for first in (0..GROUP).step_by(L::COUNT) {
+            machine.load_lanes(channel, first);
+            let mut inputs = inputs.as_chunks_mut::<GROUP>().0.iter_mut();
+            machine.run(
+                &[],
+                #[inline(always)]
+                |hook| {
+                    if let Some(input) = inputs.next() {
+                        let llr = [lanes.sub(hook.tables[1], hook.tables[0])];
+                        input[first..first + L::COUNT].copy_from_slice(bytemuck::cast_slice(&llr));
+                    }
+                },
+            );
+        }
+    })
+}

@@ -1,0 +1,132 @@
+//! A *program* is a plan made ready for one algebra on one back end: a list of instructions in
+//! which every table has its address, and every contraction the code that computes it.
+//!
+//! [`lower`] turns the plan's loops into instructions. On the way, [`tiling`] cuts the long loops
+//! into tiles and [`placement`] finds room for their tables. Last, [`prefetch`] spreads requests
+//! for the next batch among them. All that is plain data, a [`Listing`], and is compiled once.
+
+mod lower;
+mod placement;
+pub(crate) mod prefetch;
+mod tiling;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use convpolar_lanes::{Isa, Lanes, OutOfMemory};
+use convpolar_schedule::{Action, Arithmetic, Plan};
+
+pub use lower::holds_llrs;
+
+use crate::algebra::{Algebra, Reg};
+use crate::codelets::{self, Codelet, Site};
+use crate::exact::doubt::Bookkeeping;
+use crate::indexed::Routine;
+use crate::list::ListMachine;
+use crate::machine::Machine;
+use crate::{AnyMachine, AnyProgram};
+
+/// One step of a program. `C` names a codelet: by its number in a listing, and by its address in a
+/// program. Tables are given by their first register, and rows by their first word.
+pub(crate) enum Instruction<C = usize> {
+    /// A loop of contractions, by a codelet.
+    Unrolled(C, Site),
+    /// A loop of contractions, by the routine with this number.
+    Indexed(u32, Site),
+    /// See [`Action::Subtree`].
+    Subtree { tables: u32, frozen: u32, inputs: u32, encoded: u32 },
+    /// Does a range of [`Listing::xors`].
+    XorWords(Range<u32>),
+    /// Sums the first `count` of the rows `sources` into the row `target`.
+    XorRows { target: u32, sources: [u32; 3], count: u8, length: u32 },
+    /// See [`Algebra::keep_books`].
+    Bookkeeping(Bookkeeping),
+    /// Asks for the next share of the LLRs that follow this batch.
+    Prefetch,
+    /// Hands over to a list or the genie. `row` is the row that it reads or writes, if any.
+    Hook { action: Action, tables: u32, nodes: u32, row: u32 },
+}
+
+impl Instruction {
+    /// The same instruction, with a codelet's number turned into its address by `find`.
+    fn link<C>(self, find: impl FnOnce(usize) -> C) -> Instruction<C> {
+        match self {
+            Self::Unrolled(number, site) => Instruction::Unrolled(find(number), site),
+            Self::Indexed(routine, site) => Instruction::Indexed(routine, site),
+            Self::Subtree { tables, frozen, inputs, encoded } => {
+                Instruction::Subtree { tables, frozen, inputs, encoded }
+            }
+            Self::XorWords(range) => Instruction::XorWords(range),
+            Self::XorRows { target, sources, count, length } => Instruction::XorRows { target, sources, count, length },
+            Self::Bookkeeping(bookkeeping) => Instruction::Bookkeeping(bookkeeping),
+            Self::Prefetch => Instruction::Prefetch,
+            Self::Hook { action, tables, nodes, row } => Instruction::Hook { action, tables, nodes, row },
+        }
+    }
+}
+
+/// The part of a program that is plain data.
+#[derive(Default)]
+pub(crate) struct Listing {
+    /// The instructions, until the program takes them over.
+    pub instructions: Vec<Instruction>,
+    /// For each routine: the number of its cone, whether it reads the channel, and whether it decides.
+    routines: Vec<(usize, bool, bool)>,
+    /// The first words of the rows that the loops of contractions use; see [`Site::rows`].
+    pub rows: Vec<u32>,
+    /// Each is a target word and the three words that it becomes the sum of.
+    pub xors: Vec<[u32; 4]>,
+    /// How many registers side by side make up one batch. Each node counts that many times.
+    pub parts: usize,
+    /// See [`holds_llrs`].
+    pub holds_llrs: bool,
+    /// The registers of the channel's LLRs, which come first in a machine's tables.
+    pub channel: usize,
+    /// All registers of a machine's tables.
+    pub registers: usize,
+    /// The words of all rows.
+    pub words: usize,
+    /// For a list, how many trackers it needs, and how often its paths fork.
+    pub trackers: usize,
+    pub forks: usize,
+}
+
+/// It is shared between threads, each with a machine of its own.
+pub(crate) struct Program<A: Algebra> {
+    pub algebra: A,
+    pub instructions: Vec<Instruction<Codelet<A>>>,
+    pub routines: Vec<Routine<Reg<A>>>,
+    pub listing: Listing,
+    /// See [`Target`](crate::Target).
+    pub sent: usize,
+    pub list: usize,
+}
+
+impl<A: Algebra> Program<A> {
+    pub fn new(algebra: A, plan: &Plan, sent: usize, list: usize) -> Self {
+        let parts = list.next_power_of_two().div_ceil(A::Lanes::COUNT);
+        let mut listing = lower::lower(plan, A::ARITHMETIC, A::Lanes::UNROLLS_ALL, size_of::<Reg<A>>(), parts);
+        let link = |instruction: Instruction| instruction.link(codelets::numbered::<A>);
+        let instructions = std::mem::take(&mut listing.instructions).into_iter().map(link).collect();
+        Self { algebra, instructions, routines: routines(plan, &listing), listing, sent, list }
+    }
+}
+
+fn routines<R: Copy>(plan: &Plan, listing: &Listing) -> Vec<Routine<R>> {
+    let routine =
+        |&(cone, from_channel, decides): &(usize, _, _)| Routine::new(&plan.cones[cone].1, from_channel, decides);
+    listing.routines.iter().map(routine).collect()
+}
+
+impl<A: Algebra> AnyProgram for Program<A> {
+    fn machine(self: Arc<Self>) -> Result<Box<dyn AnyMachine>, OutOfMemory> {
+        if self.list == 1 {
+            Ok(Box::new(Machine::new(self)?))
+        } else if const { matches!(A::ARITHMETIC, Arithmetic::Likelihood) } {
+            // Being constant, the condition keeps such a list from being compiled.
+            unreachable!("the paths of a list have costs, not probabilities")
+        } else {
+            Ok(Box::new(ListMachine::new(self)?))
+        }
+    }
+}

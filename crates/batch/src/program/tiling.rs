@@ -1,0 +1,76 @@
+//! Cuts long loops of contractions into *tiles*, so that a table is read while it is still in L1.
+//!
+//! A *chain* is a run of loops of which each reads the tables of the one before. Level by level,
+//! each would fill the cache before the next could read anything. So the order is depth first: a
+//! tile is made right after the tiles of its children. With 8 nodes above 16 and tiles of 4:
+//!
+//! ```text
+//! children 0..4, children 8..12, parents 0..4, children 4..8, children 12..16, parents 4..8
+//! ```
+
+use super::Instruction;
+use super::lower::Lowering;
+use crate::codelets::Site;
+
+/// The code that computes a contraction: a codelet or a routine, by its number.
+#[derive(Clone, Copy)]
+pub(super) enum Runner {
+    Unrolled(usize),
+    Indexed(u32),
+}
+
+/// A loop of contractions over a whole level.
+pub(super) struct Loop {
+    pub runner: Runner,
+    pub level: usize,
+    /// See [`Site::rows`].
+    pub rows: u32,
+    /// The registers of one table, and of one child's.
+    pub sizes: [usize; 2],
+    pub decides: bool,
+    pub normalise: bool,
+    /// Whether no later loop reads the children's tables.
+    pub is_last_read: bool,
+}
+
+impl Lowering<'_> {
+    /// Appends a chain, whose first loop is the nearest to the channel.
+    pub(super) fn push_chain(&mut self, loops: &[Loop]) {
+        let tile = self.placement.tile;
+        let (tiled, whole) = loops.split_at(loops.partition_point(|each| self.nodes(each.level) >= tile));
+        for first in (0..tiled.last().map_or(0, |top| self.nodes(top.level))).step_by(tile) {
+            self.push_tile(tiled, first, tile);
+        }
+        for each in whole {
+            self.push_tile(std::slice::from_ref(each), 0, self.nodes(each.level));
+        }
+    }
+
+    /// Appends the last of `loops` for `count` nodes from `first` on, after their descendants.
+    fn push_tile(&mut self, loops: &[Loop], first: usize, count: usize) {
+        let Some((own, lower)) = loops.split_last() else { return };
+        let Loop { runner, level, rows, sizes, decides, normalise, is_last_read } = *own;
+        let nodes = self.nodes(level);
+        let first_children = (first..self.nodes(level + 1)).step_by(nodes);
+        first_children.clone().for_each(|child| self.push_tile(lower, child, count));
+
+        let (mut tables, mut children) = (0, [0; 4]);
+        if !decides {
+            self.placement.claim(level, first);
+            tables = self.placement.find(level, first, sizes[0]);
+        }
+        for (place, child) in children.iter_mut().zip(first_children.clone()) {
+            *place = self.placement.find(level + 1, child, sizes[1]);
+        }
+        if is_last_read {
+            first_children.for_each(|child| self.placement.release(level + 1, child));
+        }
+
+        let (nodes, first, count) = (nodes as u32, first as u32, count as u32);
+        let site = Site { tables, children, nodes, first, count, rows, decides, normalise };
+        self.listing.instructions.push(match runner {
+            Runner::Unrolled(codelet) => Instruction::Unrolled(codelet, site),
+            Runner::Indexed(routine) => Instruction::Indexed(routine, site),
+        });
+    }
+}

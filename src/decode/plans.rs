@@ -1,0 +1,49 @@
+//! The plans of a circuit, and the errors for circuits that are too large to plan.
+
+use convpolar_batch::stored_contraction;
+use convpolar_schedule::{Cone, Goal, Plan, Shape, TooLarge, compile};
+
+use crate::code::{Boundary, Circuit};
+use crate::limits::{MAX_TERMS, MAX_WINDOW};
+use crate::{Error, Result};
+
+fn shape(circuit: &Circuit) -> Shape {
+    let periodic = circuit.boundary() == Boundary::Periodic;
+    Shape {
+        kernel: circuit.kernel().rows().to_vec(),
+        depth: circuit.depth(),
+        steps: circuit.steps(),
+        periodic,
+        fused: 1,
+    }
+}
+
+fn refusal(circuit: &Circuit, limit: TooLarge) -> Error {
+    let need = match limit {
+        TooLarge::Window => format!("a window of more than the limit of {MAX_WINDOW} inputs"),
+        TooLarge::Terms => format!("a contraction of more than the limit of {MAX_TERMS} terms"),
+    };
+    Error::Limit(format!("decoding {circuit} needs {need}; try less depth or width, or the open boundary"))
+}
+
+/// Plans `goal`. A contraction that was not stored at build time (other kernels, the periodic boundary, unusual
+/// widths) goes through the same compiler now.
+pub(crate) fn plan(circuit: &Circuit, is_frozen: &[bool], goal: Goal) -> Result<Plan> {
+    let contraction = |cone: &Cone| stored_contraction(cone).map_or_else(|| compile(cone), Ok);
+    let plan = |goal| Plan::new(&shape(circuit), is_frozen, goal, &contraction);
+    // Tracing back takes larger contractions than the decisions that it saves.
+    let without_tracing = |limit| if goal == Goal::Runs { plan(Goal::Blocks(1)) } else { Err(limit) };
+    plan(goal).or_else(without_tracing).map_err(|limit| refusal(circuit, limit))
+}
+
+/// The plan that makes the root table of every input, given that the earlier ones are 0.
+pub(crate) fn genie(circuit: &Circuit) -> Result<Plan> {
+    plan(circuit, &vec![false; circuit.inputs()], Goal::Genie)
+}
+
+/// A bound on the table entries of all levels, for one frame. It is quick at any length.
+pub(crate) fn entries_bound(circuit: &Circuit, width: usize) -> Result<u64> {
+    let shape = shape(circuit);
+    let entries = Plan::entries_bound(&shape, width).map_err(|limit| refusal(circuit, limit))?;
+    Ok(entries.iter().chain(&[1]).enumerate().map(|(level, &entries)| entries as u64 * shape.nodes(level) as u64).sum())
+}
