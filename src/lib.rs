@@ -34,6 +34,7 @@ mod construct;
 mod decode;
 mod error;
 pub mod limits;
+mod metric;
 mod names;
 mod reference;
 mod simulate;
@@ -46,7 +47,8 @@ pub use construct::{Design, Method};
 pub use convpolar_lanes::{GROUP, Llr};
 pub use decode::{Decoder, DecoderOptions};
 pub use error::{Error, Result};
-pub use reference::{Metric, Reference};
+pub use metric::Metric;
+pub use reference::Reference;
 pub use simulate::{Point, Report, Simulation, Stop};
 
 #[cfg(doctest)]

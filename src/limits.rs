@@ -1,6 +1,9 @@
 //! What the crate accepts. Anything beyond is refused with [`Error::Limit`](crate::Error::Limit)
 //! before memory is allocated for it. A later version may raise a limit.
 
+use crate::Result;
+use crate::error::ensure;
+
 /// The longest code.
 pub const MAX_LENGTH: usize = 1 << 20;
 /// The broadest gate.
@@ -19,3 +22,16 @@ pub const MAX_TERMS: usize = 1 << convpolar_schedule::MAX_TERM_BITS;
 pub const MAX_MEMORY: u64 = 8 << 30;
 /// A float LLR beyond this magnitude, infinity included, counts as this magnitude.
 pub const MAX_LLR: f32 = convpolar_lanes::MAX_LLR;
+
+pub(crate) fn check_width(width: usize) -> Result<()> {
+    ensure!(width >= 1, Parameter, "width 0 is impossible: at least 1 input is decided at a time");
+    ensure!(width <= MAX_WIDTH, Limit, "width {width} is above the limit of {MAX_WIDTH}");
+    Ok(())
+}
+
+pub(crate) fn check_list(list: usize, width: usize) -> Result<()> {
+    ensure!(list >= 1, Parameter, "list size 0 is impossible: a list holds at least 1 path");
+    ensure!(list <= MAX_LIST, Limit, "list size {list} is above the limit of {MAX_LIST}");
+    ensure!(list == 1 || width == 1, Unsupported, "a list decoder has width 1, not {width}");
+    Ok(())
+}

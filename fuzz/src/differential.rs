@@ -119,12 +119,12 @@ pub fn encoder(bytes: &[u8]) {
         block.extend((0..crc.bits()).rev().map(|bit| (remainder >> bit & 1) as u8));
     }
     let frozen = code.frozen();
-    let open = (0..code.circuit().inputs()).filter(|input| frozen.binary_search(input).is_err());
+    let information = (0..code.circuit().inputs()).filter(|input| frozen.binary_search(input).is_err());
     let mut inputs = vec![0; code.circuit().inputs()];
     if code.is_systematic() {
-        assert_eq!(open.map(|at| codeword[at]).collect::<Vec<_>>(), block, "{}", code.to_json());
+        assert_eq!(information.map(|at| codeword[at]).collect::<Vec<_>>(), block, "{}", code.to_json());
     } else {
-        open.zip(block).for_each(|(at, bit)| inputs[at] = bit);
+        information.zip(block).for_each(|(at, bit)| inputs[at] = bit);
         assert_eq!(
             definition::gate_by_gate(code.circuit(), &inputs),
             [codeword, &vec![0; inputs.len() - length]].concat()

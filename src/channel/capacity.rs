@@ -72,7 +72,7 @@ impl Noise {
 impl Channel {
     /// A point near which a good code of these sizes has a frame error rate of 1e-2 to 1e-3.
     ///
-    /// On AWGN it lies above the capacity limit by a gap that shrinks with the number of non-frozen
+    /// On AWGN it lies above the capacity limit by a gap that shrinks with the number of information
     /// inputs; on other channels it has the same capacity as that.
     pub(crate) fn typical_point(self, information: usize, dimension: usize, length: usize) -> f64 {
         let limit = Noise::with_capacity(Self::Awgn, (information.max(1) as f64 / length as f64).min(0.98));

@@ -104,6 +104,12 @@ impl Circuit {
         self.length
     }
 
+    /// How many wires shortening leaves alone. They come first; on the others, input and output
+    /// are 0. It equals [`length`](Self::length), which counts the bits of a frame instead.
+    pub(crate) fn live_wires(&self) -> usize {
+        self.length
+    }
+
     /// The layers, first to last.
     pub(crate) fn layers(&self) -> impl Iterator<Item = Layer> {
         let (breadth, periodic) = (self.breadth(), self.boundary == Boundary::Periodic);

@@ -88,7 +88,7 @@ impl Encoder {
             Some(solver) => solver.complete(&code.is_frozen, &mut self.wires),
             None => code.circuit.apply(self.backend, &mut self.wires),
         }
-        &self.wires[..code.length()]
+        &self.wires[..code.circuit.live_wires()]
     }
 
     /// Turns the decided information inputs into the message and its CRC, in place. Returns the

@@ -38,7 +38,7 @@ impl Code {
     /// frozen whether they are listed or not.
     pub fn new(circuit: Circuit, frozen: &[usize]) -> Result<Self> {
         let mut is_frozen = circuit.mark("frozen set", frozen)?;
-        is_frozen[circuit.length()..].fill(true);
+        is_frozen[circuit.live_wires()..].fill(true);
         let information = (0..circuit.inputs() as u32).filter(|&input| !is_frozen[input as usize]).collect();
         Ok(Self { circuit, is_frozen, information, crc: None, systematic: false, design: None })
     }

@@ -126,9 +126,9 @@ impl Design {
             }
         };
         // Among equals, later inputs are the better guess.
-        let mut order: Vec<usize> = (0..circuit.length()).rev().collect();
+        let mut order: Vec<usize> = (0..circuit.live_wires()).rev().collect();
         order.sort_by(|&a, &b| risks[a].total_cmp(&risks[b]));
-        order.extend(circuit.length()..circuit.inputs());
+        order.extend(circuit.live_wires()..circuit.inputs());
         Ok((self.build_from_order(&order)?.with_design(record), order))
     }
 
@@ -140,7 +140,8 @@ impl Design {
         ensure!(information <= length, Parameter, "K = {}{crc} is more than N = {length}", self.dimension);
         ensure!(order.len() >= length, Parameter, "the reliability order has {} inputs, but N = {length}", order.len());
         mark("reliability order", order, order.len())?;
-        let frozen: Vec<usize> = order.iter().copied().filter(|&input| input < length).skip(information).collect();
+        let live = order.iter().copied().filter(|&input| input < self.circuit.live_wires());
+        let frozen: Vec<usize> = live.skip(information).collect();
         let mut code = Code::new(self.circuit.clone(), &frozen)?;
         if let Some(crc) = self.crc {
             code = code.with_crc(crc)?;

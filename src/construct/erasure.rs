@@ -21,7 +21,7 @@ pub(super) fn ln_erasure_odds(circuit: &Circuit, probability: f64) -> Vec<f64> {
     // The costs, −ln P, of "known" and "erased". Both are kept, as either may be close to 0.
     const NEVER: f64 = 1e30;
     let cost = |p: f64| (-p.ln()).min(NEVER);
-    let mut costs = vec![[cost(1.0 - probability), cost(probability)]; circuit.length()];
+    let mut costs = vec![[cost(1.0 - probability), cost(probability)]; circuit.live_wires()];
     costs.resize(circuit.inputs(), [0.0, NEVER]);
     for layer in circuit.layers().collect::<Vec<_>>().into_iter().rev() {
         for (gate, sub_circuit) in (0..layer.gates).flat_map(|gate| (0..layer.stride).map(move |sub| (gate, sub))) {

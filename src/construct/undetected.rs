@@ -18,8 +18,8 @@ impl Circuit {
         ensure!(valid, Parameter, "flip probability {probability} must be above 0 and at most 0.5");
         let plan = plans::genie(self)?;
         // All nodes of a level see the same channel, so one stands for all. After shortening there
-        // are two kinds: the nodes below `length % nodes` have one more transmitted output.
-        let kinds = if self.length() < self.inputs() { 2 } else { 1 };
+        // are two kinds: the nodes below `live_wires % nodes` have one more transmitted output.
+        let kinds = if self.live_wires() < self.inputs() { 2 } else { 1 };
         let mut tables = vec![[Vec::new(), Vec::new()]; self.steps()];
         let noisy = vec![-(-probability).ln_1p(), -probability.ln()];
         tables.push(if kinds == 2 { [vec![0.0, NEVER], noisy] } else { [noisy, Vec::new()] });
@@ -28,7 +28,7 @@ impl Circuit {
             let (level, nodes) = (op.level(), plan.shape.nodes(op.level()));
             if let Action::Contract { cone, .. } = op.action {
                 for (kind, node) in [nodes - 1, 0].into_iter().enumerate().take(kinds) {
-                    let is_longer = |child| node + child * nodes < self.length() % (nodes * self.breadth());
+                    let is_longer = |child| node + child * nodes < self.live_wires() % (nodes * self.breadth());
                     let children =
                         (0..self.breadth()).map(|child| tables[level + 1][usize::from(is_longer(child))].clone());
                     tables[level][kind] = contract(&plan.cones[cone as usize].1, children.collect());
@@ -41,7 +41,7 @@ impl Circuit {
                 clean_so_far += total - root[0];
             }
         }
-        logs.truncate(self.length());
+        logs.truncate(self.live_wires());
         Ok(logs)
     }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::budget::Budget;
 use crate::error::ensure;
-use crate::reference::{check_list, check_width};
+use crate::limits::{check_list, check_width};
 use crate::{Backend, Code, Metric, Precision, Result};
 
 /// How to decode. The default is max-log successive cancellation in `f32`, on the widest back end

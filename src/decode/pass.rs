@@ -113,7 +113,7 @@ impl Pass for ReferencePass {
                 _ => self.frame::<f32>(group, frame),
             };
             let (bits, crc_holds) = self.reference.decode_block(&llrs, self.list)?;
-            block.iter_mut().zip(bits).for_each(|(word, bit)| *word |= bit << frame);
+            block.iter_mut().zip(bits).for_each(|(word, bit)| *word |= u64::from(bit) << frame);
             verdict.failed |= u64::from(!crc_holds) << frame;
         }
         Ok(verdict)

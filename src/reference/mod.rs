@@ -1,38 +1,17 @@
 //! The naive tensor-network decoder in `f64`, which the engine is checked against.
 //!
-//! It knows only what a code is. It shares no schedule, cone or vector code with the engine, and
-//! contracts a fresh network for every decision.
+//! It shares only the definition of a code with the engine: no schedule, encoder, CRC divider or
+//! vector code. It contracts a fresh network for every decision.
 
+mod message;
 mod network;
 
 use network::Wire;
 
-use crate::code::{Code, Encoder};
+use crate::code::Code;
 use crate::error::{ensure, exact_frames};
-use crate::limits::{MAX_LIST, MAX_LLR, MAX_WIDTH};
-use crate::names::named_enum;
-use crate::{Backend, Error, Result};
-
-named_enum! {
-    /// How the inputs that are not yet decided are summed out.
-    Metric, "metric" {
-        /// By their most likely value. Fast, and blind to the scale of the LLRs.
-        #[default]
-        MaxLog = "max-log",
-        /// By adding up probabilities, as the paper does.
-        Exact = "exact",
-    }
-}
-
-impl Metric {
-    /// The cost, −ln of the probability, of either of two events.
-    pub(crate) fn sum(self, a: f64, b: f64) -> f64 {
-        match self {
-            Self::MaxLog => a.min(b),
-            Self::Exact => a.min(b) - (-(a - b).abs()).exp().ln_1p(),
-        }
-    }
-}
+use crate::limits::{MAX_LLR, check_list, check_width};
+use crate::{Error, Metric, Result};
 
 /// A slow, plain decoder of one frame at a time, which can also audit another decoder.
 ///
@@ -52,19 +31,6 @@ pub struct Reference {
     code: Code,
     metric: Metric,
     width: usize,
-}
-
-pub(crate) fn check_width(width: usize) -> Result<()> {
-    ensure!(width >= 1, Parameter, "width 0 is impossible: at least 1 input is decided at a time");
-    ensure!(width <= MAX_WIDTH, Limit, "width {width} is above the limit of {MAX_WIDTH}");
-    Ok(())
-}
-
-pub(crate) fn check_list(list: usize, width: usize) -> Result<()> {
-    ensure!(list >= 1, Parameter, "list size 0 is impossible: a list holds at least 1 path");
-    ensure!(list <= MAX_LIST, Limit, "list size {list} is above the limit of {MAX_LIST}");
-    ensure!(list == 1 || width == 1, Unsupported, "a list decoder has width 1, not {width}");
-    Ok(())
 }
 
 /// The first of the least costs.
@@ -93,7 +59,7 @@ impl Reference {
     /// one if none does.
     pub fn decode_list(&self, llrs: &[f64], list: usize) -> Result<Vec<u8>> {
         let (block, _) = self.decode_block(llrs, list)?;
-        Ok(block[..self.code.dimension()].iter().map(|&word| word as u8).collect())
+        Ok(block[..self.code.dimension()].iter().map(|&bit| u8::from(bit)).collect())
     }
 
     /// Audits the message that another successive-cancellation decoder gave for `llrs`.
@@ -118,13 +84,15 @@ impl Reference {
         Ok(shortfall)
     }
 
-    /// The values of the first non-frozen inputs, as far as `message` tells them.
-    fn decided_inputs(&self, message: &[u8]) -> Result<Vec<u8>> {
+    /// The values of the first information inputs, as far as `message` tells them.
+    fn decided_inputs(&self, message: &[u8]) -> Result<Vec<bool>> {
         exact_frames("message", message.len(), 1, self.code.dimension())?;
-        let mut codeword = vec![0; self.code.length()];
-        self.code.encode(message, &mut codeword)?;
+        if let Some(position) = message.iter().position(|&byte| byte > 1) {
+            return Err(Error::NotABit { frame: 0, position, value: message[position] });
+        }
+        let bits: Vec<bool> = message.iter().map(|&bit| bit == 1).collect();
         if !self.code.is_systematic() {
-            return Ok(message.to_vec());
+            return Ok(bits);
         }
         // Each message bit then depends on later decisions too, those on the CRC among them.
         ensure!(
@@ -132,26 +100,25 @@ impl Reference {
             Unsupported,
             "a systematic code with a CRC cannot be audited from its message"
         );
-        let certain: Vec<f64> = codeword.iter().map(|&bit| 1.0 - 2.0 * f64::from(bit)).collect();
-        let inputs = Self::new(&self.code, Metric::MaxLog).cancel(&certain, best)?;
-        Ok(self.code.information().iter().map(|&input| u8::from(inputs[input as usize] == Wire::Basis(true))).collect())
+        Ok(message::systematic_inputs(&self.code, &bits))
     }
 
-    /// The message and CRC, one bit in each word, and whether the CRC holds.
-    pub(crate) fn decode_block(&self, llrs: &[f64], list: usize) -> Result<(Vec<u64>, bool)> {
+    /// The message and CRC, and whether the CRC holds.
+    pub(crate) fn decode_block(&self, llrs: &[f64], list: usize) -> Result<(Vec<bool>, bool)> {
         check_list(list, self.width)?;
         let paths = if list == 1 { vec![self.cancel(llrs, best)?] } else { self.list(llrs, list)? };
-        let word = |&input: &u32| {
-            let ones = paths.iter().enumerate().filter(|(_, path)| path[input as usize] == Wire::Basis(true));
-            ones.map(|(number, _)| 1 << number).sum()
+        let read = |path: &Vec<Wire>| {
+            let inputs: Vec<bool> = path.iter().map(|&input| input == Wire::Basis(true)).collect();
+            message::read(&self.code, &inputs)
         };
-        let mut block: Vec<u64> = self.code.information().iter().map(word).collect();
-        let failed = Encoder::new(&self.code, Backend::Portable).read_message(&self.code, &mut block);
-        let passing = (0..paths.len()).find(|path| failed >> path & 1 == 0);
-        Ok((block.iter().map(|word| word >> passing.unwrap_or(0) & 1).collect(), passing.is_some()))
+        let passes = |block: &Vec<bool>| self.code.crc().is_none_or(|crc| message::crc_holds(crc, block));
+        Ok(match paths.iter().map(read).find(passes) {
+            Some(block) => (block, true),
+            None => (read(&paths[0]), false),
+        })
     }
 
-    /// Successive cancellation, where `choose` picks a value of each block's non-frozen inputs
+    /// Successive cancellation, where `choose` picks a value of each block's information inputs
     /// from their costs. Returns all inputs.
     fn cancel(&self, llrs: &[f64], mut choose: impl FnMut(&[f64]) -> usize) -> Result<Vec<Wire>> {
         let llrs = self.channel(llrs)?;
@@ -159,13 +126,13 @@ impl Reference {
         for start in (0..inputs.len()).step_by(self.width) {
             let block = start..inputs.len().min(start + self.width);
             inputs[block.clone()].fill(Wire::Basis(false));
-            let open: Vec<usize> = block.filter(|&input| !self.code.is_frozen()[input]).collect();
-            if open.is_empty() {
+            let information: Vec<usize> = block.filter(|&input| !self.code.is_frozen()[input]).collect();
+            if information.is_empty() {
                 continue;
             }
-            open.iter().for_each(|&input| inputs[input] = Wire::Open);
+            information.iter().for_each(|&input| inputs[input] = Wire::Dangling);
             let value = choose(&network::contract(self.code.circuit(), self.metric, &llrs, &inputs)?);
-            open.iter().enumerate().for_each(|(bit, &input)| inputs[input] = Wire::Basis(value >> bit & 1 == 1));
+            information.iter().enumerate().for_each(|(bit, &input)| inputs[input] = Wire::Basis(value >> bit & 1 == 1));
         }
         Ok(inputs)
     }
@@ -181,7 +148,7 @@ impl Reference {
             }
             let mut longer = Vec::new();
             for mut path in paths {
-                path[input] = Wire::Open;
+                path[input] = Wire::Dangling;
                 let costs = network::contract(self.code.circuit(), self.metric, &llrs, &path)?;
                 for (value, &cost) in costs[..if frozen { 1 } else { 2 }].iter().enumerate() {
                     path[input] = Wire::Basis(value == 1);

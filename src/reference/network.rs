@@ -2,12 +2,11 @@
 //!
 //! Tensors hold costs, −ln of a probability, so a product of tensors adds their entries.
 
-use super::Metric;
-use crate::Result;
 use crate::code::Circuit;
 use crate::error::ensure;
+use crate::{Metric, Result};
 
-/// The most open wires of one tensor: 128 MiB.
+/// The most dangling wires of one tensor: 128 MiB.
 const MAX_RANK: usize = 24;
 
 /// What sits on a wire.
@@ -18,7 +17,7 @@ pub(super) enum Wire {
     /// The uniform tensor: the bit is summed out.
     Uniform,
     /// The rest of the network. At an input, an index of the result.
-    Open,
+    Dangling,
 }
 
 /// What is left of the network after simplifying, from the inputs to the channel.
@@ -39,7 +38,7 @@ struct Tensor {
     costs: Vec<f64>,
 }
 
-/// The cost of each value of the open inputs, the first of them in the lowest bit.
+/// The cost of each value of the dangling inputs, the first of them in the lowest bit.
 pub(super) fn contract(circuit: &Circuit, metric: Metric, llrs: &[f64], inputs: &[Wire]) -> Result<Vec<f64>> {
     let mut wires = inputs.to_vec();
     let nodes = simplify(circuit, &mut wires);
@@ -48,7 +47,7 @@ pub(super) fn contract(circuit: &Circuit, metric: Metric, llrs: &[f64], inputs: 
     let mut network = Network { tensors: Vec::new(), owners: (0..wires.len()).collect(), metric };
     for (wire, (&llr, &state)) in llrs.iter().zip(&wires).enumerate() {
         network.tensors.push(Tensor { wires: vec![wire], costs: vec![(-llr).max(0.0), llr.max(0.0)] });
-        if state != Wire::Open {
+        if state != Wire::Dangling {
             network.cap(wire, state);
         }
     }
@@ -63,32 +62,37 @@ pub(super) fn contract(circuit: &Circuit, metric: Metric, llrs: &[f64], inputs: 
         }
     }
 
-    // What remains are tensors on the open inputs, and numbers.
-    let open: Vec<usize> = (0..inputs.len()).filter(|&wire| inputs[wire] == Wire::Open).collect();
+    // What remains are tensors on the dangling inputs, and numbers.
+    let dangling: Vec<usize> = (0..inputs.len()).filter(|&wire| inputs[wire] == Wire::Dangling).collect();
     let entry = |tensor: &Tensor, value: usize| {
-        let bit = |wire: &usize| open.iter().position(|open| open == wire).map_or(0, |place| value >> place & 1);
+        let bit = |wire: &usize| dangling.iter().position(|other| other == wire).map_or(0, |place| value >> place & 1);
         tensor.costs.get(tensor.wires.iter().rev().fold(0, |index, wire| index << 1 | bit(wire))).copied()
     };
-    Ok((0..1 << open.len()).map(|value| network.tensors.iter().filter_map(|t| entry(t, value)).sum()).collect())
+    Ok((0..1 << dangling.len()).map(|value| network.tensors.iter().filter_map(|t| entry(t, value)).sum()).collect())
 }
 
 /// Pushes the basis and uniform tensors through the circuit by the paper's two identities: a
 /// permutation maps a basis tensor to a basis tensor, and the uniform tensor to itself.
 fn simplify(circuit: &Circuit, wires: &mut [Wire]) -> Vec<Node> {
     let mut nodes = Vec::new();
-    let mut cnot = |control: usize, target: usize| match (wires[control], wires[target]) {
+    cnots(circuit, |control, target| match (wires[control], wires[target]) {
         (_, Wire::Uniform) | (Wire::Basis(false), _) => {}
         (Wire::Basis(true), Wire::Basis(bit)) => wires[target] = Wire::Basis(!bit),
-        (Wire::Basis(true), Wire::Open) => nodes.push(Node::Not(target)),
+        (Wire::Basis(true), Wire::Dangling) => nodes.push(Node::Not(target)),
         _ => {
             for wire in [control, target] {
-                if wires[wire] != Wire::Open {
-                    nodes.push(Node::Cap(wire, std::mem::replace(&mut wires[wire], Wire::Open)));
+                if wires[wire] != Wire::Dangling {
+                    nodes.push(Node::Cap(wire, std::mem::replace(&mut wires[wire], Wire::Dangling)));
                 }
             }
             nodes.push(Node::Cnot { control, target });
         }
-    };
+    });
+    nodes
+}
+
+/// Calls `cnot` with the control and target of each CNOT of the circuit, from the inputs on.
+pub(super) fn cnots(circuit: &Circuit, mut cnot: impl FnMut(usize, usize)) {
     for layer in circuit.layers() {
         for sub_circuit in 0..layer.stride {
             for gate in 0..layer.gates {
@@ -98,12 +102,11 @@ fn simplify(circuit: &Circuit, wires: &mut [Wire]) -> Vec<Node> {
             }
         }
     }
-    nodes
 }
 
 struct Network {
     tensors: Vec<Tensor>,
-    /// The tensor that each open wire is an index of.
+    /// The tensor that each dangling wire is an index of.
     owners: Vec<usize>,
     metric: Metric,
 }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use crate::common::*;
 
-fn open_positions(code: &Code) -> Vec<usize> {
+fn information_positions(code: &Code) -> Vec<usize> {
     let frozen = code.frozen();
     (0..code.circuit().inputs()).filter(|input| frozen.binary_search(input).is_err()).collect()
 }
@@ -19,7 +19,7 @@ proptest! {
         let codewords = encode(&code, &messages, frames);
         for index in [0, frames - 1] {
             let mut inputs = vec![0; code.circuit().inputs()];
-            open_positions(&code).into_iter().zip(frame(&messages, index, code.dimension())).for_each(|(at, &bit)| inputs[at] = bit);
+            information_positions(&code).into_iter().zip(frame(&messages, index, code.dimension())).for_each(|(at, &bit)| inputs[at] = bit);
             let outputs = gate_by_gate(code.circuit(), &inputs);
             prop_assert_eq!(frame(&codewords, index, code.length()), &outputs[..code.length()]);
             prop_assert!(!outputs[code.length()..].contains(&1));
@@ -31,7 +31,7 @@ proptest! {
         let Ok(code) = plain.clone().with_systematic() else { return Ok(()) };
         let message = random_bits(code.dimension(), seed);
         let codeword = encode(&code, &message, 1);
-        prop_assert_eq!(&open_positions(&code).iter().map(|&at| codeword[at]).collect::<Vec<_>>(), &message);
+        prop_assert_eq!(&information_positions(&code).iter().map(|&at| codeword[at]).collect::<Vec<_>>(), &message);
         let (options, llrs) = (DecoderOptions::new().precision(PRECISIONS[precision]), clean_llrs(&codeword, 2.0));
         prop_assert_eq!(decode(&code, options, &llrs), message);
         prop_assert_eq!(encode(&plain, &decode(&plain, options, &llrs), 1), codeword);

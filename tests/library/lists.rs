@@ -30,10 +30,10 @@ proptest! {
     }
 
     #[test]
-    fn a_list_of_all_messages_is_maximum_likelihood(circuit in circuits(32), open in 1..=6usize, precision in 0..3usize, seed: u64) {
+    fn a_list_of_all_messages_is_maximum_likelihood(circuit in circuits(32), information in 1..=6usize, precision in 0..3usize, seed: u64) {
         let mut order: Vec<usize> = (0..circuit.length()).collect();
         rand::seq::SliceRandom::shuffle(&mut order[..], &mut generator(seed));
-        let code = Code::new(circuit, &order[open.min(order.len())..]).unwrap();
+        let code = Code::new(circuit, &order[information.min(order.len())..]).unwrap();
         let (length, dimension) = (code.length(), code.dimension());
         let llrs = integer_llrs(40 * length, 3, seed);
         let options = DecoderOptions::new().list(1 << dimension).precision(PRECISIONS[precision]);

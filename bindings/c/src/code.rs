@@ -58,7 +58,10 @@ impl CodeOptions {
 
     unsafe fn design(&self, dimension: usize, options: *const DesignOptions) -> Outcome<Design> {
         let (circuit, crc) = unsafe { (self.circuit()?, setting(self.crc)?) };
-        let design = crc.into_iter().fold(Design::new(circuit, dimension).systematic(self.systematic), Design::crc);
+        let mut design = Design::new(circuit, dimension).systematic(self.systematic);
+        if let Some(crc) = crc {
+            design = design.crc(crc);
+        }
         let Some(options) = (unsafe { options.as_ref() }) else { return Ok(design) };
         check_reserved(&options.reserved)?;
         let (channel, method) = unsafe { (setting(options.channel)?, setting(options.method)?) };

@@ -133,8 +133,11 @@ pub struct Design(convpolar::Design);
 impl Design {
     #[new]
     fn new(circuit: &Circuit, dimension: usize, crc: Option<&str>, systematic: bool) -> Outcome<Self> {
-        let design = convpolar::Design::new(circuit.0.clone(), dimension).systematic(systematic);
-        Ok(Self(crc.map(str::parse).transpose()?.into_iter().fold(design, convpolar::Design::crc)))
+        let mut design = convpolar::Design::new(circuit.0.clone(), dimension).systematic(systematic);
+        if let Some(crc) = crc {
+            design = design.crc(crc.parse()?);
+        }
+        Ok(Self(design))
     }
 
     fn build(
@@ -147,11 +150,14 @@ impl Design {
         frames: Option<u64>,
     ) -> Outcome<(Code, Vec<usize>)> {
         let stop = Arc::new(AtomicBool::default());
-        let design =
+        let mut design =
             self.0.clone().channel(channel.parse()?).method(method.parse()?).seed(seed).interrupt(stop.clone());
-        let design = frames
-            .into_iter()
-            .fold(point.into_iter().fold(design, convpolar::Design::point), convpolar::Design::frames);
+        if let Some(point) = point {
+            design = design.point(point);
+        }
+        if let Some(frames) = frames {
+            design = design.frames(frames);
+        }
         let (code, order) = interruptibly(py, &stop, move || design.build_with_order())?;
         Ok((Code(code), order))
     }

@@ -55,7 +55,10 @@ impl Decoder {
     fn new(py: Python<'_>, code: &Code, given: Options) -> Outcome<Self> {
         let options = DecoderOptions::new().precision(given.precision.parse()?).metric(given.metric.parse()?);
         let options = options.width(given.width).list(given.list_size).adaptive(given.adaptive).threads(given.threads);
-        let options = given.scale.into_iter().fold(options.backend(given.backend.parse()?), DecoderOptions::scale);
+        let mut options = options.backend(given.backend.parse()?);
+        if let Some(scale) = given.scale {
+            options = options.scale(scale);
+        }
         Ok(Self(py.detach(|| convpolar::Decoder::new(&code.0, options))?))
     }
 

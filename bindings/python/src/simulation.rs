@@ -30,9 +30,15 @@ pub fn simulate(
 ) -> Outcome<String> {
     let Settings { points, channel, seed, frame_errors, frames, max_seconds } = settings;
     let mut simulation = Simulation::new(&decoder.0, channel.parse()?, &points).seed(seed).frame_errors(frame_errors);
-    simulation = frames.into_iter().fold(simulation, |simulation, (start, end)| simulation.frames(start..end));
-    simulation = max_seconds.into_iter().fold(simulation, Simulation::max_seconds);
-    simulation = earlier.map(Report::from_json).transpose()?.into_iter().fold(simulation, Simulation::resume);
+    if let Some((start, end)) = frames {
+        simulation = simulation.frames(start..end);
+    }
+    if let Some(seconds) = max_seconds {
+        simulation = simulation.max_seconds(seconds);
+    }
+    if let Some(earlier) = earlier {
+        simulation = simulation.resume(Report::from_json(earlier)?);
+    }
     let mut raised = Ok(());
     let report = py.detach(|| {
         simulation.run_with(|report, _| {

@@ -32,7 +32,7 @@ pub fn take() -> Census {
         for depth in 1..=4 {
             let mut uses: Vec<(Use, Demand)> = survey(breadth, depth, &census).into_iter().collect();
             let mut census = census.borrow_mut();
-            // Unrolling saves a fixed cost for each pass, and a share of each operation.
+            // Unrolling saves a fixed cost for each stage, and a share of each operation.
             let size = |census: &Census, key: &Vec<u64>| census[key].contraction.operations() + 8;
             uses.sort_by_key(|((key, ..), Demand { runs, .. })| {
                 let saved = 20 * census[key].contraction.stages.len() + size(&census, key) / 2;
@@ -77,7 +77,7 @@ fn survey(breadth: usize, depth: usize, census: &RefCell<Census>) -> BTreeMap<Us
                     let (Action::Contract { cone, .. } | Action::Decide { cone }) = op.action else { continue };
                     let (cone, contraction) = &plan.cones[cone as usize];
                     let decides = matches!(op.action, Action::Decide { .. });
-                    // Starting a loop of passes costs about as much as one more node.
+                    // Starting a loop of stages costs about as much as one more node.
                     let runs = weight * (shape.nodes(op.level()) as u64 + 1);
                     let form = if op.level() + 1 == plan.shape.levels() { Form::FromChannel } else { Form::Tables };
                     if depth == 1 && contraction.is_binary() {

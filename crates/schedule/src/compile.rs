@@ -1,18 +1,23 @@
-//! The schedule compiler: from a cone to its cheapest order of two-table merges.
+//! The schedule compiler: from a cone to a cheap contraction.
 //!
-//! For a set of children, what can be summed out inside the set is summed out there, and its
-//! table is indexed by what the set can show the others, modulo that.
+//! Summing a cone term by term would multiply entries of all children for each term. It is far
+//! cheaper to merge two tables at a time, and to sum out each free vector as soon as all children
+//! that it touches are merged. Of four children, say, 0 and 1 are merged, then 2 and 3, then the
+//! two results. The compiler costs every such order and takes the cheapest.
+//!
+//! So each set of children has a table. Its index holds only what the rest still needs to know:
+//! the part of the cone's vectors that lies in the set, modulo what is already summed out.
 
 use crate::gf2::{Basis, null_space, ones};
 use crate::{Cone, Contraction, MAX_TERM_BITS, Operand, Stage, StageKind, TooLarge};
 
-/// Compiles `cone`.
+/// The cheapest contraction that computes the table of `cone`.
 pub fn compile(cone: &Cone) -> Result<Contraction, TooLarge> {
     let mut compiler = Compiler::new(cone);
     let all = compiler.groups.len() - 1;
     let table = compiler.build(all, Some(&cone.outputs));
     // A single child that matters may still be indexed in its own way.
-    if table.source < cone.children || table.basis != cone.outputs {
+    if table.number < cone.children || table.basis != cone.outputs {
         compiler.push(StageKind::Sum, &[&table], cone.outputs.clone(), &[], &cone.free);
     }
     let Compiler { stages, selectors, .. } = compiler;
@@ -23,14 +28,16 @@ pub fn compile(cone: &Cone) -> Result<Contraction, TooLarge> {
     Ok(Contraction { children: cone.children, child_entries: 1 << cone.width, selectors, stages })
 }
 
-/// A set of children, which its number's bits name.
+/// A set of children. Group number `0b101` is that of children 0 and 2.
 #[derive(Clone, Default)]
 struct Group {
+    /// The bits of a vector that belong to these children.
     mask: u64,
     /// The free vectors that touch no other child.
     inner: Vec<u64>,
     /// A basis of its table's index. If it is empty the table is a constant, and is left out.
     basis: Vec<u64>,
+    /// The operations of the merges that make its table.
     cost: u64,
     /// One half of the cheapest split; 0 for a single child.
     half: usize,
@@ -38,19 +45,20 @@ struct Group {
 
 /// A table that exists, and how to find a vector's entry in it.
 struct Table {
-    source: usize,
+    /// See [`Operand::table`].
+    number: usize,
     mask: u64,
     basis: Vec<u64>,
     index: Basis,
 }
 
 impl Table {
-    fn new(source: usize, mask: u64, basis: Vec<u64>, modulo: &[u64]) -> Self {
+    fn new(number: usize, mask: u64, basis: Vec<u64>, modulo: &[u64]) -> Self {
         let mut index = Basis::of(modulo.iter().map(|vector| vector & mask));
         for (bit, &vector) in basis.iter().enumerate() {
             index.insert(vector & mask, 1 << bit);
         }
-        Self { source, mask, basis, index }
+        Self { number, mask, basis, index }
     }
 
     fn indices(&self, vectors: &[u64]) -> Vec<u32> {
@@ -134,7 +142,7 @@ impl<'a> Compiler<'a> {
 
     fn push(&mut self, kind: StageKind, from: &[&Table], basis: Vec<u64>, terms: &[u64], modulo: &[u64]) -> Table {
         let operand = |table: &&Table| Operand {
-            table: table.source,
+            table: table.number,
             outputs: table.indices(&basis),
             terms: table.indices(terms),
         };

@@ -5,12 +5,18 @@ use std::ops::Range;
 use crate::gf2::Basis;
 use crate::step::Step;
 
-/// The causal cone of a window through one step, free of its position.
+/// Which entries of the children's tables make up each entry of a node's table. This is the causal
+/// cone of the node's window through one step. It does not say where the window is, so that one
+/// cone serves many positions.
 ///
-/// A vector here gives a value to every child's stored window: bit `c * width + p` is input `p`
-/// of the window of child `c`. Entry `v` of the result combines, over all `s` in the span of
-/// `free`, the children's entries at `v · outputs + s + known`, where `known` differs from lane
-/// to lane and lies within `shifted`.
+/// A *vector* here picks an entry of every child's table: its bit `c * width + p` is the value of
+/// input `p` of the window of child `c`. A vector stands for the product of those entries. Entry
+/// `v` of the result is the sum of the vectors `v · outputs + s + known`, over all `s` in the span
+/// of `free`. Here `known` is what the inputs decided earlier contribute. It differs from frame to
+/// frame, and has no bits outside `shifted`.
+///
+/// With two children of width 1, `outputs = [0b01]` and `free = [0b11]`, entry 0 sums the vectors
+/// `0b00` and `0b11`, and entry 1 sums `0b01` and `0b10`: the check node of a polar code.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Cone {
     /// How many children there are.
@@ -25,7 +31,8 @@ pub struct Cone {
     pub shifted: u64,
 }
 
-/// The children's stored window, seen from the parent's step.
+/// The window that the children's tables have now, and the step that leads to them. Cones are
+/// made from this.
 pub(crate) struct Children<'a> {
     pub step: &'a Step,
     pub window: Range<usize>,

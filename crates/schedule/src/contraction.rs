@@ -1,4 +1,9 @@
-//! A compiled contraction, and its form as a static array.
+//! A *contraction* is the recipe for one table: a few *stages*, each of which makes a table from
+//! one or two others.
+//!
+//! The decided bits that it depends on are its *selectors*. For the second input of a polar pair,
+//! the first stage swaps the two entries of child 0 where the selector, the first input, is 1. The
+//! second stage multiplies that table by the one of child 1, entry by entry.
 
 use crate::Cone;
 
@@ -14,6 +19,8 @@ pub enum StageKind {
 }
 
 /// A table that a stage reads, at an index that is linear in the output's index and the term's.
+///
+/// With `outputs = [1]` and `terms = [1]`, term `t` of output `v` reads entry `v ^ t`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Operand {
     /// A child's number, or the number of children plus that of an earlier stage.
@@ -24,7 +31,7 @@ pub struct Operand {
     pub terms: Vec<u32>,
 }
 
-/// One pass that makes a table from one or two others.
+/// Makes a table from one or two others.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stage {
     /// What it does.
@@ -62,7 +69,7 @@ pub struct Contraction {
     pub child_entries: usize,
     /// For each selector, the bit of the cone's vectors whose known part it holds.
     pub selectors: Vec<usize>,
-    /// The passes, in order.
+    /// The stages, in order.
     pub stages: Vec<Stage>,
 }
 
@@ -92,7 +99,7 @@ impl Contraction {
         self.stages.iter().map(cost).sum()
     }
 
-    /// The static form.
+    /// The contraction as bytes, for a build script to store.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut words = vec![self.children as u32, self.child_entries as u32];
         let list = |words: &mut Vec<u32>, items: &[u32]| {

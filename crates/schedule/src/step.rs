@@ -1,4 +1,8 @@
-//! One polarization step as a sparse matrix, and how windows move through it.
+//! A *step* is the layers of gates between a node's inputs and its children's, as a sparse matrix.
+//! Output wire `w` of a step is input `w / b` of child `w % b`.
+//!
+//! It tells which window of the children a window of the node needs. In CP(2,2), inputs 21..24 of
+//! a node need inputs 10..13 of both children.
 
 use crate::gf2::ones;
 use crate::{MAX_WINDOW, TooLarge, Unrolling};
@@ -62,7 +66,9 @@ const MODEL: usize = 60;
 /// carry a bit 12 wires at most.
 const EDGE: usize = 24;
 
+/// The step of one level. Only a *model* of at most [`MODEL`] wires is stored.
 pub(crate) struct Step {
+    /// The inputs of a node.
     pub wires: usize,
     /// How many children it has.
     pub breadth: usize,
@@ -70,6 +76,7 @@ pub(crate) struct Step {
     forward: Vec<Vec<isize>>,
     /// For each input of the model, the distances to the outputs that it is the sum of.
     backward: Vec<Vec<isize>>,
+    /// [`Step::child_start`] and [`Step::child_end`] for each position of the model.
     child_starts: Vec<usize>,
     child_ends: Vec<usize>,
 }

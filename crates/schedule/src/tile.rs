@@ -1,4 +1,7 @@
-//! Cuts a merge into tiles that fit in registers, so that each load serves several operations.
+//! Cuts a merge into tiles that fit in registers.
+//!
+//! A merge multiplies each entry of one table by several of the other. Done product by product, it
+//! would load two entries for each. A tile of 4 by 4 loads 8 entries for 16 products.
 
 use crate::Stage;
 use crate::gf2::{Basis, null_space, span};

@@ -125,7 +125,9 @@ impl CodeOptions {
         }
         let (inputs, dimension) = (circuit.inputs(), self.dimension.unwrap_or(circuit.length() / 2));
         let mut design = Design::new(circuit, dimension).systematic(self.systematic).channel(self.channel);
-        design = self.crc.into_iter().fold(design, Design::crc);
+        if let Some(crc) = self.crc {
+            design = design.crc(crc);
+        }
         let stand_in = design.build_from_order(&(0..inputs).collect::<Vec<_>>())?;
         if let Some(path) = &self.reliability {
             let mut order = indices::read_order(path, stand_in.length())?;
@@ -139,8 +141,13 @@ impl CodeOptions {
             });
         }
         check(&stand_in)?;
-        design = self.design.into_iter().fold(design, Design::point).method(self.method).seed(self.design_seed);
-        design = self.design_frames.into_iter().fold(design, Design::frames);
+        design = design.method(self.method).seed(self.design_seed);
+        if let Some(point) = self.design {
+            design = design.point(point);
+        }
+        if let Some(frames) = self.design_frames {
+            design = design.frames(frames);
+        }
         let (point, unit) = (design.chosen_point(), if self.channel.is_in_db() { " dB" } else { "" });
         let origin = format!("designed by {} for {} at {point}{unit}", self.method, self.channel);
         let _spinner = crate::table::spinner(format!("designing {stand_in}"));
@@ -193,8 +200,11 @@ impl CodeSource {
 impl Built {
     /// The design point, or else the one that a design would have picked.
     pub fn typical_point(&self, channel: Channel) -> f64 {
-        let design = Design::new(self.code.circuit().clone(), self.code.dimension()).channel(channel);
-        self.design_point.unwrap_or_else(|| self.code.crc().into_iter().fold(design, Design::crc).chosen_point())
+        let mut design = Design::new(self.code.circuit().clone(), self.code.dimension()).channel(channel);
+        if let Some(crc) = self.code.crc() {
+            design = design.crc(crc);
+        }
+        self.design_point.unwrap_or_else(|| design.chosen_point())
     }
 }
 
@@ -230,8 +240,11 @@ pub struct DecoderFlags {
 impl DecoderFlags {
     pub fn options(&self) -> DecoderOptions {
         let options = DecoderOptions::new().precision(self.precision).metric(self.metric).width(self.width);
-        let options =
+        let mut options =
             options.list(self.list).adaptive(self.adaptive).backend(self.backend).threads(self.threads.unwrap_or(0));
-        self.scale.into_iter().fold(options, DecoderOptions::scale)
+        if let Some(scale) = self.scale {
+            options = options.scale(scale);
+        }
+        options
     }
 }

@@ -1,7 +1,9 @@
 //! Lazy path copying for lists.
 //!
-//! A fork moves paths between lanes. Nothing stored is moved then: a tracker accumulates the
-//! moves, and a table or row is brought into the present order when it is next read.
+//! A fork moves paths between lanes, which leaves every stored table and row in the wrong order.
+//! Nothing stored is moved then. A *tracker* accumulates the moves, and a table or row is *aligned*,
+//! brought into the present order, when it is next read. So a table that waits through a hundred
+//! forks is shuffled once.
 
 use super::known::{Tape, View, ZERO};
 use super::{Action, Op};

@@ -1,5 +1,8 @@
-//! The decided bits of every level, as sums of rows that are computed only when something reads
-//! them. Frozen inputs are 0 and drop out of every sum.
+//! The decided bits of every level, known in polar codes as the partial sums.
+//!
+//! Deciding inputs of a node fixes inputs of its children: in a polar code, `u0` and `u1` give
+//! child 0 the input `u0 + u1`, and child 1 the input `u1`. Such a sum is only written down at
+//! first, and gets its loop when something reads it. Frozen inputs are 0 and drop out of every sum.
 
 use super::{Action, Op};
 use crate::step::Step;
@@ -16,9 +19,10 @@ pub(super) type Value = Option<View>;
 
 pub(super) const ZERO: View = View { row: 0, offset: 0 };
 
+/// A row that has no place in memory yet.
 pub(super) struct Row {
     pub level: u8,
-    /// Its fixed place, if it is a non-frozen input of the root.
+    /// Its fixed place, if it is an information input of the root.
     pub home: Option<u32>,
     /// The sums in `Tape::sums` that still have to be computed into it, side by side.
     pending: std::ops::Range<u32>,

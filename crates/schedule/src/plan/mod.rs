@@ -1,7 +1,16 @@
-//! The list of loops that decodes one code.
+//! A *plan* is the list of loops that decodes one code. Each loop does one thing for all nodes of
+//! a level, and none depends on the LLRs, so the list is the same for every frame.
 //!
-//! Besides the tables, a plan works on *rows* of decided bits: one mask word for each node of a
-//! level, a bit of the word for each lane.
+//! Besides the tables, a plan works on *rows* of decided bits. A row is one input of all nodes of
+//! a level: a mask word for each node, with a bit of the word for each lane.
+//!
+//! To decide the first input of a polar code of length 8, a plan makes the 4 tables of level 2 from
+//! the channel, then the 2 of level 1, and then decides at the root. The second input takes one
+//! more decision only, as the tables of level 1 still serve.
+//!
+//! `pieces` groups the inputs, `planner` and `shortcuts` write the loops for each group, `known`
+//! supplies the decided bits that they read, `align` adds what lists need, and `slots` gives the
+//! rows their places.
 
 mod align;
 mod known;
@@ -46,7 +55,7 @@ pub enum Action {
         cone: u32,
     },
     /// In a plain polar code, decodes the 32 inputs that the level's tables stand for, in
-    /// registers. Writes the non-frozen ones one after another, then the level's input.
+    /// registers. Writes the information inputs one after another, then the level's input.
     Subtree {
         /// A bit for each of the inputs that is frozen.
         frozen: u32,
@@ -113,7 +122,7 @@ pub struct Plan {
     pub cones: Vec<(Cone, Contraction)>,
     /// For each level above the channel, the most entries in one table.
     pub table_entries: Vec<usize>,
-    /// Mask words in all rows. They begin with the non-frozen inputs (unless the goal is a list),
+    /// Mask words in all rows. They begin with the information inputs (unless the goal is a list),
     /// followed by a row that must stay 0.
     pub words: usize,
     /// Where the row of zeros starts.

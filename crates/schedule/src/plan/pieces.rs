@@ -1,6 +1,6 @@
-//! Cuts the inputs into the pieces that are decided at one go.
+//! Cuts the inputs into *pieces*: consecutive inputs that are decided at one go.
 //!
-//! Under the max-log metric, every decision within a run of non-frozen inputs agrees with one best
+//! Under the max-log metric, every decision within a run of information inputs agrees with one best
 //! word, and the tables that were made for the run's first input already hold it. Tracing back `j`
 //! levels reads about `b^j` inputs from them.
 
@@ -16,6 +16,7 @@ const TABLE_COST: usize = 100;
 const TRACE_COST: usize = 45;
 const LOOP_COST: usize = 50;
 
+/// How a piece is decided.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Way {
     /// The root decides the inputs together.
@@ -24,14 +25,14 @@ pub(super) enum Way {
     Visit,
     /// By tracing back this many levels.
     Trace(usize),
-    /// At depth 1, `b^j` non-frozen inputs that start at a multiple of `b^j` are just one input
+    /// At depth 1, `b^j` information inputs that start at a multiple of `b^j` are just one input
     /// of each node of level `j`, and the nodes decide theirs independently.
     Aligned(usize),
     /// See [`Action::Subtree`](super::Action::Subtree).
     Subtree,
 }
 
-/// The inputs between pieces are frozen.
+/// Inputs that are decided at one go. The inputs between pieces are frozen.
 pub(super) struct Piece {
     pub inputs: Range<usize>,
     pub way: Way,
@@ -44,6 +45,7 @@ impl Piece {
     }
 }
 
+/// The pieces of `goal`, in decoding order.
 pub(super) fn cut(shape: &Shape, steps: &[Step], frozen: &[bool], goal: Goal) -> Vec<Piece> {
     let visit = |input| Piece { inputs: input..input + 1, way: Way::Visit };
     match goal {
@@ -64,6 +66,7 @@ pub(super) fn window_end(steps: &[Step], level: usize, end: usize) -> usize {
     steps[..level].iter().fold(end, |end, step| step.child_end(end))
 }
 
+/// Cuts each run of information inputs into the pieces that a cost model finds cheapest.
 struct Runs<'a> {
     shape: &'a Shape,
     steps: &'a [Step],

@@ -1,4 +1,8 @@
-//! Walks through the pieces in decoding order and asks for just the tables that each needs.
+//! Writes the loops of a plan, by going through the motions of decoding.
+//!
+//! The planner remembers which window the tables of each level have. For each piece in turn it
+//! asks for the tables that the piece reads. A level whose window reaches far enough is left alone;
+//! any other is made again, after it has asked the same of the level below.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -16,7 +20,7 @@ pub(super) struct Planner<'a> {
     pub steps: Vec<Step>,
     pub tape: Tape,
     pub known: Known,
-    /// How many non-frozen inputs are decided.
+    /// How many information inputs are decided.
     pub decided: usize,
     goal: Goal,
     compile: &'a dyn Fn(&Cone) -> Result<Contraction, TooLarge>,
@@ -78,6 +82,7 @@ impl<'a> Planner<'a> {
         Ok(Plan { shape: shape.clone(), ops: tape.ops, cones, table_entries, words, zero_row, trackers, operands })
     }
 
+    /// The root decides the information inputs of `block` together.
     fn decide_block(&mut self, block: Range<usize>) -> Result<(), TooLarge> {
         let information: Vec<usize> = block.clone().filter(|&input| !self.frozen[input]).collect();
         self.demand(1, self.steps[0].child_end(block.end))?;
@@ -89,6 +94,7 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
+    /// Makes the root's table of `input`, for a list or the genie.
     fn visit(&mut self, input: usize) -> Result<(), TooLarge> {
         self.demand(0, input + 1)?;
         let (action, row) = match self.goal {
@@ -156,7 +162,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Finds the best entry of `cone`'s table, and returns the rows of its index's bits. If they
-    /// are the root's next non-frozen inputs, they go straight to their place in the result.
+    /// are the root's next information inputs, they go straight to their place in the result.
     pub fn decide(&mut self, level: usize, cone: Cone, is_result: bool) -> Result<Vec<View>, TooLarge> {
         let bits = cone.outputs.len();
         let (cone, selectors) = self.bind(level, cone)?;

@@ -1,4 +1,9 @@
 //! The pieces that are decided below the root, under the max-log metric.
+//!
+//! Where no frozen input is in the way, the best word is simply the best entry of each node's
+//! table. So the nodes of a lower level decide, and their bits are *lifted*: run backwards through
+//! the circuit to the root's inputs. A polar code with no frozen input thus needs only the signs of
+//! its LLRs.
 
 use std::ops::Range;
 
@@ -9,6 +14,7 @@ use crate::TooLarge;
 use crate::gf2::ones;
 
 impl Planner<'_> {
+    /// Each node of `level` decides its next input, and those bits give the root's `inputs`.
     pub fn decide_aligned(&mut self, inputs: Range<usize>, level: usize) -> Result<(), TooLarge> {
         let own = self.known.values[level].len();
         self.demand(level + 1, self.steps[level].child_end(own + 1))?;
@@ -19,6 +25,7 @@ impl Planner<'_> {
         Ok(())
     }
 
+    /// Leaves `inputs` to an [`Action::Subtree`].
     pub fn decide_subtree(&mut self, inputs: Range<usize>) -> Result<(), TooLarge> {
         let level = SUBTREE_LEVELS;
         self.demand(level, inputs.end >> level)?;

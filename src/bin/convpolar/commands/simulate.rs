@@ -90,9 +90,15 @@ impl Arguments {
         let points = self.points.clone().map_or_else(|| default_points(&built, channel), |points| points.0);
         let frame_errors = self.frame_errors.unwrap_or(if self.shard.is_some() { 0 } else { 100 });
         let mut simulation = Simulation::new(&decoder, channel, &points).seed(self.seed).frame_errors(frame_errors);
-        simulation = frames.into_iter().fold(simulation, Simulation::frames);
-        simulation = self.max_seconds.into_iter().fold(simulation, Simulation::max_seconds);
-        simulation = earlier.into_iter().fold(simulation, Simulation::resume);
+        if let Some(frames) = frames {
+            simulation = simulation.frames(frames);
+        }
+        if let Some(seconds) = self.max_seconds {
+            simulation = simulation.max_seconds(seconds);
+        }
+        if let Some(earlier) = earlier {
+            simulation = simulation.resume(earlier);
+        }
 
         let resumed = checkpoint.map_or(String::new(), |path| format!(", resumed from {}", path.display()));
         let heading = format!(

@@ -65,12 +65,12 @@ pub struct FrameReader {
     name: String,
     content: Content,
     width: usize,
-    source: Source,
+    input: FrameInput,
     /// The frames read so far.
     done: usize,
 }
 
-enum Source {
+enum FrameInput {
     Text(Box<TextFrames<Box<dyn Input>>>),
     Npy(Array),
     Raw(Box<dyn Input>, Number),
@@ -103,18 +103,18 @@ impl FrameReader {
         if width == 0 {
             return Err(failure!("{name}: a file cannot hold frames of no {content}"));
         }
-        let source = match format {
+        let input = match format {
             Format::Txt | Format::Csv | Format::Tsv => {
-                Source::Text(Box::new(TextFrames::new(input, content, width).at(&name)?))
+                FrameInput::Text(Box::new(TextFrames::new(input, content, width).at(&name)?))
             }
             Format::Npy => {
-                Source::Npy(Array::open(input).and_then(|array| check_shape(array, content, width)).at(&name)?)
+                FrameInput::Npy(Array::open(input).and_then(|array| check_shape(array, content, width)).at(&name)?)
             }
-            Format::F32 => Source::Raw(input, Number::little(Kind::Float, 4)),
-            Format::I8 => Source::Raw(input, Number::little(Kind::Signed, 1)),
-            Format::U8 => Source::Raw(input, Number::little(Kind::Unsigned, 1)),
+            Format::F32 => FrameInput::Raw(input, Number::little(Kind::Float, 4)),
+            Format::I8 => FrameInput::Raw(input, Number::little(Kind::Signed, 1)),
+            Format::U8 => FrameInput::Raw(input, Number::little(Kind::Unsigned, 1)),
         };
-        let reader = Self { name, content, width, source, done: 0 };
+        let reader = Self { name, content, width, input, done: 0 };
         if content == Content::Llrs && reader.kind() == Kind::Unsigned {
             return Err(failure!("{}: it holds bits or unsigned numbers, but LLRs have a sign", reader.name));
         }
@@ -122,9 +122,9 @@ impl FrameReader {
     }
 
     fn kind(&self) -> Kind {
-        match &self.source {
-            Source::Text(_) => Kind::Float,
-            Source::Npy(Array { number, .. }) | Source::Raw(_, number) => number.kind,
+        match &self.input {
+            FrameInput::Text(_) => Kind::Float,
+            FrameInput::Npy(Array { number, .. }) | FrameInput::Raw(_, number) => number.kind,
         }
     }
 
@@ -135,7 +135,7 @@ impl FrameReader {
 
     /// The axes of an `.npy` array before that of the frames' values, if it has that axis.
     pub fn leading_axes(&self) -> Option<Vec<u64>> {
-        let Source::Npy(array) = &self.source else { return None };
+        let FrameInput::Npy(array) = &self.input else { return None };
         array.shape.split_last().filter(|&(&last, _)| last == self.width as u64).map(|(_, leading)| leading.to_vec())
     }
 
@@ -151,10 +151,10 @@ impl FrameReader {
     }
 
     fn append(&mut self, frames: usize, out: &mut Vec<f32>) -> Outcome {
-        match &mut self.source {
-            Source::Text(text) => text.read(frames, out),
-            Source::Npy(array) => array.read(frames * self.width, out),
-            Source::Raw(input, number) => {
+        match &mut self.input {
+            FrameInput::Text(text) => text.read(frames, out),
+            FrameInput::Npy(array) => array.read(frames * self.width, out),
+            FrameInput::Raw(input, number) => {
                 let (mut bytes, frame) = (Vec::new(), self.width * number.size);
                 fill(input, frames * frame, &mut bytes)?;
                 if self.done == 0 && bytes.starts_with(npy::MAGIC) {

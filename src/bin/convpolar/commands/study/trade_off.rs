@@ -24,8 +24,11 @@ impl<'a> Survey<'a> {
 
     fn design(&self, breadth: usize, depth: usize) -> Outcome<Design> {
         let length = power_near(breadth, 1000.0);
-        let design = Design::new(Circuit::new(breadth, depth, length)?, length / 2).point(self.point);
-        Ok(self.study.design_frames().into_iter().fold(design, Design::frames))
+        let mut design = Design::new(Circuit::new(breadth, depth, length)?, length / 2).point(self.point);
+        if let Some(frames) = self.study.design_frames() {
+            design = design.frames(frames);
+        }
+        Ok(design)
     }
 
     fn measure(&mut self, code: &Code, options: DecoderOptions, note: String) -> Outcome<Mark> {
