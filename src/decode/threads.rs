@@ -12,7 +12,7 @@ pub(crate) fn count(wanted: usize) -> usize {
     if wanted == 1 || *POOL_OWNER.get_or_init(process) != process() {
         return 1;
     }
-    rayon::current_num_threads().min(if wanted == 0 { usize::MAX } else { wanted })
+    rayon_core::current_num_threads().min(if wanted == 0 { usize::MAX } else { wanted })
 }
 
 /// Calls `work` on each of `threads` threads; for one, on this thread.
@@ -20,7 +20,7 @@ pub(crate) fn run(threads: usize, work: &(dyn Fn() -> Result<()> + Sync)) -> Res
     if threads <= 1 {
         return work();
     }
-    let (one, other) = rayon::join(|| run(threads / 2, work), || run(threads - threads / 2, work));
+    let (one, other) = rayon_core::join(|| run(threads / 2, work), || run(threads - threads / 2, work));
     one.and(other)
 }
 

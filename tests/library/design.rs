@@ -45,7 +45,7 @@ fn inputs_that_never_fail_in_the_sample_are_still_ranked() {
 #[test]
 fn a_design_repeats_from_its_seed_on_any_number_of_threads() {
     let order = |seed, threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let pool = rayon_core::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| quick_design(3, 2, 243, 100).seed(seed).build_with_order().unwrap().1)
     };
     assert_eq!(order(1, 1), order(1, 3));

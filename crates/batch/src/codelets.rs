@@ -7,6 +7,7 @@ use convpolar_lanes::{Isa, Lanes};
 use convpolar_schedule::Tier;
 
 use crate::algebra::{Algebra, Mask, Reg};
+use crate::unrolled::unrolled;
 
 /// Where one loop of contractions works: on `count` of a level's nodes, from `first` on.
 #[derive(Clone, Copy)]
@@ -48,10 +49,10 @@ impl<'a, L: Lanes> Call<'a, L> {
     fn rows<const COUNT: usize>(&self, first: usize) -> [&'a [Cell<L::Word>]; COUNT] {
         let starts = &self.rows[self.site.rows as usize + first..][..COUNT];
         let mut rows = [&self.words[..0]; COUNT];
-        for (row, &start) in rows.iter_mut().zip(starts) {
-            let start = start as usize + self.site.first as usize;
-            *row = &self.words[start..][..self.site.count as usize];
-        }
+        unrolled!(for row in 0..COUNT {
+            let start = starts[row] as usize + self.site.first as usize;
+            rows[row] = &self.words[start..][..self.site.count as usize];
+        });
         rows
     }
 }
@@ -77,22 +78,22 @@ impl<'a, L: Lanes, const B: usize, const C: usize, const S: usize> Inputs<'a, L,
     #[inline(always)]
     fn new(tables: &'a [Cell<L::Reg>], selectors: [&'a [Cell<L::Word>]; S], site: &Site) -> Self {
         let mut children = [&[][..]; B];
-        for (number, child) in children.iter_mut().enumerate() {
-            *child = tables_at(tables, site.child(number), site);
-        }
+        unrolled!(for child in 0..B {
+            children[child] = tables_at(tables, site.child(child), site);
+        });
         Self { children, selectors }
     }
 
     #[inline(always)]
     fn of(&self, lanes: L, node: usize) -> ([&'a Table<L::Reg, C>; B], [L::Mask; S]) {
         let mut tables = [&self.children[0][node]; B];
-        for (table, child) in tables.iter_mut().zip(self.children) {
-            *table = &child[node];
-        }
+        unrolled!(for child in 0..B {
+            tables[child] = &self.children[child][node];
+        });
         let mut masks = [lanes.mask(bytemuck::Zeroable::zeroed()); S];
-        for (mask, row) in masks.iter_mut().zip(self.selectors) {
-            *mask = lanes.mask(row[node].get());
-        }
+        unrolled!(for selector in 0..S {
+            masks[selector] = lanes.mask(self.selectors[selector][node].get());
+        });
         (tables, masks)
     }
 }
@@ -127,9 +128,9 @@ fn contract<A: Algebra, const B: usize, const C: usize, const S: usize, const E:
                     if E > 1 && site.normalise {
                         A::on_normalised(tables, site, node, algebra.normalise(&mut table));
                     }
-                    for entry in 0..E {
+                    unrolled!(for entry in 0..E {
                         stored[node][entry].set(table[entry]);
-                    }
+                    });
                 },
             );
             // A node of LLRs is so little work that counting the nodes would double it.

@@ -23,6 +23,7 @@ mod machine;
 mod program;
 mod schedules;
 mod subtree;
+mod unrolled;
 
 use std::sync::Arc;
 

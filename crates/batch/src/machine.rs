@@ -110,7 +110,7 @@ impl<A: Algebra> Machine<A> {
                         Instruction::XorRows { target, sources, count, length } => {
                             xor_rows(words, target, sources, count, length as usize);
                         }
-                        Instruction::Subtree { tables: start, frozen, inputs, encoded } if A::IS_MAX_LOG => {
+                        Instruction::Subtree { tables: start, frozen, inputs, encoded } if const { A::IS_MAX_LOG } => {
                             let (inputs, encoded) = (&words[inputs as usize..], &words[encoded as usize..]);
                             subtree::decode(lanes, &tables[start as usize..], frozen, inputs, encoded);
                         }

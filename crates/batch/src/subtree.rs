@@ -36,12 +36,11 @@ pub(crate) fn decode<L: Lanes>(
 /// its own inverse.
 #[inline(always)]
 fn deliver<W: Word, const N: usize>(mut words: [W; N], frozen: usize, inputs: &mut &[Cell<W>]) {
-    // Constant distances make the compiler unroll this, and keep the words in registers.
+    // Constant distances let the compiler keep the words in registers.
     macro_rules! steps {
         ($($distance:literal)+) => {$(
-            for wire in 0..if $distance < N { N / 2 } else { 0 } {
-                let wire = wire + wire / $distance * $distance;
-                words[wire] = words[wire] ^ words[wire + $distance];
+            if const { $distance < N } {
+                add_pairs::<W, N, $distance>(&mut words);
             }
         )+};
     }
@@ -51,6 +50,15 @@ fn deliver<W: Word, const N: usize>(mut words: [W; N], frozen: usize, inputs: &m
         taken[at - frozen].set(words[at]);
     }
     *inputs = rest;
+}
+
+/// One step of the circuit, whose gates join wires that are `DISTANCE` apart.
+#[inline(always)]
+fn add_pairs<W: Word, const N: usize, const DISTANCE: usize>(words: &mut [W; N]) {
+    for gate in 0..N / 2 {
+        let wire = gate + gate / DISTANCE * DISTANCE;
+        words[wire] = words[wire] ^ words[wire + DISTANCE];
+    }
 }
 
 /// With no input frozen, the best word is the hard decisions.
@@ -115,7 +123,7 @@ macro_rules! sizes {
             if frozen == 0 {
                 return all_information(l, llrs, inputs, encoded);
             }
-            if frozen == 1 && $half > 1 {
+            if const { $half > 1 } && frozen == 1 {
                 return single_parity(l, llrs, inputs, encoded);
             }
             const ALL: u32 = (1 << $half) - 1;

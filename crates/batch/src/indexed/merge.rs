@@ -1,8 +1,9 @@
 //! A merge, tile by tile.
 
-use convpolar_lanes::{Lanes, Offsets};
+use convpolar_lanes::{Isa, Lanes, Offsets};
 use convpolar_schedule::{Stage, Tiling};
 
+use super::next;
 use crate::algebra::{Algebra, Reg};
 
 pub(super) struct Merge<R> {
@@ -47,7 +48,7 @@ impl<R: Copy> Merge<R> {
 
     /// Sums tiles of `SIDE × SIDE` products into blocks of `OUTPUTS` registers, `SHARED` products
     /// of a tile into each.
-    #[inline(always)]
+    #[inline]
     fn sum_tiles<A: Algebra<Lanes: Lanes<Reg = R>>, const SIDE: usize, const SHARED: usize, const OUTPUTS: usize>(
         &self,
         algebra: A,
@@ -55,23 +56,30 @@ impl<R: Copy> Merge<R> {
         right: &[R],
         out: &mut [R],
     ) {
-        let (mut lefts, mut rights) = (self.left.read::<SIDE>(left), self.right.read::<SIDE>(right));
-        let mut outputs = self.outputs.write::<OUTPUTS>(out);
-        while let (Some(left), Some(right)) = (lefts.next(), rights.next()) {
-            let mut sums = [left[0]; OUTPUTS];
-            add_tile::<A, SIDE, SHARED>(algebra, left, right, &mut sums, true);
-            for _ in 1..self.terms {
-                let (Some(left), Some(right)) = (lefts.next(), rights.next()) else { return };
-                add_tile::<A, SIDE, SHARED>(algebra, left, right, &mut sums, false);
-            }
-            for sum in &mut sums {
-                *sum = algebra.settle(*sum);
-            }
-            outputs.put(sums);
-        }
+        algebra.lanes().run(
+            #[inline(always)]
+            move || {
+                let (mut lefts, mut rights) = (self.left.read::<SIDE>(left), self.right.read::<SIDE>(right));
+                let mut outputs = self.outputs.write::<OUTPUTS>(out);
+                while let (Some(left), Some(right)) = (next(&mut lefts), next(&mut rights)) {
+                    let mut sums = [left[0]; OUTPUTS];
+                    add_tile::<A, SIDE, SHARED>(algebra, left, right, &mut sums, true);
+                    for _ in 1..self.terms {
+                        let (Some(left), Some(right)) = (next(&mut lefts), next(&mut rights)) else { return };
+                        add_tile::<A, SIDE, SHARED>(algebra, left, right, &mut sums, false);
+                    }
+                    for sum in &mut sums {
+                        *sum = algebra.settle(*sum);
+                    }
+                    outputs.put(sums);
+                }
+            },
+        );
     }
 }
 
+// Indices make less work for the optimiser than iterators.
+#[allow(clippy::needless_range_loop)]
 #[inline(always)]
 fn add_tile<A: Algebra, const SIDE: usize, const SHARED: usize>(
     algebra: A,
@@ -80,9 +88,9 @@ fn add_tile<A: Algebra, const SIDE: usize, const SHARED: usize>(
     sums: &mut [Reg<A>],
     is_first: bool,
 ) {
-    for (j, right) in right.into_iter().enumerate() {
-        for (i, left) in left.into_iter().enumerate() {
-            let (sum, product) = (&mut sums[(i ^ (j % SHARED)) + j / SHARED * SIDE], algebra.times(left, right));
+    for j in 0..SIDE {
+        for i in 0..SIDE {
+            let (sum, product) = (&mut sums[(i ^ (j % SHARED)) + j / SHARED * SIDE], algebra.times(left[i], right[j]));
             *sum = if is_first && j % SHARED == 0 { product } else { algebra.plus(*sum, product) };
         }
     }

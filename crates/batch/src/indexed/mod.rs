@@ -1,5 +1,8 @@
 //! Runs any contraction from its index arrays. The large ones, and those of other kernels and
 //! boundaries, have no codelet and run here, on the same lanes.
+//!
+//! The loops of the stages are `#[inline]` functions that enable the instruction set themselves.
+//! So each is optimised alone before it is inlined, which builds far faster than all in one.
 
 mod merge;
 mod pick;
@@ -7,7 +10,7 @@ mod pick;
 use std::cell::Cell;
 use std::ops::Range;
 
-use convpolar_lanes::{Isa, Lanes};
+use convpolar_lanes::{Isa, Lanes, Reader};
 use convpolar_schedule::{Contraction, StageKind};
 use merge::Merge;
 use pick::Pick;
@@ -135,6 +138,12 @@ impl<R: Copy> Routine<R> {
             },
         )
     }
+}
+
+/// The next entries of `reader`. As a function of its own it is simplified once, before it is inlined.
+#[inline]
+fn next<R: Copy, const N: usize>(reader: &mut Reader<'_, R, N>) -> Option<[R; N]> {
+    reader.next()
 }
 
 /// What is left of a buffer while a part of it is written.

@@ -1,9 +1,10 @@
 //! The stages that read a single table, several at a time: one that shrinks it, then up to two
 //! that permute it. Stores are what limits them, and this way each entry is stored once.
 
-use convpolar_lanes::{Lanes, Offsets};
+use convpolar_lanes::{Isa, Lanes, Offsets};
 use convpolar_schedule::{Stage, StageKind, span};
 
+use super::next;
 use crate::algebra::{Algebra, Word};
 
 pub(super) struct Pick<R> {
@@ -81,7 +82,7 @@ impl<R: Copy> Pick<R> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn run_sets<A: Algebra<Lanes: Lanes<Reg = R>>, const SET: usize>(
         &self,
         algebra: A,
@@ -90,30 +91,35 @@ impl<R: Copy> Pick<R> {
         out: &mut [R],
     ) {
         let lanes = algebra.lanes();
-        let mut masks = [lanes.mask(bytemuck::Zeroable::zeroed()); 2];
-        for (mask, swap) in masks.iter_mut().zip(&self.swaps[..SET.ilog2() as usize]) {
-            *mask = lanes.mask(word(swap.0));
-        }
-        let (mut reads, mut writes) = (self.reads.read::<SET>(table), self.writes.write::<SET>(out));
-        if let Head::Select(selector) = self.head {
-            let mask = lanes.mask(word(selector));
-            while let (Some(mut set), Some(other)) = (reads.next(), reads.next()) {
-                for i in 0..SET {
-                    set[i] = lanes.select(mask, set[i], other[i]);
+        lanes.run(
+            #[inline(always)]
+            move || {
+                let mut masks = [lanes.mask(bytemuck::Zeroable::zeroed()); 2];
+                for (mask, swap) in masks.iter_mut().zip(&self.swaps[..SET.ilog2() as usize]) {
+                    *mask = lanes.mask(word(swap.0));
                 }
-                writes.put(permute(lanes, masks, set));
-            }
-            return;
-        }
-        while let Some(mut set) = reads.next() {
-            for _ in 1..self.terms.len() {
-                let Some(other) = reads.next() else { return };
-                for i in 0..SET {
-                    set[i] = algebra.plus(set[i], other[i]);
+                let (mut reads, mut writes) = (self.reads.read::<SET>(table), self.writes.write::<SET>(out));
+                if let Head::Select(selector) = self.head {
+                    let mask = lanes.mask(word(selector));
+                    while let (Some(mut set), Some(other)) = (next(&mut reads), next(&mut reads)) {
+                        for i in 0..SET {
+                            set[i] = lanes.select(mask, set[i], other[i]);
+                        }
+                        writes.put(permute(lanes, masks, set));
+                    }
+                    return;
                 }
-            }
-            writes.put(permute(lanes, masks, set));
-        }
+                while let Some(mut set) = next(&mut reads) {
+                    for _ in 1..self.terms.len() {
+                        let Some(other) = next(&mut reads) else { return };
+                        for i in 0..SET {
+                            set[i] = algebra.plus(set[i], other[i]);
+                        }
+                    }
+                    writes.put(permute(lanes, masks, set));
+                }
+            },
+        );
     }
 }
 

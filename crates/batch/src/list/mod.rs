@@ -12,7 +12,7 @@ mod threshold;
 use std::sync::Arc;
 
 use convpolar_lanes::bits::low_bits;
-use convpolar_lanes::{Isa, Lanes, OutOfMemory, zeroed};
+use convpolar_lanes::{GROUP, Isa, Lanes, OutOfMemory, zeroed};
 use convpolar_schedule::Action;
 use paths::Paths;
 
@@ -54,9 +54,12 @@ impl<A: Algebra> ListMachine<A> {
         self.machine.run(
             &[],
             #[inline(always)]
-            |hook| match layout.parts {
-                1 => serve(paths, hook, 1),
-                parts => serve(paths, hook, parts),
+            |hook| {
+                if const { A::Lanes::COUNT == GROUP } || layout.parts == 1 {
+                    serve(paths, hook, 1)
+                } else {
+                    serve(paths, hook, layout.parts)
+                }
             },
         );
         let block = &mut self.block;

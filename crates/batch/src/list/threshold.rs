@@ -1,6 +1,6 @@
 //! Minima, maxima and the cut-off of a list, over the lanes of each frame at once.
 
-use convpolar_lanes::{GROUP, Lanes, bits::low_bits};
+use convpolar_lanes::{GROUP, Lanes, Sources, bits::low_bits};
 
 use super::shuffle::{PerLane, Shuffle, mask_of};
 
@@ -52,26 +52,55 @@ pub(super) struct Networks<L: Lanes> {
     listed: u64,
 }
 
-impl<L: Lanes> Networks<L> {
-    pub fn new(lanes: L, layout: Layout) -> Self {
-        let Layout { list, span, parts, .. } = layout;
-        let shuffle = |source: &dyn Fn(usize) -> usize| {
-            Shuffle::new(lanes, &std::array::from_fn(|lane| source(lane % layout.lanes) as u8), parts)
+/// The moves of [`Networks`] as lane numbers, which are the same on all back ends.
+struct Partners {
+    butterfly: Vec<Sources>,
+    sort: Vec<(Sources, u64)>,
+    reverse: Sources,
+}
+
+impl Partners {
+    fn new(Layout { list, span, lanes, .. }: Layout) -> Self {
+        let sources = |source: &dyn Fn(usize) -> usize| {
+            let mut sources = [0; GROUP];
+            (0..GROUP).for_each(|lane| sources[lane] = source(lane % lanes) as u8);
+            sources
         };
         let distances = |below: usize| (0..below.ilog2()).map(|power| 1usize << power);
         let mut sort = Vec::new();
         for half in distances(span) {
             for flip in [2 * half - 1].into_iter().chain(distances(half).rev()) {
                 let upper = (0..GROUP).filter(|lane| lane ^ flip < *lane).map(|lane| 1 << lane).sum();
-                sort.push(Exchange { partners: shuffle(&|lane| lane ^ flip), upper });
+                sort.push((sources(&|lane| lane ^ flip), upper));
             }
         }
         Self {
-            lanes,
-            butterfly: distances(span).map(|distance| shuffle(&|lane| lane ^ distance)).collect(),
+            butterfly: distances(span).map(|distance| sources(&|lane| lane ^ distance)).collect(),
             sort,
-            reverse: shuffle(&|lane| lane / span * span + (list - 1).saturating_sub(lane % span)),
-            listed: layout.first_lanes(list),
+            reverse: sources(&|lane| lane / span * span + (list - 1).saturating_sub(lane % span)),
+        }
+    }
+}
+
+/// [`Shuffle::new`] where time does not matter.
+#[inline(never)]
+fn shuffle<L: Lanes>(lanes: L, sources: &Sources, parts: usize) -> Shuffle<L> {
+    Shuffle::new(lanes, sources, parts)
+}
+
+impl<L: Lanes> Networks<L> {
+    pub fn new(lanes: L, layout: Layout) -> Self {
+        let Partners { butterfly, sort, reverse } = Partners::new(layout);
+        let shuffle = |sources: &Sources| shuffle(lanes, sources, layout.parts);
+        Self {
+            lanes,
+            butterfly: butterfly.iter().map(shuffle).collect(),
+            sort: sort
+                .iter()
+                .map(|(partners, upper)| Exchange { partners: shuffle(partners), upper: *upper })
+                .collect(),
+            reverse: shuffle(&reverse),
+            listed: layout.first_lanes(layout.list),
         }
     }
 
