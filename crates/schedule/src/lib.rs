@@ -45,8 +45,8 @@ pub use compile::compile;
 pub use cone::Cone;
 pub use contraction::{Contraction, Operand, Stage, StageKind};
 pub use gf2::{combine, span};
-pub use plan::{Action, Goal, Op, Plan, SUBTREE_LEVELS};
-pub use step::Shape;
+pub use plan::{Action, Goal, Op, Plan, SUBTREE_LEVELS, Trace};
+pub use step::{Shape, Step};
 pub use tile::Tiling;
 pub use unroll::{Arithmetic, Form, Tier, Unrolling};
 

@@ -55,6 +55,12 @@ impl Shape {
         Unrolling::of(self.breadth(), self.depth).spare_inputs
     }
 
+    /// Whether each output of a step depends on its own input and on later ones only.
+    pub fn is_triangular(&self) -> bool {
+        let wraps = self.periodic && self.depth > 1;
+        !wraps && self.kernel.iter().enumerate().all(|(index, row)| row >> index == 1)
+    }
+
     pub(crate) fn is_plain_polar(&self) -> bool {
         self.kernel == [0b01, 0b11] && self.depth == 1
     }
@@ -66,8 +72,9 @@ const MODEL: usize = 60;
 /// carry a bit 12 wires at most.
 const EDGE: usize = 24;
 
-/// The step of one level. Only a *model* of at most [`MODEL`] wires is stored.
-pub(crate) struct Step {
+/// The step of one level: the linear map from a node's inputs to its output wires. Wire `w` is input
+/// `w / breadth` of child `w % breadth`. Only a *model* of a few dozen wires is stored.
+pub struct Step {
     /// The inputs of a node.
     pub wires: usize,
     /// How many children it has.
@@ -82,6 +89,7 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    /// The step of the nodes of `level`.
     pub fn new(shape: &Shape, level: usize) -> Result<Self, TooLarge> {
         let breadth = shape.nodes(level + 1) / shape.nodes(level);
         let wires = shape.inputs() / shape.nodes(level);

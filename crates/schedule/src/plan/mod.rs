@@ -111,6 +111,17 @@ impl Op {
     }
 }
 
+/// A run of information inputs that is read from the tables by tracing back.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    /// The inputs that it decides.
+    pub inputs: std::ops::Range<usize>,
+    /// Its part of the plan's loops. They decide at most once in each level, from the root down.
+    pub ops: std::ops::Range<usize>,
+    /// The window of the tables of each level, from the root down to the last one that it reads.
+    pub windows: Vec<std::ops::Range<usize>>,
+}
+
 /// The loops that decode one code, with the memory that they need.
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -118,6 +129,8 @@ pub struct Plan {
     pub shape: Shape,
     /// The loops, in order.
     pub ops: Vec<Op>,
+    /// The traces among the loops, in order.
+    pub traces: Vec<Trace>,
     /// The cones that the loops name, each with its contraction.
     pub cones: Vec<(Cone, Contraction)>,
     /// For each level above the channel, the most entries in one table.

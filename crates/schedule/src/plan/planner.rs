@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::known::{Known, Tape, View, ZERO};
 use super::pieces::{self, Way};
-use super::{Action, Goal, Plan, align, slots};
+use super::{Action, Goal, Plan, Trace, align, slots};
 use crate::cone::Children;
 use crate::step::Step;
 use crate::{Cone, Contraction, MAX_WINDOW, Shape, TooLarge};
@@ -22,6 +22,7 @@ pub(super) struct Planner<'a> {
     pub known: Known,
     /// How many information inputs are decided.
     pub decided: usize,
+    pub traces: Vec<Trace>,
     goal: Goal,
     compile: &'a dyn Fn(&Cone) -> Result<Contraction, TooLarge>,
     numbers: HashMap<Cone, u32>,
@@ -29,7 +30,7 @@ pub(super) struct Planner<'a> {
     /// Where the root's window stops for each piece still to come, the present one included.
     asks: std::collections::VecDeque<usize>,
     /// The window of the tables that each level holds, the channel included.
-    windows: Vec<Range<usize>>,
+    pub windows: Vec<Range<usize>>,
     table_entries: Vec<usize>,
 }
 
@@ -50,6 +51,7 @@ impl<'a> Planner<'a> {
             tape: Tape::new((0..=levels).map(|level| shape.nodes(level)).collect()),
             known: Known { values: vec![Vec::new(); levels + 1] },
             decided: 0,
+            traces: Vec::new(),
             goal,
             compile,
             numbers: HashMap::new(),
@@ -78,8 +80,9 @@ impl<'a> Planner<'a> {
         let trackers = if self.goal == Goal::List { align::insert(&mut self.tape, &self.cones) } else { 0 };
         let zero_row = if self.goal == Goal::List { 0 } else { self.decided };
         let slots::Placed { operands, words } = slots::place(&self.tape, zero_row);
-        let Self { shape, tape, cones, table_entries, .. } = self;
-        Ok(Plan { shape: shape.clone(), ops: tape.ops, cones, table_entries, words, zero_row, trackers, operands })
+        let Self { shape, tape, traces, cones, table_entries, .. } = self;
+        let (shape, ops) = (shape.clone(), tape.ops);
+        Ok(Plan { shape, ops, traces, cones, table_entries, words, zero_row, trackers, operands })
     }
 
     /// The root decides the information inputs of `block` together.

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::pieces::window_end;
 use super::planner::Planner;
-use super::{Action, SUBTREE_LEVELS};
+use super::{Action, SUBTREE_LEVELS, Trace};
 use crate::TooLarge;
 use crate::gf2::ones;
 
@@ -45,6 +45,7 @@ impl Planner<'_> {
     /// The children then no longer depend on each other, and go on in the same way.
     pub fn trace(&mut self, inputs: Range<usize>, levels: usize) -> Result<(), TooLarge> {
         self.demand(1, window_end(&self.steps, 1, inputs.start + 1))?;
+        let first_op = self.tape.ops.len();
         for level in 0..levels {
             let child_end = window_end(&self.steps, level + 1, inputs.start + 1);
             self.known.settle_children(&mut self.tape, level, &self.steps[level]);
@@ -64,6 +65,11 @@ impl Planner<'_> {
             }
         }
         self.lift(levels, inputs.end);
+        self.traces.push(Trace {
+            inputs,
+            ops: first_op..self.tape.ops.len(),
+            windows: self.windows[..=levels].to_vec(),
+        });
         Ok(())
     }
 

@@ -1,0 +1,83 @@
+//! The shuffles of AVX-512 and AVX2.
+
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::{Block, Shuffler, Shuffles};
+use crate::avx2::Avx2;
+use crate::avx512::Avx512;
+use crate::{Isa, Lanes, intrinsics};
+
+/// The methods that do not depend on the width of a register.
+macro_rules! common {
+    ($lanes:ty) => {
+        type Lanes = $lanes;
+
+        #[inline(always)]
+        fn lanes(self) -> $lanes {
+            self.0
+        }
+
+        #[inline(always)]
+        fn run<R>(self, work: impl FnOnce() -> R) -> R {
+            self.0.run(work)
+        }
+
+        intrinsics! {
+            fn look_up(block: Block, index: Block) -> Block = cast(_mm_shuffle_epi8(cast(block), cast(index)));
+        }
+    };
+}
+
+impl<T: Copy + Send + Sync + 'static> Shuffles for Shuffler<Avx512<T>>
+where
+    Avx512<T>: Lanes<Reg = __m512i>,
+{
+    const PIECE: usize = 64;
+    common!(Avx512<T>);
+    intrinsics! {
+        fn shuffle(table: __m512i, index: __m512i) -> __m512i = _mm512_permutexvar_epi8(index, table);
+        fn shuffle_more(picked: __m512i, table: __m512i, index: __m512i) -> __m512i =
+            _mm512_mask_permutexvar_epi8(picked, _mm512_cmpgt_epi8_mask(index, _mm512_set1_epi8(-1)), index, table);
+        fn shuffle_blocks(table: __m512i, index: __m512i) -> __m512i = _mm512_shuffle_epi8(table, index);
+        fn spread(block: Block, index: __m512i) -> __m512i =
+            _mm512_permutexvar_epi8(index, _mm512_zextsi128_si512(cast(block)));
+        fn xor(a: __m512i, b: __m512i) -> __m512i = _mm512_xor_si512(a, b);
+        fn lanes_to_units(index: __m512i) -> __m512i = match size_of::<T>() {
+            1 => index,
+            2 => _mm512_slli_epi16::<1>(index),
+            _ => _mm512_slli_epi16::<2>(index),
+        };
+        fn splat_byte(byte: u8) -> __m512i = _mm512_set1_epi8(byte as i8);
+    }
+}
+
+/// Floats move across the whole register, and integers within a block.
+impl<T: Copy + Send + Sync + 'static> Shuffles for Shuffler<Avx2<T>>
+where
+    Avx2<T>: Lanes<Reg = __m256i>,
+{
+    const PIECE: usize = if size_of::<T>() == 4 { 32 } else { 16 };
+    const UNIT: usize = if size_of::<T>() == 4 { 4 } else { 1 };
+    common!(Avx2<T>);
+    intrinsics! {
+        fn shuffle(table: __m256i, index: __m256i) -> __m256i = match size_of::<T>() {
+            4 => _mm256_permutevar8x32_epi32(table, index),
+            _ => _mm256_shuffle_epi8(table, index),
+        };
+        fn shuffle_more(picked: __m256i, table: __m256i, index: __m256i) -> __m256i = match size_of::<T>() {
+            4 => cast(_mm256_blendv_ps(cast(_mm256_permutevar8x32_epi32(table, index)), cast(picked), cast(index))),
+            _ => _mm256_or_si256(picked, _mm256_shuffle_epi8(table, index)),
+        };
+        fn shuffle_blocks(table: __m256i, index: __m256i) -> __m256i = _mm256_shuffle_epi8(table, index);
+        fn spread(block: Block, index: __m256i) -> __m256i =
+            _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(block)), index);
+        fn xor(a: __m256i, b: __m256i) -> __m256i = _mm256_xor_si256(a, b);
+        fn lanes_to_units(index: __m256i) -> __m256i =
+            if size_of::<T>() == 2 { _mm256_slli_epi16::<1>(index) } else { index };
+        fn splat_byte(byte: u8) -> __m256i = _mm256_set1_epi8(byte as i8);
+    }
+}

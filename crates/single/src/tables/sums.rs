@@ -1,0 +1,84 @@
+//! A contraction without its blends, as a list of sums over pairs of stored tables.
+//!
+//! Tables are stored relative to the present word, so every selector is 0. A blend then only
+//! renumbers the entries that later stages read, and takes no work of its own.
+
+use convpolar_schedule::{Contraction, Operand, StageKind, combine};
+
+/// The index of a stored table has the bits of the window in reverse: the first input is the
+/// highest. What is left of a table once its first inputs are known then lies in one stretch.
+pub(super) fn stored_index(index: u32, width: usize) -> u32 {
+    index.reverse_bits().checked_shr(32 - width as u32).unwrap_or(0)
+}
+
+/// One operand of a [`Sum`]. Its indices are those of the stored table.
+#[derive(Clone, Default)]
+pub(super) struct Read {
+    /// A child's number, or the number of children plus that of an earlier sum.
+    pub table: usize,
+    /// Before it is read, each entry becomes the least of itself and the entry at this distance.
+    pub fold: u32,
+    /// What each bit of the result's index adds to the index.
+    pub outputs: Vec<u32>,
+    /// What each bit of the term's number adds to the index.
+    pub terms: Vec<u32>,
+}
+
+/// Each entry of its result is the least, over the terms, of the sum of the operands.
+pub(super) struct Sum {
+    pub left: Read,
+    pub right: Option<Read>,
+}
+
+impl Sum {
+    pub fn entries(&self) -> usize {
+        1 << self.left.outputs.len()
+    }
+
+    pub fn terms(&self) -> usize {
+        1 << self.left.terms.len()
+    }
+
+    pub fn reads(&self) -> impl Iterator<Item = &Read> {
+        std::iter::once(&self.left).chain(&self.right)
+    }
+}
+
+/// The sums of `contraction`. The last makes its table: with the index of a stored table, or if it
+/// `decides`, with that of the cone. A fold may span distances below `fold_limit`.
+pub(super) fn of(contraction: &Contraction, decides: bool, fold_limit: u32) -> Vec<Sum> {
+    let (children, width) = (contraction.children, contraction.child_entries.ilog2() as usize);
+    let whole = |table, outputs: Vec<u32>| Read { table, outputs, ..Read::default() };
+    // How to read the table of each child, and of each stage so far.
+    let mut tables: Vec<Read> = (0..children)
+        .map(|child| whole(child, (0..width).map(|bit| stored_index(1 << bit, width)).collect()))
+        .collect();
+    let mut sums: Vec<Sum> = Vec::new();
+    for (number, stage) in contraction.stages.iter().enumerate() {
+        let read = |operand: &Operand| {
+            let from: &Read = &tables[operand.table];
+            let stored =
+                |indices: &[u32]| indices.iter().map(|&index| combine(&from.outputs, index as usize)).collect();
+            Read { outputs: stored(&operand.outputs), terms: stored(&operand.terms), ..*from }
+        };
+        let (mut left, is_last) = (read(&stage.left), number + 1 == contraction.stages.len());
+        match (stage.kind, &left.terms[..]) {
+            (StageKind::Blend(_), _) => left.terms.clear(),
+            (StageKind::Sum, &[distance]) if left.fold == 0 && distance < fold_limit && !is_last => {
+                (left.fold, left.terms) = (distance, Vec::new());
+            }
+            _ => {}
+        }
+        let right = (stage.kind == StageKind::Merge).then(|| read(&stage.right));
+        if right.is_none() && left.terms.is_empty() && !is_last {
+            tables.push(left);
+            continue;
+        }
+        tables.push(whole(children + sums.len(), (0..left.outputs.len()).map(|bit| 1 << bit).collect()));
+        sums.push(Sum { left, right });
+    }
+    if let Some(Sum { left, right }) = sums.last_mut().filter(|_| !decides) {
+        std::iter::once(left).chain(right).for_each(|read| read.outputs.reverse());
+    }
+    sums
+}
