@@ -15,6 +15,7 @@ mod element;
 mod memory;
 mod offsets;
 mod portable;
+pub mod ring;
 pub mod shuffles;
 pub mod transpose;
 

@@ -20,7 +20,7 @@ pub const NOTHING: u8 = 0x90;
 /// A cache line, which is aligned for the registers of any back end.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(C, align(64))]
-pub struct Line([u8; 64]);
+pub struct Line(pub [u8; 64]);
 
 // SAFETY: any 64 bytes are a line.
 #[allow(unsafe_code)]
@@ -41,6 +41,9 @@ pub trait Shuffles: Copy + Send + Sync + 'static {
     /// The bytes that [`shuffle`](Self::shuffle) moves as one. All their index bytes are equal.
     const UNIT: usize = 1;
 
+    /// Whether loops that are compiled for special cases are worth their build time here.
+    const IS_TUNED: bool = false;
+
     /// The arithmetic.
     fn lanes(self) -> Self::Lanes;
     /// Calls `work` with the instructions enabled.
@@ -48,9 +51,6 @@ pub trait Shuffles: Copy + Send + Sync + 'static {
 
     /// Unit `i` of each piece is unit `index[i]` of that piece of `table`.
     fn shuffle(self, table: Reg<Self>, index: Reg<Self>) -> Reg<Self>;
-    /// Like [`shuffle`](Self::shuffle), and `picked` where the index picks nothing. Elsewhere
-    /// `picked` must be 0.
-    fn shuffle_more(self, picked: Reg<Self>, table: Reg<Self>, index: Reg<Self>) -> Reg<Self>;
     /// Byte `i` of each block is byte `index[i]` of that block of `table`. This is the quickest.
     fn shuffle_blocks(self, table: Reg<Self>, index: Reg<Self>) -> Reg<Self>;
     /// Byte `i` is byte `index[i]` of `block`, or 0 for [`NOTHING`].
@@ -59,6 +59,8 @@ pub trait Shuffles: Copy + Send + Sync + 'static {
     fn look_up(self, block: Block, index: Block) -> Block;
     /// The bitwise sum.
     fn xor(self, a: Reg<Self>, b: Reg<Self>) -> Reg<Self>;
+    /// The sum of each pair of bytes. None may overflow.
+    fn add_bytes(self, a: Reg<Self>, b: Reg<Self>) -> Reg<Self>;
     /// Turns bytes that count lanes into bytes that count units. None may overflow.
     fn lanes_to_units(self, index: Reg<Self>) -> Reg<Self>;
     /// The register with `byte` everywhere.
@@ -107,22 +109,25 @@ impl InstructionSet {
     }
 }
 
-/// Bit `i` of the result is bit `bit` of byte `i` of `block`.
+/// Bit `i` of the result is the highest bit of byte `i`.
 #[inline(always)]
-pub fn bit_plane(block: Block, bit: u32) -> u64 {
-    bytemuck::cast::<_, wide::i8x16>(bytemuck::cast::<_, wide::u16x8>(block) << (7 - bit))
-        .is_negative()
-        .to_bitmask()
-        .into()
+pub fn highest_bits(block: Block) -> u64 {
+    bytemuck::cast::<_, wide::i8x16>(block).is_negative().to_bitmask().into()
 }
 
-/// Byte `i` of the result is `value` if bit `i` of `bits` is set, and otherwise 0.
+/// Byte `i` of the result has all bits set if bit `i` of `bits` is, and otherwise none.
 #[inline(always)]
-pub fn from_bit_plane<S: Shuffles>(shuffles: S, bits: u16, value: u8) -> Block {
-    let each_bit = Block::from_array([1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
-    let halves = Block::from_array([0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1]);
-    let bytes = shuffles.look_up(bytemuck::cast([u64::from(bits).to_le(), 0]), halves);
-    (bytes & each_bit).simd_eq(each_bit) & Block::splat(value)
+pub fn bits_to_masks<S: Shuffles>(shuffles: S, bits: u64) -> Block {
+    const EACH_BIT: Block = Block::new([1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
+    const HALVES: Block = Block::new([0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1]);
+    (shuffles.look_up(bytemuck::cast([bits.to_le(), 0]), HALVES) & EACH_BIT).simd_eq(EACH_BIT)
+}
+
+/// Each byte times two to the `power`. None may overflow.
+#[inline(always)]
+pub fn shifted_up(block: Block, power: u32) -> Block {
+    let [low, high]: [u64; 2] = bytemuck::cast(block);
+    bytemuck::cast([low.wrapping_shl(power), high.wrapping_shl(power)])
 }
 
 /// The low and the high four bits of each byte.

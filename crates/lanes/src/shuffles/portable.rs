@@ -56,11 +56,6 @@ where
     }
 
     #[inline(always)]
-    fn shuffle_more(self, picked: u8x32, table: u8x32, index: u8x32) -> u8x32 {
-        picked | self.shuffle(table, index)
-    }
-
-    #[inline(always)]
     fn shuffle_blocks(self, table: u8x32, index: u8x32) -> u8x32 {
         self.shuffle(table, index)
     }
@@ -73,6 +68,11 @@ where
     #[inline(always)]
     fn xor(self, a: u8x32, b: u8x32) -> u8x32 {
         a ^ b
+    }
+
+    #[inline(always)]
+    fn add_bytes(self, a: u8x32, b: u8x32) -> u8x32 {
+        a + b
     }
 
     #[inline(always)]

@@ -37,15 +37,15 @@ where
     Avx512<T>: Lanes<Reg = __m512i>,
 {
     const PIECE: usize = 64;
+    const IS_TUNED: bool = size_of::<T>() != 2;
     common!(Avx512<T>);
     intrinsics! {
         fn shuffle(table: __m512i, index: __m512i) -> __m512i = _mm512_permutexvar_epi8(index, table);
-        fn shuffle_more(picked: __m512i, table: __m512i, index: __m512i) -> __m512i =
-            _mm512_mask_permutexvar_epi8(picked, _mm512_cmpgt_epi8_mask(index, _mm512_set1_epi8(-1)), index, table);
         fn shuffle_blocks(table: __m512i, index: __m512i) -> __m512i = _mm512_shuffle_epi8(table, index);
         fn spread(block: Block, index: __m512i) -> __m512i =
             _mm512_permutexvar_epi8(index, _mm512_zextsi128_si512(cast(block)));
         fn xor(a: __m512i, b: __m512i) -> __m512i = _mm512_xor_si512(a, b);
+        fn add_bytes(a: __m512i, b: __m512i) -> __m512i = _mm512_add_epi8(a, b);
         fn lanes_to_units(index: __m512i) -> __m512i = match size_of::<T>() {
             1 => index,
             2 => _mm512_slli_epi16::<1>(index),
@@ -62,20 +62,18 @@ where
 {
     const PIECE: usize = if size_of::<T>() == 4 { 32 } else { 16 };
     const UNIT: usize = if size_of::<T>() == 4 { 4 } else { 1 };
+    const IS_TUNED: bool = size_of::<T>() == 1;
     common!(Avx2<T>);
     intrinsics! {
         fn shuffle(table: __m256i, index: __m256i) -> __m256i = match size_of::<T>() {
             4 => _mm256_permutevar8x32_epi32(table, index),
             _ => _mm256_shuffle_epi8(table, index),
         };
-        fn shuffle_more(picked: __m256i, table: __m256i, index: __m256i) -> __m256i = match size_of::<T>() {
-            4 => cast(_mm256_blendv_ps(cast(_mm256_permutevar8x32_epi32(table, index)), cast(picked), cast(index))),
-            _ => _mm256_or_si256(picked, _mm256_shuffle_epi8(table, index)),
-        };
         fn shuffle_blocks(table: __m256i, index: __m256i) -> __m256i = _mm256_shuffle_epi8(table, index);
         fn spread(block: Block, index: __m256i) -> __m256i =
             _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(block)), index);
         fn xor(a: __m256i, b: __m256i) -> __m256i = _mm256_xor_si256(a, b);
+        fn add_bytes(a: __m256i, b: __m256i) -> __m256i = _mm256_add_epi8(a, b);
         fn lanes_to_units(index: __m256i) -> __m256i =
             if size_of::<T>() == 2 { _mm256_slli_epi16::<1>(index) } else { index };
         fn splat_byte(byte: u8) -> __m256i = _mm256_set1_epi8(byte as i8);

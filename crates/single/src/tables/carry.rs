@@ -1,12 +1,12 @@
 //! Hands changes down from the nodes of a level to their children.
 //!
-//! What a byte of a parent flips in each child's window is linear in it, so two tables of 16 bytes
-//! give it: one for the byte's low bits, and one for its high bits.
+//! What a parent's byte flips in a child's window is linear in that byte. So two tables of 16 bytes
+//! give it: one for the byte's low four bits, and one for its high bits.
 
 use convpolar_lanes::shuffles::{BLOCK, Block, NOTHING, Shuffles, nibbles};
 use convpolar_schedule::combine;
 
-use super::memory::{Constants, Pool, load, store};
+use super::memory::{Memory, nodes_in_last_block};
 
 /// A byte for each node of a level.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -16,87 +16,104 @@ pub(super) struct Bytes {
     pub stride: usize,
 }
 
-/// Writes to `to` the changes at `base` plus those that follow from the parents' bytes.
-pub(super) struct Carry {
-    from: u32,
-    base: u32,
-    to: u32,
-    nodes: u32,
-    children: u32,
-    /// For each child, its table and the index that puts its results in their place; first for the
-    /// low bits and then, if any matter, for the high bits.
-    low: Constants,
-    high: Constants,
+/// What one child needs: the table of the low bits, and the index that takes its results from the
+/// parents' places to the child's.
+type Child = [Block; 2];
+
+#[repr(C)]
+pub(super) struct Lookups {
+    children: [Child; 4],
+    high_tables: [Block; 4],
 }
 
-impl Carry {
+impl Lookups {
     /// `flips` has, for each child, what each bit of a parent's byte flips in it.
-    pub fn new(pool: &mut Pool, flips: &[Vec<u32>], nodes: usize, from: Bytes, base: u32, to: u32) -> Self {
-        let [low, high] = [0, 4].map(|first| {
-            let mut bytes = Vec::new();
-            for (child, flips) in flips.iter().enumerate().filter(|(_, flips)| flips.len() > first) {
-                bytes.extend((0..BLOCK).map(|nibble| combine(flips, (nibble << first) % (1 << flips.len())) as u8));
-                let parent =
-                    |place: usize| if place / nodes == child { (place % nodes * from.stride) as u8 } else { NOTHING };
-                bytes.extend((0..BLOCK).map(parent));
-            }
-            pool.add(&bytes)
-        });
-        Self { from: from.at, base, to, nodes: nodes as u32, children: flips.len() as u32, low, high }
-    }
-
-    /// For up to [`BLOCK`] children, whose parents' bytes are `held`. Returns what it wrote.
-    #[inline(always)]
-    pub fn run_held<S: Shuffles>(&self, s: S, memory: &mut [u8], held: Block) -> Block {
-        let add = |mut sum: Block, constants: &Constants, nibbles: Block| {
-            for &[table, place, other_table, other_place] in constants.get::<[Block; 4]>() {
-                sum ^= s.look_up(s.look_up(table, nibbles), place)
-                    ^ s.look_up(s.look_up(other_table, nibbles), other_place);
-            }
-            sum
+    pub fn new(flips: &[Vec<u32>], nodes: usize, stride: usize) -> Self {
+        let block = |byte: &dyn Fn(usize) -> u8| Block::from_array(std::array::from_fn(byte));
+        let table = |child: usize, first: usize| {
+            let flips = flips.get(child).map_or(&[][..], Vec::as_slice);
+            block(&|nibble| combine(flips, (nibble << first) % (1 << flips.len())) as u8)
         };
-        let base = load(memory, self.base);
-        let sum = if self.high.get::<Block>().is_empty() {
-            add(base, &self.low, held)
-        } else {
-            let [low, high] = nibbles(held);
-            add(add(base, &self.low, low), &self.high, high)
-        };
-        store(memory, self.to, sum);
-        sum
-    }
-
-    /// For any number of children.
-    #[inline(always)]
-    pub fn run<S: Shuffles>(&self, s: S, memory: &mut [u8]) {
-        let (low_tables, high_tables) = (self.low.get::<[Block; 2]>(), self.high.get::<[Block; 2]>());
-        let is_clean = self.base == super::memory::ZEROS;
-        for (child, &[low_table, _]) in low_tables[..self.children as usize].iter().enumerate() {
-            let high_table = high_tables.get(child).map_or(Block::splat(0), |tables| tables[0]);
-            for node in (0..self.nodes).step_by(BLOCK) {
-                let mut parents: Block = load(memory, self.from + node);
-                // What spills into the next child's bytes must not change them.
-                if self.nodes - node < BLOCK as u32 {
-                    parents &= load::<Block>(&FIRST_BYTES, BLOCK as u32 - (self.nodes - node));
-                }
-                let ([low, high], at) = (nibbles(parents), child as u32 * self.nodes + node);
-                let base = if is_clean { Block::splat(0) } else { load(memory, self.base + at) };
-                store(memory, self.to + at, base ^ s.look_up(low_table, low) ^ s.look_up(high_table, high));
-            }
+        let places =
+            |child| block(&|place| if place / nodes == child { (place % nodes * stride) as u8 } else { NOTHING });
+        Self {
+            children: std::array::from_fn(|child| [table(child, 0), places(child)]),
+            high_tables: std::array::from_fn(|child| table(child, 4)),
         }
     }
 }
 
-/// The block at `BLOCK - n` has its first `n` bytes set.
-const FIRST_BYTES: [u8; 2 * BLOCK] = {
-    let mut bytes = [0; 2 * BLOCK];
-    let mut place = 0;
-    while place < BLOCK {
-        bytes[place] = !0;
-        place += 1;
+/// Writes to `to` the changes at `base` plus those that follow from the parents' bytes at `from`.
+#[repr(C)]
+pub(super) struct Carry {
+    pub from: u32,
+    pub base: u32,
+    pub to: u32,
+    pub nodes: u32,
+    pub children: u8,
+    /// Whether a parent's byte has more than four bits.
+    pub has_high_bits: bool,
+    pub lookups: Lookups,
+}
+
+impl Carry {
+    /// Whether it has two children, and its bytes have no high bits.
+    pub fn is_plain(&self) -> bool {
+        self.children == 2 && !self.has_high_bits
     }
-    bytes
-};
+
+    /// For up to [`BLOCK`] children, whose parents' bytes are `held`. Returns what it wrote.
+    #[inline(always)]
+    pub fn run_held<S: Shuffles>(&self, s: S, memory: Memory, held: Block, is_plain: bool) -> Block {
+        let Lookups { children, high_tables } = &self.lookups;
+        let mut sum: Block = memory.load(self.base);
+        let flips = |[table, places]: Child| s.look_up(s.look_up(table, held), places);
+        if is_plain {
+            sum ^= flips(children[0]) ^ flips(children[1]);
+        } else if !self.has_high_bits {
+            sum ^= flips(children[0]) ^ flips(children[1]) ^ flips(children[2]) ^ flips(children[3]);
+        } else {
+            let [low, high] = nibbles(held);
+            for child in 0..usize::from(self.children).min(4) {
+                let [table, places] = children[child];
+                sum ^= s.look_up(s.look_up(table, low) ^ s.look_up(high_tables[child], high), places);
+            }
+        }
+        memory.store(self.to, sum);
+        sum
+    }
+
+    /// For any number of children.
+    #[inline(never)]
+    pub fn run<S: Shuffles>(&self, s: S, memory: Memory) {
+        let (&Self { from, base, to, nodes, .. }, blocks) = (self, self.nodes.div_ceil(BLOCK as u32));
+        s.run(
+            #[inline(always)]
+            move || {
+                // What spills beyond a child's last node must leave the next child's bytes as they are.
+                let last = from + (blocks - 1) * BLOCK as u32;
+                memory.store(last, memory.load::<Block>(last) & nodes_in_last_block(nodes));
+                for child in 0..usize::from(self.children).min(4) {
+                    let (low_table, high_table) = (self.lookups.children[child][0], self.lookups.high_tables[child]);
+                    let first = child as u32 * nodes;
+                    memory.walk(
+                        blocks,
+                        [from, base + first, to + first],
+                        [BLOCK as u16; 3],
+                        #[inline(always)]
+                        |[from, base, to]| {
+                            let [low, high] = nibbles(from.load(0));
+                            to.store(
+                                0,
+                                s.look_up(low_table, low) ^ s.look_up(high_table, high) ^ base.load::<Block>(0),
+                            );
+                        },
+                    );
+                }
+            },
+        );
+    }
+}
 
 /// Puts bytes that lie `stride` apart side by side.
 pub(super) struct Collect {
@@ -106,21 +123,34 @@ pub(super) struct Collect {
     pub to: u32,
 }
 
+/// For each place in a block, the index that moves the first byte there.
+const TO_PLACE: [Block; BLOCK] = {
+    let (mut indices, mut place) = ([Block::new([NOTHING; BLOCK]); BLOCK], 0);
+    while place < BLOCK {
+        let mut index = [NOTHING; BLOCK];
+        index[place] = 0;
+        indices[place] = Block::new(index);
+        place += 1;
+    }
+    indices
+};
+
 impl Collect {
     /// Returns the last block that it wrote.
     #[inline(always)]
-    pub fn run(&self, memory: &mut [u8]) -> Block {
-        let mut block = Block::splat(0);
-        for first in (0..self.nodes).step_by(BLOCK) {
-            let word = |first: u32| {
-                let nodes = (first..self.nodes.min(first + 8)).rev();
-                nodes
-                    .fold(0u64, |word, node| word << 8 | u64::from(memory[(self.from + node * self.stride) as usize]))
-                    .to_le()
-            };
-            block = bytemuck::cast([word(first), word(first + 8)]);
-            store(memory, self.to + first, block);
+    pub fn run<S: Shuffles>(&self, s: S, memory: Memory) -> Block {
+        let (mut first, mut at) = (0, self.from);
+        loop {
+            let mut block = Block::splat(0);
+            for &index in &TO_PLACE[..BLOCK.min((self.nodes - first) as usize)] {
+                block |= s.look_up(memory.load(at), index);
+                at += self.stride;
+            }
+            memory.store(self.to + first, block);
+            first += BLOCK as u32;
+            if first >= self.nodes {
+                return block;
+            }
         }
-        block
     }
 }

@@ -1,126 +1,43 @@
 //! The end of a trace: from the best word's windows to the inputs that it decides.
 //!
-//! The windows of a level are a stretch of the circuit's wires at that level: input `i` of node `r`
-//! of `n` is wire `i * n + r`. With a bit for each wire, a step is a few shifts and masks. Steps
-//! backwards give the root's inputs. Those of the trace are kept, and the later ones forgotten.
-//! Steps forwards then give what the kept ones change.
+//! Steps backwards from the trace's last level give the root's inputs. Those of the trace are
+//! kept, and the later ones forgotten. Steps forwards then give what the kept ones change.
 
 use std::ops::Range;
 
 use convpolar_lanes::bits::low_bits;
-use convpolar_lanes::shuffles::{BLOCK, Block, Shuffles, bit_plane, from_bit_plane};
+use convpolar_lanes::shuffles::{BLOCK, Block, Shuffles, bits_to_masks, highest_bits, shifted_up};
 use convpolar_schedule::{Shape, Step, Trace};
 
 use super::machine::Decided;
-use super::memory::{ZEROS, load, store};
+use super::memory::{Memory, nodes_in_last_block};
+use super::stretch::{Steps, add_bits, bits_at, mask_of};
 
-/// Adds to a word the bits that lie `distance` further on, under `mask`.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Term {
-    distance: usize,
-    mask: u64,
-}
-
-/// Steps of the circuit on a stretch of wires.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Steps {
-    /// For each step and each word, `count` terms.
-    terms: Vec<Term>,
-    count: usize,
-}
-
-impl Steps {
-    /// `sources` gives, for a level and one of its step's wires, the wires that it becomes the sum of.
-    fn new(
-        shape: &Shape,
-        wires: &Range<usize>,
-        levels: &[usize],
-        sources: impl Fn(usize, usize) -> Vec<usize>,
-    ) -> Self {
-        let words = wires.len().div_ceil(64);
-        let mut terms: Vec<Vec<Term>> = vec![Vec::new(); levels.len() * words];
-        for (&level, terms) in levels.iter().zip(terms.chunks_mut(words)) {
-            let nodes = shape.nodes(level);
-            for wire in wires.start / nodes..wires.end / nodes {
-                let bits = wire * nodes - wires.start..(wire + 1) * nodes - wires.start;
-                for source in
-                    sources(level, wire).into_iter().filter(|&source| source > wire && source * nodes < wires.end)
-                {
-                    let distance = (source - wire) * nodes;
-                    for word in bits.start / 64..bits.end.div_ceil(64) {
-                        let (terms, mask) = (&mut terms[word], mask_of(&bits, word));
-                        match terms.iter_mut().find(|term| term.distance == distance) {
-                            Some(term) => term.mask |= mask,
-                            None => terms.push(Term { distance, mask }),
-                        }
-                    }
-                }
-            }
-        }
-        let count = terms.iter().map(Vec::len).max().unwrap_or(0).max(1).next_multiple_of(2);
-        terms.iter_mut().for_each(|terms| terms.resize(count, Term::default()));
-        Self { terms: terms.concat(), count }
-    }
-
-    #[inline(always)]
-    fn apply(&self, words: &mut [u64]) {
-        let mut word = 0;
-        for terms in self.terms.chunks_exact(self.count) {
-            let mut sum = words[word];
-            for [one, other] in terms.as_chunks().0 {
-                sum ^= bits_at(words, 64 * word + one.distance) & one.mask
-                    ^ bits_at(words, 64 * word + other.distance) & other.mask;
-            }
-            words[word] = sum;
-            word = if word + 1 < words.len() { word + 1 } else { 0 };
-        }
-    }
-}
-
-/// The part of `bits` that is in word number `word`.
-fn mask_of(bits: &Range<usize>, word: usize) -> u64 {
-    low_bits(bits.end.saturating_sub(64 * word)) & !low_bits(bits.start.saturating_sub(64 * word))
-}
-
-/// The 64 bits from number `first` on, which must be within `words`.
-#[inline(always)]
-fn bits_at(words: &[u64], first: usize) -> u64 {
-    if let [only] = words {
-        return only >> (first % 64);
-    }
-    let next = words.get(first / 64 + 1).map_or(0, |next| next << 1 << (63 - first % 64));
-    words[first / 64] >> (first % 64) | next
-}
-
-/// Adds `bits` from number `first` on.
-#[inline(always)]
-pub(super) fn add_bits(words: &mut [u64], first: usize, bits: u64) {
-    if let [only] = words {
-        return *only ^= bits << (first % 64);
-    }
-    words[first / 64] ^= bits << (first % 64);
-    if let Some(next) = words.get_mut(first / 64 + 1) {
-        *next ^= bits >> 1 >> (63 - first % 64);
-    }
-}
-
-/// The windows of a level, as a byte for each node and as bits of the stretch.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Windows {
-    at: u32,
-    nodes: usize,
+/// The windows of a level: a byte for each node, and some bits of the stretch.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Windows {
+    pub at: u32,
+    pub nodes: usize,
     width: u32,
     first_bit: usize,
 }
 
+impl Windows {
+    /// Moves each window to the top of its byte.
+    #[inline(always)]
+    fn first_input_on_top(&self, bytes: Block) -> Block {
+        shifted_up(bytes, 8 - self.width)
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Commit {
-    from: Windows,
+    pub from: Windows,
     backwards: Steps,
     /// The bits of the stretch that are the trace's inputs.
     kept: Range<usize>,
     forwards: Steps,
-    to: Windows,
+    pub to: Windows,
     base: u32,
 }
 
@@ -137,9 +54,9 @@ impl Commit {
         let (up, down): (Vec<_>, Vec<_>) = ((0..last).rev().collect(), (0..level).collect());
         Self {
             from: windows(last, from),
-            backwards: Steps::new(shape, &wires, &up, |level, input| steps[level].outputs_of(input).collect()),
+            backwards: Steps::new(shape, &wires, &up, |level, input| steps[level].outputs_of(input)),
             kept: trace.inputs.start - wires.start..trace.inputs.end - wires.start,
-            forwards: Steps::new(shape, &wires, &down, |level, wire| steps[level].inputs_of(wire).collect()),
+            forwards: Steps::new(shape, &wires, &down, |level, wire| steps[level].inputs_of(wire)),
             to: windows(level, to),
             base,
         }
@@ -150,47 +67,85 @@ impl Commit {
         (self.from.nodes * self.from.width as usize).div_ceil(64)
     }
 
-    /// The terms in all its steps.
-    pub fn terms(&self) -> usize {
-        self.backwards.terms.len() + self.forwards.terms.len()
+    /// Whether the stretch fits in a word, and a level's bytes in a block. The usual trace does.
+    pub fn is_short(&self) -> bool {
+        self.words() == 1 && self.from.nodes <= BLOCK
     }
 
-    /// `held` is the block at `from`. Returns the last block that it wrote.
+    /// The pairs of terms in all its steps.
+    pub fn terms(&self) -> usize {
+        self.backwards.len() + self.forwards.len()
+    }
+
+    /// For one that [is short](Self::is_short). `held` is the block at `from`. Returns what it wrote.
     #[inline(always)]
-    pub fn run<S: Shuffles>(
+    pub fn run_short<S: Shuffles>(&self, s: S, memory: Memory, held: Block, decided: &mut Decided) -> Block {
+        let (mut word, nodes) = (0, self.from.nodes as u32);
+        let (mut bytes, mut first) = (self.from.first_input_on_top(held & nodes_in_last_block(nodes)), 0);
+        for _ in 0..self.from.width {
+            word |= highest_bits(bytes).wrapping_shl(first);
+            (bytes, first) = (bytes + bytes, first + nodes);
+        }
+        let (first, count) = (self.kept.start as u32, self.kept.len());
+        let inputs = self.backwards.apply_to_word(word).wrapping_shr(first) & low_bits(count);
+        word = self.forwards.apply_to_word(inputs.wrapping_shl(first)).wrapping_shr(self.to.first_bit as u32);
+        decided.push(inputs, count);
+        // The bytes beyond the last node get the next inputs' bits, which does no harm.
+        let mut block = Block::splat(0);
+        for _ in 0..self.to.width {
+            block = block + block - bits_to_masks(s, word);
+            word = word.wrapping_shr(self.to.nodes as u32);
+        }
+        block ^= memory.load::<Block>(self.base);
+        memory.store(self.to.at, block);
+        block
+    }
+
+    /// `words` has room for the stretch and one word more.
+    #[inline(never)]
+    pub fn run<'a, S: Shuffles>(
         &self,
         s: S,
-        memory: &mut [u8],
-        held: Block,
+        memory: Memory,
         words: &mut [u64],
-        decided: &mut Decided,
-    ) -> Block {
-        words.fill(0);
-        let Windows { at, nodes, width, .. } = self.from;
-        for node in (0..nodes).step_by(BLOCK) {
-            let block = if nodes <= BLOCK { held } else { load(memory, at + node as u32) };
-            for input in 0..width {
-                let bits = bit_plane(block, width - 1 - input) & low_bits(nodes - node);
-                add_bits(words, input as usize * nodes + node, bits);
-            }
-        }
-        self.backwards.apply(words);
-        for (number, word) in words.iter_mut().enumerate() {
-            *word &= mask_of(&self.kept, number);
-        }
-        for first in self.kept.clone().step_by(64) {
-            decided.push(bits_at(words, first), (self.kept.end - first).min(64));
-        }
-        self.forwards.apply(words);
-        let (Windows { at, nodes, width, first_bit }, mut block) = (self.to.clone(), held);
-        for node in (0..nodes).step_by(BLOCK) {
-            block = load(memory, if self.base == ZEROS { ZEROS } else { self.base + node as u32 });
-            for input in 0..width {
-                let bits = bits_at(words, first_bit + input as usize * nodes + node) & low_bits(nodes - node);
-                block ^= from_bit_plane(s, bits as u16, 1 << (width - 1 - input));
-            }
-            store(memory, at + node as u32, block);
-        }
-        block
+        mut decided: Decided<'a>,
+    ) -> Decided<'a> {
+        s.run(
+            #[inline(always)]
+            move || {
+                let (from, to, words) = (self.from, self.to, &mut words[..self.words() + 1]);
+                words.fill(0);
+                for block in 0..from.nodes.div_ceil(BLOCK) {
+                    let (node, mut bytes): (_, Block) = (block * BLOCK, memory.load(from.at + (block * BLOCK) as u32));
+                    bytes = from.first_input_on_top(if node + BLOCK < from.nodes {
+                        bytes
+                    } else {
+                        bytes & nodes_in_last_block(from.nodes as u32)
+                    });
+                    for input in 0..from.width {
+                        add_bits(words, input as usize * from.nodes + node, highest_bits(bytes));
+                        bytes += bytes;
+                    }
+                }
+                self.backwards.apply(words);
+                for (number, word) in words.iter_mut().enumerate() {
+                    *word &= mask_of(&self.kept, number);
+                }
+                for word in 0..self.kept.len().div_ceil(64) {
+                    let first = self.kept.start + 64 * word;
+                    decided.push(bits_at(words, first), (self.kept.end - first).min(64));
+                }
+                self.forwards.apply(words);
+                for block in 0..to.nodes.div_ceil(BLOCK) {
+                    let (node, mut bytes) = (block * BLOCK, Block::splat(0));
+                    for input in 0..to.width as usize {
+                        let bits = bits_at(words, to.first_bit + input * to.nodes + node);
+                        bytes = bytes + bytes - bits_to_masks(s, bits);
+                    }
+                    memory.store(to.at + node as u32, bytes ^ memory.load::<Block>(self.base + node as u32));
+                }
+                decided
+            },
+        )
     }
 }

@@ -1,65 +1,104 @@
-//! Writes instructions: gives tables their places, keeps one copy of instructions that recur, and
-//! follows what is held in registers.
+//! Writes instructions: gives tables their places, keeps one copy of what recurs so that a program
+//! stays in L1, and follows what the machine holds in registers.
 
 use std::collections::HashMap;
-use std::ops::Range;
+use std::sync::Arc;
 
 use convpolar_lanes::shuffles::BLOCK;
 use convpolar_schedule::Plan;
 
-use super::broad::{Broad, Search, Shift};
-use super::carry::{Bytes, Carry, Collect};
+use super::Tables;
+use super::carry::{Bytes, Carry, Collect, Lookups};
 use super::commit::Commit;
-use super::lowering::{Instruction, Lowered};
-use super::memory::{LINE, Pool, Sizes};
-use super::narrow::Narrow;
-use super::sums::{self, stored_index};
-use super::{Finish, Source, Tables};
+use super::indices::{Indices, Loaded};
+use super::memory::{LINE, Sizes, ZEROS};
+use super::pass::{Finish, Operand, Pass, Work};
+use super::sums::{Sum, stored_index};
+
+#[repr(u8)]
+pub(super) enum Instruction {
+    /// A pass of one register, whose result is held: tables, choices, or the root's choice, which
+    /// is also appended to the decided inputs.
+    Tables(Pass),
+    Choices(Pass),
+    Decide(Pass, u8),
+    /// Two registers of a pass whose changes, if any, are held.
+    Pair(Pass),
+    Pass(Pass),
+    PlainCarry(Carry),
+    HeldCarry(Carry),
+    Carry(Carry),
+    Collect(Collect),
+    /// Holds the block at this place.
+    Recall(u32),
+    ShortCommit(Commit),
+    Commit(Commit),
+}
+
+pub(super) struct Lowered {
+    /// In order. Equal ones are shared.
+    pub instructions: Vec<Arc<Instruction>>,
+    pub channel: Tables,
+    /// The memory of a machine, and the words of the longest trace.
+    pub bytes: usize,
+    pub words: usize,
+}
 
 /// What a stretch of memory is for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Place {
     /// The tables of a level.
-    Level(usize),
-    /// The result of the sum with this number, if it is not a level's table.
+    Level,
+    /// The result of the sum with this number, if it is not a level's tables.
     Sum(usize),
-    /// A copy of the children's tables, with their changes applied.
-    Shifted,
     Changes,
     /// The changes during a trace.
     Traced,
     Choices,
 }
 
-/// What decides which instructions are written.
-#[derive(PartialEq, Eq, Hash)]
-enum Key {
-    Contraction { level: usize, cone: usize, children: Tables, changes: Option<u32>, finish: Finish, held: Option<u32> },
-    Carry { level: usize, cone: usize, is_choice: bool, from: Bytes, base: u32, to: u32 },
-    Collect(Tables),
-    Search(Tables, usize),
-    Recall(u32),
-    Deliver(usize),
-    Commit(Box<Commit>),
+/// The tables that are one operand of a sum: node `r` reads number `first + r`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Source {
+    pub tables: Tables,
+    pub first: usize,
+    /// Where the changes of all the tables are, if they have any.
+    pub changes: Option<u32>,
 }
 
-/// The instructions of a key, the tables that they make, and where the held tables then are.
-#[derive(Clone)]
-struct Written {
-    numbers: Range<u32>,
-    tables: Tables,
-    held_table: Option<u32>,
+/// What tells two instructions apart.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Pass {
+        sum: usize,
+        sources: [Option<Source>; 2],
+        are_held: [bool; 2],
+        out: Tables,
+        first: usize,
+        finish: Finish,
+        decides: bool,
+    },
+    Carry {
+        cone: usize,
+        is_choice: bool,
+        nodes: usize,
+        from: Bytes,
+        base: u32,
+        to: u32,
+    },
+    Collect(Tables),
+    Recall(u32),
+    Commit(Box<Commit>),
 }
 
 pub(super) struct Emitter<'a> {
     plan: &'a Plan,
     sizes: Sizes,
-    pool: Pool,
-    places: HashMap<(Place, usize), u32>,
-    written: HashMap<Key, Written>,
-    instructions: Vec<Instruction>,
-    order: Vec<u32>,
-    /// The places that the [`Held`](super::machine::Held) registers were written to.
+    places: HashMap<(Place, usize, usize), u32>,
+    known: HashMap<Key, Arc<Instruction>>,
+    indices: HashMap<(usize, [Loaded; 2], usize, usize), Arc<Indices>>,
+    instructions: Vec<Arc<Instruction>>,
+    /// The places of what is held.
     held_table: Option<u32>,
     held_changes: Option<u32>,
     bytes: usize,
@@ -68,35 +107,20 @@ pub(super) struct Emitter<'a> {
 
 impl<'a> Emitter<'a> {
     pub fn new(plan: &'a Plan, sizes: Sizes) -> Self {
-        let (pool, places, written, instructions, order) = Default::default();
-        // Zeros come first. They stand in for the changes of any level.
+        let (places, known, indices, instructions, held_table, held_changes) = Default::default();
         let bytes = plan.shape.inputs().next_multiple_of(LINE) + LINE;
-        Self {
-            plan,
-            sizes,
-            pool,
-            places,
-            written,
-            instructions,
-            order,
-            held_table: None,
-            held_changes: None,
-            bytes,
-            words: 0,
-        }
+        Self { plan, sizes, places, known, indices, instructions, held_table, held_changes, bytes, words: 0 }
     }
 
-    /// None if places do not fit in 32 bits.
+    /// None if places do not fit in 31 bits.
     pub fn finish(self, channel: Tables) -> Option<Lowered> {
-        let Self { instructions, order, bytes, words, .. } = self;
-        (bytes < 1 << 31).then_some(Lowered { instructions, order, channel, bytes, words })
+        let Self { instructions, bytes, words, .. } = self;
+        (bytes < 1 << 31).then_some(Lowered { instructions, channel, bytes, words })
     }
 
     pub fn tables(&mut self, place: Place, nodes: usize, stride: usize) -> Tables {
-        // The second piece of a register may serve a node that does not exist.
-        let size = ((nodes + usize::from(stride > self.sizes.piece)) * stride).next_multiple_of(2 * LINE) + LINE;
-        let key = if matches!(place, Place::Sum(_) | Place::Shifted) { size } else { nodes * stride };
-        let at = *self.places.entry((place, key)).or_insert_with(|| {
+        let size = (nodes * stride).next_multiple_of(2 * LINE) + LINE;
+        let at = *self.places.entry((place, nodes, stride)).or_insert_with(|| {
             self.bytes += size;
             (self.bytes - size) as u32 % (1 << 31)
         });
@@ -108,171 +132,147 @@ impl<'a> Emitter<'a> {
         self.tables(place, self.plan.shape.nodes(level), 1).at
     }
 
-    /// Appends the instructions of `key`, which `write` pushes if they are new.
-    fn emit(&mut self, key: Key, write: impl FnOnce(&mut Self) -> Tables) -> Written {
-        let written = self.written.get(&key).cloned().unwrap_or_else(|| {
-            let (first, tables) = (self.instructions.len() as u32, write(self));
-            let written =
-                Written { numbers: first..self.instructions.len() as u32, tables, held_table: self.held_table };
-            self.written.insert(key, written.clone());
-            written
+    /// Appends the instruction of `key`, and calls `make` if it is new.
+    fn emit(&mut self, key: Key, make: impl FnOnce(&mut Self) -> Instruction) {
+        let instruction = self.known.get(&key).cloned().unwrap_or_else(|| {
+            let instruction = Arc::new(make(self));
+            self.known.entry(key).or_insert(instruction).clone()
         });
-        self.order.extend(written.numbers.clone());
-        written
-    }
-
-    fn emit_one(&mut self, key: Key, make: impl FnOnce(&mut Pool) -> Instruction) {
-        self.emit(key, |this| {
-            this.instructions.push(make(&mut this.pool));
-            Tables::default()
-        });
+        self.instructions.push(instruction.clone());
+        match &*instruction {
+            Instruction::Tables(pass) => self.held_table = Some(pass.out),
+            Instruction::Choices(pass) | Instruction::Decide(pass, _) => self.held_changes = Some(pass.out),
+            Instruction::Pair(_) => self.held_table = None,
+            Instruction::PlainCarry(carry) | Instruction::HeldCarry(carry) => self.held_changes = Some(carry.to),
+            Instruction::Recall(at) => self.held_changes = Some(*at),
+            Instruction::Collect(collect) => {
+                self.held_changes = (collect.nodes as usize <= BLOCK).then_some(collect.to)
+            }
+            Instruction::ShortCommit(commit) => self.held_changes = Some(commit.to.at),
+            Instruction::Pass(_) | Instruction::Carry(_) | Instruction::Commit(_) => {
+                (self.held_table, self.held_changes) = (None, None);
+            }
+        }
     }
 
     /// Makes sure that the block at `at` is held.
     fn hold(&mut self, at: u32) {
-        if self.held_changes.replace(at) != Some(at) {
-            self.emit_one(Key::Recall(at), |_| Instruction::Recall(at));
+        if self.held_changes != Some(at) {
+            self.emit(Key::Recall(at), |_| Instruction::Recall(at));
         }
     }
 
-    pub fn deliver(&mut self, inputs: usize) {
-        self.emit_one(Key::Deliver(inputs), |_| Instruction::Deliver(inputs));
-    }
-
-    /// `levels` and `places` are those that `commit` reads and writes.
-    pub fn commit(&mut self, commit: Commit, levels: [usize; 2], [from, _, to]: [u32; 3]) {
-        let [reads_held, writes_held] = levels.map(|level| self.plan.shape.nodes(level) <= BLOCK);
-        if reads_held {
-            self.hold(from);
+    pub fn commit(&mut self, commit: Commit) {
+        let (commit, is_short) = (Box::new(commit.clone()), commit.is_short());
+        if is_short {
+            self.hold(commit.from.at);
         }
         self.words = self.words.max(commit.words());
-        self.emit_one(Key::Commit(Box::new(commit.clone())), |_| Instruction::Commit(Box::new(commit)));
-        self.held_changes = writes_held.then_some(to);
+        let kind = if is_short { Instruction::ShortCommit } else { Instruction::Commit };
+        self.emit(Key::Commit(commit.clone()), |_| kind(*commit));
     }
 
-    /// `from` has an index of the table of `cone` for each node of `level`.
+    /// `from` has an index of the table of `cone` for each node of `level`: a choice, or that of a
+    /// stored table.
     pub fn carry(&mut self, level: usize, cone: usize, is_choice: bool, from: Bytes, base: u32, to: u32) {
-        let (plan, is_held) = (self.plan, self.plan.shape.nodes(level + 1) <= BLOCK);
+        let (nodes, is_held) = (self.plan.shape.nodes(level), self.plan.shape.nodes(level + 1) <= BLOCK);
         if is_held {
             self.hold(from.at);
         }
-        self.emit_one(Key::Carry { level, cone, is_choice, from, base, to }, |pool| {
-            let cone = &plan.cones[cone].0;
-            let of_child = |child: usize| {
-                let within = |output: &u64| (output >> (child * cone.width)) as u32 % (1 << cone.width);
-                let mut flips: Vec<u32> =
-                    cone.outputs.iter().map(|output| stored_index(within(output), cone.width)).collect();
-                if !is_choice {
-                    flips.reverse();
-                }
-                flips
+        self.emit(Key::Carry { cone, is_choice, nodes, from, base, to }, |this| {
+            let cone = &this.plan.cones[cone].0;
+            let mut outputs = cone.outputs.clone();
+            if !is_choice {
+                outputs.reverse();
+            }
+            let within = |output: u64, child| {
+                stored_index((output >> (child * cone.width)) as u32 % (1 << cone.width), cone.width)
             };
-            let flips: Vec<_> = (0..cone.children).map(of_child).collect();
-            let carry = Carry::new(pool, &flips, plan.shape.nodes(level), from, base, to);
-            if is_held { Instruction::CarryHeld(carry) } else { Instruction::Carry(carry) }
+            let flips: Vec<Vec<u32>> =
+                (0..cone.children).map(|child| outputs.iter().map(|&output| within(output, child)).collect()).collect();
+            let lookups = Lookups::new(&flips, nodes, from.stride);
+            let (children, has_high_bits) = (cone.children as u8, outputs.len() > 4);
+            let carry = Carry { lookups, from: from.at, base, to, nodes: nodes as u32, children, has_high_bits };
+            match (is_held, carry.is_plain()) {
+                (true, true) => Instruction::PlainCarry(carry),
+                (true, false) => Instruction::HeldCarry(carry),
+                (false, _) => Instruction::Carry(carry),
+            }
         });
-        self.held_changes = is_held.then_some(to);
     }
 
-    /// Finds the best entry of the table of `cone` in each node of `level`. The root's is held.
-    pub fn choices(&mut self, level: usize, cone: usize, children: Tables, changes: Option<u32>) -> Bytes {
-        let tables = self.contraction(level, cone, children, changes, Finish::Choose);
-        let to = self.bytes(Place::Choices, level);
-        let is_searched =
-            matches!(self.order.last().map(|&last| &self.instructions[last as usize]), Some(Instruction::Broad(_)));
-        let Tables { at, nodes, stride } = tables;
-        if is_searched {
-            let entries = self.plan.cones[cone].1.entries();
-            self.emit_one(Key::Search(tables, entries), |_| Instruction::Search(Search { from: tables, entries, to }));
-            self.held_changes = None;
-            if level == 0 {
-                self.hold(to);
-            }
-        } else if (nodes - 1) * stride < BLOCK && children.nodes <= BLOCK {
-            self.held_changes = Some(at);
+    /// Brings the choices that a pass has just written for `level` to where a carry can read them.
+    pub fn collect(&mut self, level: usize, choices: Tables) -> Bytes {
+        let Tables { at, nodes, stride } = choices;
+        if (nodes - 1) * stride < BLOCK && self.plan.shape.nodes(level + 1) <= BLOCK {
             return Bytes { at, stride };
-        } else {
-            let collect = Collect { from: at, stride: stride as u32, nodes: nodes as u32, to };
-            self.emit_one(Key::Collect(tables), |_| Instruction::Collect(collect));
-            self.held_changes = (nodes <= BLOCK).then_some(to);
         }
+        let to = self.bytes(Place::Choices, level);
+        let collect = Collect { from: at, stride: stride as u32, nodes: nodes as u32, to };
+        self.emit(Key::Collect(choices), |_| Instruction::Collect(collect));
         Bytes { at: to, stride: 1 }
     }
 
-    /// Makes the tables of `cone` for the nodes of `level`.
-    pub fn contraction(
+    /// Makes `sum`, which has number `number` among all the plan's. If it `decides`, its choice is
+    /// that of the root's next inputs.
+    pub fn pass(
         &mut self,
-        level: usize,
-        cone: usize,
-        children: Tables,
-        changes: Option<u32>,
+        (number, sum): (usize, &Sum),
+        sources: [Option<Source>; 2],
+        out: Tables,
         finish: Finish,
-    ) -> Tables {
-        if let Some(at) = changes.filter(|_| children.nodes <= BLOCK) {
+        decides: bool,
+    ) {
+        let sizes = self.sizes;
+        let (in_piece, in_register) = (sizes.piece / out.stride, sizes.register / out.stride);
+        let changed = sources.iter().flatten().find(|source| source.changes.is_some());
+        let held_changes = changed.filter(|source| source.tables.nodes <= BLOCK).and_then(|source| source.changes);
+        let (registers, shifts) = (out.nodes.div_ceil(in_register), changed.is_some());
+        let is_short = held_changes.is_some() || (!shifts && registers <= 4);
+        if let Some(at) = held_changes {
             self.hold(at);
         }
-        let held = self.held_table.filter(|&at| at == children.at);
-        let key = Key::Contraction { level, cone, children, changes, finish, held };
-        let written = self.emit(key, |this| {
-            this.held_table = held;
-            this.write_sums(level, cone, children, changes, finish)
-        });
-        self.held_table = written.held_table;
-        written.tables
-    }
-
-    fn write_sums(
-        &mut self,
-        level: usize,
-        cone: usize,
-        mut children: Tables,
-        mut changes: Option<u32>,
-        finish: Finish,
-    ) -> Tables {
-        let (sizes, nodes, contraction) = (self.sizes, self.plan.shape.nodes(level), &self.plan.cones[cone].1);
-        let decides = finish == Finish::Choose;
-        let mut sums = sums::of(contraction, decides, (BLOCK / sizes.lane) as u32);
-        if children.stride > sizes.piece || sums.iter().any(|sum| sum.entries() * sizes.lane > sizes.piece) {
-            sums = sums::of(contraction, decides, 0);
-            if let Some(changes) = changes.take() {
-                let shifted = self.tables(Place::Shifted, children.nodes, children.stride);
-                self.instructions.push(Instruction::Shift(Shift { from: children, changes, to: shifted.at }));
-                children = shifted;
-            }
-        }
-        let mut sources: Vec<Source> = (0..contraction.children)
-            .map(|child| Source { tables: children, first: child * nodes, changes, is_held: false })
-            .collect();
-        let mut out = children;
-        for (number, sum) in sums.iter().enumerate() {
-            let is_held = |source: &Source| self.held_table == Some(source.tables.at);
-            let operands: Vec<Source> = sum
-                .reads()
-                .map(|read| Source { is_held: is_held(&sources[read.table]), ..sources[read.table] })
-                .collect();
-            let widest = operands.iter().map(|source| source.tables.stride).max().unwrap_or(0);
-            // A register's nodes must find their operands in one piece each, and their changes in a block.
-            let stride = (sum.entries() * sizes.lane).max(widest.min(sizes.piece)).max(sizes.register / BLOCK);
-            let is_broad = widest.max(stride) > sizes.piece;
-            let finish = if number + 1 == sums.len() { finish } else { Finish::Store };
-            let place = if number + 1 == sums.len() && !decides { Place::Level(level) } else { Place::Sum(number) };
-            out = self.tables(place, nodes, stride);
-            self.instructions.push(match is_broad {
-                true => Instruction::Broad(Broad::new(
-                    sizes,
-                    &mut self.pool,
-                    sum,
-                    &operands,
-                    out,
-                    finish == Finish::Normalise,
-                )),
-                false => Instruction::Narrow(Narrow::new(sizes, &mut self.pool, sum, &operands, out, finish)),
+        let holds = is_short && registers == 1 && sizes.piece == sizes.register;
+        let are_held =
+            sources.map(|source| source.is_some_and(|source| holds && self.held_table == Some(source.tables.at)));
+        for first in (0..if is_short { out.nodes } else { 1 }).step_by(2 * in_register) {
+            self.emit(Key::Pass { sum: number, sources, are_held, out, first, finish, decides }, |this| {
+                let (mut operands, mut loaded) = ([Operand::default(); 2], [Loaded::default(); 2]);
+                for (side, source) in sources.into_iter().flatten().enumerate() {
+                    let (Source { tables, changes, .. }, first) = (source, source.first + first);
+                    // Tables that fit in one piece are loaded as they were stored, which is the quickest.
+                    let skipped = if out.nodes <= in_piece && tables.bytes() <= sizes.piece { first } else { 0 };
+                    operands[side] = Operand {
+                        at: tables.node(first - skipped),
+                        changes: changes.map_or(ZEROS, |at| at + first as u32),
+                        step: if out.nodes > in_piece { (in_piece * tables.stride) as u8 } else { 0 },
+                        is_held: are_held[side],
+                    };
+                    let changes = changes.map(|_| if is_short { first } else { 0 });
+                    loaded[side] = Loaded { stride: tables.stride, skipped, changes };
+                }
+                let nodes = out.nodes.min(in_register);
+                let indices = this.indices.entry((number, loaded, nodes, out.stride));
+                let pass = Pass {
+                    indices: indices
+                        .or_insert_with(|| Arc::new(Indices::new(sizes, sum, loaded, nodes, out.stride)))
+                        .clone(),
+                    operands,
+                    out: out.node(first),
+                    registers: registers as u32,
+                    nodes: in_register as u8,
+                    bytes: (sum.entries() * sizes.lane) as u8,
+                    work: Work { terms: sum.terms() as u8, folds: sum.reads().any(|read| read.fold != 0), shifts },
+                    finish,
+                };
+                match finish {
+                    _ if !is_short => Instruction::Pass(pass),
+                    _ if registers > 1 => Instruction::Pair(pass),
+                    Finish::Choose if decides => Instruction::Decide(pass, sum.entries().ilog2() as u8),
+                    Finish::Choose => Instruction::Choices(pass),
+                    Finish::Store | Finish::Normalise => Instruction::Tables(pass),
+                }
             });
-            if is_broad || finish != Finish::Choose {
-                self.held_table = (!is_broad && out.bytes() <= sizes.register).then_some(out.at);
-            }
-            sources.push(Source { tables: out, first: 0, changes: None, is_held: false });
         }
-        out
     }
 }

@@ -1,43 +1,17 @@
 //! From a plan to instructions: follows which levels have changes, and hands them down when a
 //! table is made or a trace passes.
 
-use convpolar_schedule::{Action, Cone, Plan, Step, Trace};
+use convpolar_lanes::shuffles::BLOCK;
+use convpolar_schedule::{Action, Plan, Step, Trace};
 
-use super::broad::{Broad, Search, Shift};
-use super::carry::{Bytes, Carry, Collect};
+use super::Tables;
+use super::carry::Bytes;
 use super::commit::Commit;
-use super::emitter::{Emitter, Place};
+use super::emitter::{Emitter, Lowered, Place, Source};
+use super::indices::MOST_TERMS;
 use super::memory::{Sizes, ZEROS};
-use super::narrow::Narrow;
-use super::{Finish, Tables};
-
-/// A node's changes are one byte.
-const WIDEST_WINDOW: usize = 8;
-
-pub(super) enum Instruction {
-    Narrow(Narrow),
-    Broad(Broad),
-    Shift(Shift),
-    Search(Search),
-    Collect(Collect),
-    /// Holds the block at this place.
-    Recall(u32),
-    CarryHeld(Carry),
-    Carry(Carry),
-    /// Appends the root's held choice, of this many inputs, to the decided ones.
-    Deliver(usize),
-    Commit(Box<Commit>),
-}
-
-pub(super) struct Lowered {
-    /// Each different instruction once, and the order to run them in.
-    pub instructions: Vec<Instruction>,
-    pub order: Vec<u32>,
-    pub channel: Tables,
-    /// The memory of a machine, and the words of the longest trace.
-    pub bytes: usize,
-    pub words: usize,
-}
+use super::pass::Finish;
+use super::sums::{self, Sum};
 
 /// What a level holds at some point of the plan.
 #[derive(Clone, Copy, Default)]
@@ -51,25 +25,38 @@ struct Level {
 
 struct Lowering<'a> {
     plan: &'a Plan,
+    sizes: Sizes,
     steps: Vec<Step>,
+    /// The sums of each cone: to make a table, and to make a choice. Each has a number of its own.
+    sums: &'a [[Vec<(usize, Sum)>; 2]],
     emitter: Emitter<'a>,
     levels: Vec<Level>,
 }
 
 /// The instructions of `plan`, unless this layout does not serve it.
 pub(super) fn lower(plan: &Plan, sizes: Sizes) -> Option<Lowered> {
-    let (shape, last) = (&plan.shape, plan.shape.levels());
-    let fits = |cone: &Cone| cone.width <= WIDEST_WINDOW && (1..=WIDEST_WINDOW).contains(&cone.outputs.len());
-    if !shape.is_triangular() || !plan.cones.iter().all(|(cone, _)| fits(cone)) {
+    let (shape, last, mut numbers) = (&plan.shape, plan.shape.levels(), 0..);
+    let mut sums_of = |contraction, decides| -> Vec<_> {
+        sums::of(contraction, decides, (BLOCK / sizes.lane) as u32)
+            .into_iter()
+            .zip(&mut numbers)
+            .map(|(sum, number)| (number, sum))
+            .collect()
+    };
+    let sums: Vec<_> =
+        plan.cones.iter().map(|(_, contraction)| [false, true].map(|decides| sums_of(contraction, decides))).collect();
+    let fits =
+        |(_, sum): &(usize, Sum)| (2..=sizes.piece / sizes.lane).contains(&sum.entries()) && sum.terms() <= MOST_TERMS;
+    if !shape.is_triangular() || !sums.iter().flatten().flatten().all(fits) {
         return None;
     }
     let traced = plan.traces.iter().map(|trace| trace.windows.len() - 1).max().unwrap_or(0);
     let steps = (0..traced).map(|level| Step::new(shape, level).ok()).collect::<Option<_>>()?;
     let mut emitter = Emitter::new(plan, sizes);
     let mut levels = vec![Level::default(); last + 1];
-    let channel = emitter.tables(Place::Level(last), shape.inputs(), 2 * sizes.lane);
+    let channel = emitter.tables(Place::Level, shape.inputs(), 2 * sizes.lane);
     levels[last].tables = channel;
-    let mut lowering = Lowering { plan, steps, emitter, levels };
+    let mut lowering = Lowering { plan, sizes, steps, sums: &sums, emitter, levels };
 
     let (mut next, mut traces) = (0, plan.traces.iter().peekable());
     while next < plan.ops.len() {
@@ -100,8 +87,42 @@ impl Lowering<'_> {
             }
         }
         let (children, finish) = (self.levels[level + 1], if normalise { Finish::Normalise } else { Finish::Store });
-        let tables = self.emitter.contraction(level, cone, children.tables, children.changes, finish);
+        let tables = self.contraction(level, cone, children.changes, finish, false);
         self.levels[level] = Level { tables, cone, changes: None };
+    }
+
+    /// Runs the sums of `cone` on the tables below `level`, which have these `changes`.
+    fn contraction(
+        &mut self,
+        level: usize,
+        cone: usize,
+        changes: Option<u32>,
+        finish: Finish,
+        decides: bool,
+    ) -> Tables {
+        let (sizes, nodes, mut tables) = (self.sizes, self.plan.shape.nodes(level), self.levels[level + 1].tables);
+        let children = 0..self.plan.cones[cone].0.children;
+        let mut sources: Vec<Source> = children.map(|child| Source { tables, first: child * nodes, changes }).collect();
+        let sums = &self.sums[cone][usize::from(finish == Finish::Choose)];
+        for (stage, (number, sum)) in sums.iter().enumerate() {
+            let operands = [Some(&sum.left), sum.right.as_ref()].map(|read| Some(sources[read?.table]));
+            // The nodes of a piece must find their operands in one piece each, and those of a
+            // register their changes in one block.
+            let widest = operands.iter().flatten().map(|source| source.tables.stride).max().unwrap_or(0);
+            let stride = (sum.entries() * sizes.lane).max(widest).max(sizes.register / BLOCK);
+            let is_last = stage + 1 == sums.len();
+            let place = if is_last && finish != Finish::Choose { Place::Level } else { Place::Sum(stage) };
+            tables = self.emitter.tables(place, nodes, stride);
+            self.emitter.pass(
+                (*number, sum),
+                operands,
+                tables,
+                if is_last { finish } else { Finish::Store },
+                is_last && decides,
+            );
+            sources.push(Source { tables, first: 0, changes: None });
+        }
+        tables
     }
 
     /// Adds to the children's changes what `bytes`, an index of the table of `cone`, flip in them.
@@ -112,9 +133,8 @@ impl Lowering<'_> {
     }
 
     fn decide_at_root(&mut self, cone: usize) {
-        let choice = self.emitter.choices(0, cone, self.levels[1].tables, self.levels[1].changes);
-        self.emitter.deliver(self.plan.cones[cone].0.outputs.len());
-        self.add_changes(0, cone, true, choice);
+        let Tables { at, stride, .. } = self.contraction(0, cone, self.levels[1].changes, Finish::Choose, true);
+        self.add_changes(0, cone, true, Bytes { at, stride });
     }
 
     /// The best word's changes go down through places of their own, as only a part of it is kept.
@@ -133,7 +153,8 @@ impl Lowering<'_> {
             };
             for op in ops[trace.ops.clone()].iter().filter(|op| op.level() == level) {
                 if let Action::Decide { cone } = op.action {
-                    let choices = self.emitter.choices(level, cone as usize, children.tables, changes);
+                    let choices = self.contraction(level, cone as usize, changes, Finish::Choose, false);
+                    let choices = self.emitter.collect(level, choices);
                     self.emitter.carry(level, cone as usize, true, choices, changes.unwrap_or(ZEROS), to);
                     changes = Some(to);
                 }
@@ -148,7 +169,7 @@ impl Lowering<'_> {
         };
         let to = self.emitter.bytes(Place::Changes, level);
         let places = [changes.unwrap_or(ZEROS), self.levels[level].changes.unwrap_or(ZEROS), to];
-        self.emitter.commit(Commit::new(&self.plan.shape, &self.steps, trace, level, places), [last, level], places);
+        self.emitter.commit(Commit::new(&self.plan.shape, &self.steps, trace, level, places));
         self.levels[level].changes = Some(to);
     }
 }

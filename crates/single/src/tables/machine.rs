@@ -2,35 +2,41 @@
 
 use std::sync::Arc;
 
-use convpolar_lanes::shuffles::{Block, Line, Reg, Shuffles};
-use convpolar_lanes::{Arena, Isa, Lanes, OutOfMemory, zeroed};
+use convpolar_lanes::ring::Ring;
+use convpolar_lanes::shuffles::{Block, Reg, Shuffles};
+use convpolar_lanes::{Isa, Lanes, OutOfMemory, zeroed};
 
-use super::commit::add_bits;
-use super::lowering::{Instruction, Lowered};
-use super::memory::{LINE, load, store};
+use super::emitter::{Instruction, Lowered};
+use super::memory::{LINE, Memory, first_block};
+use super::pass::{Finish, finished};
 use crate::{Machine, Program};
-
-/// What one instruction leaves in registers for the next. Memory would add ten cycles to a chain
-/// of work in which nearly everything waits for what came just before.
-pub(super) struct Held<R> {
-    /// The last register of tables that was written.
-    pub table: R,
-    /// The last block of changes or choices.
-    pub changes: Block,
-}
 
 /// The information inputs that are decided so far.
 pub(super) struct Decided<'a> {
-    block: &'a mut [u64],
+    /// The words that are not yet written, and the `count` inputs that the next one has so far.
+    block: std::slice::IterMut<'a, u64>,
+    last: u64,
     count: usize,
 }
 
 impl Decided<'_> {
-    /// Appends `count` inputs. The higher bits of `bits` are 0.
+    /// Appends `count` inputs, at least one. The higher bits of `bits` are 0.
     #[inline(always)]
     pub fn push(&mut self, bits: u64, count: usize) {
-        add_bits(self.block, self.count, bits);
+        self.last |= bits << self.count;
         self.count += count;
+        if self.count >= 64 {
+            self.finish_word();
+            self.count -= 64;
+            self.last = bits >> 1 >> (count - self.count - 1);
+        }
+    }
+
+    #[inline(always)]
+    fn finish_word(&mut self) {
+        if let Some(word) = self.block.next() {
+            *word = self.last;
+        }
     }
 }
 
@@ -42,7 +48,7 @@ pub(super) struct TableProgram<S> {
 
 struct TableMachine<S> {
     program: TableProgram<S>,
-    memory: Arena<Line>,
+    memory: Ring,
     /// Room for the wires of the longest trace.
     words: Vec<u64>,
 }
@@ -51,7 +57,7 @@ type Lane<S> = <<S as Shuffles>::Lanes as Lanes>::Llr;
 
 impl<S: Shuffles> Program<Lane<S>> for TableProgram<S> {
     fn machine(&self) -> Result<Box<dyn Machine<Lane<S>>>, OutOfMemory> {
-        let (memory, words) = (Arena::new(self.lowered.bytes / LINE)?, zeroed(self.lowered.words)?);
+        let (memory, words) = (Ring::new(self.lowered.bytes + 2 * LINE)?, zeroed(self.lowered.words + 1)?);
         Ok(Box::new(TableMachine { program: self.clone(), memory, words }))
     }
 }
@@ -59,13 +65,15 @@ impl<S: Shuffles> Program<Lane<S>> for TableProgram<S> {
 impl<S: Shuffles> Machine<Lane<S>> for TableMachine<S> {
     fn decode(&mut self, llrs: &[Lane<S>], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
         let (s, lowered, words) = (self.program.shuffles, &*self.program.lowered, &mut self.words[..]);
-        let memory: &mut [u8] = bytemuck::cast_slice_mut(self.memory.registers());
-        block.fill(0);
-        let decided = Decided { block, count: 0 };
+        let memory = self.memory.bytes();
+        if let Some(spare) = block.last_mut() {
+            *spare = 0;
+        }
+        let decided = Decided { block: block.iter_mut(), last: 0, count: 0 };
         s.run(
             #[inline(always)]
             move || {
-                load_channel(s, bytemuck::cast_slice(llrs), memory, lowered);
+                load_channel(s, llrs, memory, lowered);
                 run(s, lowered, memory, words, decided);
             },
         );
@@ -75,36 +83,65 @@ impl<S: Shuffles> Machine<Lane<S>> for TableMachine<S> {
 
 /// Writes the channel's tables: for each output, the cost of 0 and the cost of 1.
 #[inline(always)]
-fn load_channel<S: Shuffles>(s: S, llrs: &[u8], memory: &mut [u8], lowered: &Lowered) {
-    let l = s.lanes();
-    for at in (0..lowered.channel.bytes() as u32 / 2).step_by(size_of::<Reg<S>>()) {
-        let [zeros, ones] = l.costs(load(llrs, at));
+fn load_channel<S: Shuffles>(s: S, llrs: &[Lane<S>], memory: Memory, lowered: &Lowered) {
+    let (l, mut at) = (s.lanes(), lowered.channel.at);
+    for &llrs in bytemuck::cast_slice::<_, Reg<S>>(&llrs[..lowered.channel.nodes.next_multiple_of(S::Lanes::COUNT)]) {
+        let [zeros, ones] = l.costs(llrs);
         let [low, high] = l.zip(size_of::<Lane<S>>(), zeros, ones);
-        store(memory, lowered.channel.at + 2 * at, l.zip_blocks(low, high));
+        memory.store(at, l.zip_blocks(low, high));
+        at += 2 * size_of::<Reg<S>>() as u32;
     }
 }
 
+/// Near the root nearly everything waits for what came just before, and memory would add ten
+/// cycles to each wait. So the last tables and the last changes are *held* in registers.
 #[inline(always)]
-fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: &mut [u8], words: &mut [u64], mut decided: Decided) {
-    let mut held = Held { table: s.lanes().zero(), changes: Block::splat(0) };
-    for &number in &lowered.order {
-        match &lowered.instructions[number as usize] {
-            Instruction::Narrow(sum) => sum.run(s, memory, &mut held),
-            Instruction::Broad(sum) => sum.run(s, memory),
-            Instruction::Shift(shift) => shift.run(s, memory),
-            Instruction::Search(search) => search.run::<Lane<S>>(memory),
-            Instruction::Collect(collect) => held.changes = collect.run(memory),
-            Instruction::Recall(at) => held.changes = load(memory, *at),
-            Instruction::CarryHeld(carry) => held.changes = carry.run_held(s, memory, held.changes),
-            Instruction::Carry(carry) => carry.run(s, memory),
-            Instruction::Deliver(count) => decided.push(held.changes.to_array()[0].into(), *count),
-            // The usual trace fits in one word, which then stays in a register.
-            Instruction::Commit(commit) if commit.words() == 1 => {
-                held.changes = commit.run(s, memory, held.changes, &mut [0], &mut decided);
+fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: Memory, words: &mut [u64], mut decided: Decided) {
+    let (mut table, mut changes) = (s.lanes().zero(), Block::splat(0));
+    for instruction in &lowered.instructions {
+        match &**instruction {
+            Instruction::Tables(pass) => {
+                [table] = pass.run_short(s, memory, table, changes);
+                if pass.finish == Finish::Normalise {
+                    table = finished(s, table, Finish::Normalise, pass.bytes);
+                }
+                memory.store(pass.out, table);
             }
-            Instruction::Commit(commit) => {
-                held.changes = commit.run(s, memory, held.changes, &mut words[..commit.words()], &mut decided);
+            Instruction::Choices(pass) => {
+                let [sums] = pass.run_short(s, memory, table, changes);
+                let choices = finished(s, sums, Finish::Choose, pass.bytes);
+                memory.store(pass.out, choices);
+                changes = first_block(choices);
+            }
+            Instruction::Decide(pass, inputs) => {
+                let [sums] = pass.run_short(s, memory, table, changes);
+                changes = first_block(finished(s, sums, Finish::Choose, pass.bytes));
+                decided.push(changes.to_array()[0].into(), (*inputs).into());
+            }
+            Instruction::Pair(pass) => {
+                let [one, other] = pass.run_short(s, memory, table, changes);
+                let pair = match pass.finish {
+                    Finish::Store => [one, other],
+                    finish => [finished(s, one, finish, pass.bytes), finished(s, other, finish, pass.bytes)],
+                };
+                memory.store(pass.out, pair);
+            }
+            Instruction::PlainCarry(carry) => changes = carry.run_held(s, memory, changes, true),
+            Instruction::HeldCarry(carry) => changes = carry.run_held(s, memory, changes, false),
+            Instruction::Collect(collect) => changes = collect.run(s, memory),
+            Instruction::Recall(at) => changes = memory.load(*at),
+            Instruction::ShortCommit(commit) => changes = commit.run_short(s, memory, changes, &mut decided),
+            long => {
+                match long {
+                    Instruction::Pass(pass) => pass.run(s, memory),
+                    Instruction::Carry(carry) => carry.run(s, memory),
+                    Instruction::Commit(commit) => decided = commit.run(s, memory, words, decided),
+                    _ => {}
+                }
+                // Nothing is held across a call.
+                (table, changes) = (s.lanes().zero(), Block::splat(0));
             }
         }
     }
+    decided.finish_word();
 }

@@ -1,52 +1,45 @@
-//! A machine's bytes, and the constant registers of a program.
+//! A machine's bytes, and the sizes that lowering goes by.
 
-use std::collections::HashSet;
-use std::sync::Arc;
-
-use bytemuck::Pod;
-use convpolar_lanes::shuffles::{BLOCK, Block, Line, NOTHING, Reg, Shuffles};
+use bytemuck::{Pod, Zeroable};
+use convpolar_lanes::Lanes;
+pub(super) use convpolar_lanes::ring::Bytes as Memory;
+use convpolar_lanes::ring::Cursor;
+use convpolar_lanes::shuffles::{BLOCK, Block, Reg, Shuffles};
 
 /// The bytes of the widest register. Each place in memory has that many to spare after it, because
 /// whole registers are read and written.
 pub(super) const LINE: usize = 64;
-/// The place of a line that stays 0.
+/// The place of bytes that stay 0, as many as the channel has outputs.
 pub(super) const ZEROS: u32 = 0;
 
+/// Set in those bytes of the last block that belong to one of `nodes` nodes.
 #[inline(always)]
-pub(super) fn load<V: Pod>(memory: &[u8], at: u32) -> V {
-    bytemuck::pod_read_unaligned(&memory[at as usize..at as usize + size_of::<V>()])
-}
-
-#[inline(always)]
-pub(super) fn store<V: Pod>(memory: &mut [u8], at: u32, value: V) {
-    memory[at as usize..at as usize + size_of::<V>()].copy_from_slice(bytemuck::bytes_of(&value));
+pub(super) fn nodes_in_last_block(nodes: u32) -> Block {
+    const HALF_SET: [[u8; BLOCK]; 2] = [[!0; BLOCK], [0; BLOCK]];
+    let bytes = &HALF_SET.as_flattened()[nodes.wrapping_neg() as usize % BLOCK..];
+    Block::new(*bytes.first_chunk().unwrap_or(&[0; BLOCK]))
 }
 
 /// The pieces in a register of `S`.
-pub(super) const fn pieces<S: Shuffles>() -> usize {
-    size_of::<Reg<S>>() / S::PIECE
+pub(super) const fn pieces<S: Shuffles>() -> u8 {
+    (size_of::<Reg<S>>() / S::PIECE) as u8
 }
 
 /// A register whose first piece is at `at`, and whose second, if any, is `apart` bytes further.
 #[inline(always)]
-pub(super) fn load_pieces<S: Shuffles>(memory: &[u8], at: u32, apart: u32) -> Reg<S> {
+pub(super) fn load_pieces<S: Shuffles>(at: Cursor, apart: u8) -> Reg<S> {
     if const { pieces::<S>() == 1 } {
-        return load(memory, at);
+        return at.load(0);
     }
-    let blocks: [Block; 2] = [load(memory, at), load(memory, at + apart)];
-    bytemuck::pod_read_unaligned(bytemuck::bytes_of(&blocks))
+    let mut register = [Reg::<S>::zeroed()];
+    let blocks: &mut [Block] = bytemuck::cast_slice_mut(&mut register);
+    (blocks[0], blocks[1]) = (at.load(0), at.load(apart));
+    register[0]
 }
 
 #[inline(always)]
-pub(super) fn store_pieces<S: Shuffles>(memory: &mut [u8], at: u32, apart: u32, value: Reg<S>) {
-    for (number, piece) in bytemuck::bytes_of(&value).chunks_exact(S::PIECE).enumerate() {
-        memory[(at + number as u32 * apart) as usize..][..S::PIECE].copy_from_slice(piece);
-    }
-}
-
-#[inline(always)]
-pub(super) fn first_block<V: Pod>(value: V) -> Block {
-    bytemuck::pod_read_unaligned(&bytemuck::bytes_of(&value)[..BLOCK])
+pub(super) fn first_block<V: Pod>(register: V) -> Block {
+    bytemuck::cast_slice(&[register])[0]
 }
 
 /// The sizes of a back end's registers and lanes in bytes. With them, lowering is not generic.
@@ -60,39 +53,11 @@ pub(super) struct Sizes {
 
 impl Sizes {
     pub fn of<S: Shuffles>() -> Self {
-        let lane = size_of::<<S::Lanes as convpolar_lanes::Lanes>::Llr>();
-        Self { register: size_of::<Reg<S>>(), piece: S::PIECE, unit: S::UNIT, lane }
-    }
-
-    /// The index of a shuffle, from the byte of the piece that each byte of a piece is taken from.
-    pub fn index(&self, source: impl Fn(usize) -> Option<usize>) -> impl Iterator<Item = u8> {
-        (0..self.register).map(move |byte| source(byte % self.piece).map_or(NOTHING, |byte| (byte / self.unit) as u8))
-    }
-}
-
-/// Registers or blocks that a program reads, in whole cache lines.
-#[derive(Clone)]
-pub(super) struct Constants(Arc<[Line]>);
-
-impl Constants {
-    #[inline(always)]
-    pub fn get<V: Pod>(&self) -> &[V] {
-        bytemuck::cast_slice(&self.0)
-    }
-}
-
-/// Keeps one copy of equal constants, so that a program's stay in L1.
-#[derive(Default)]
-pub(super) struct Pool(HashSet<Arc<[Line]>>);
-
-impl Pool {
-    /// `bytes`, filled up with zeros.
-    pub fn add(&mut self, bytes: &[u8]) -> Constants {
-        let mut lines = vec![bytemuck::Zeroable::zeroed(); bytes.len().div_ceil(LINE)];
-        bytemuck::cast_slice_mut(&mut lines)[..bytes.len()].copy_from_slice(bytes);
-        if !self.0.contains(&lines[..]) {
-            self.0.insert(lines.as_slice().into());
+        Self {
+            register: size_of::<Reg<S>>(),
+            piece: S::PIECE,
+            unit: S::UNIT,
+            lane: size_of::<<S::Lanes as Lanes>::Llr>(),
         }
-        Constants(self.0.get(&lines[..]).expect("it was just added").clone())
     }
 }

@@ -15,14 +15,16 @@
 //! This only renumbers entries, and decisions are made in the plan's own numbering. So ties and
 //! saturation go as they do in a batch.
 
-mod broad;
 mod carry;
 mod commit;
 mod emitter;
+mod indices;
+mod least;
 mod lowering;
 mod machine;
 mod memory;
-mod narrow;
+mod pass;
+mod stretch;
 mod sums;
 
 use std::sync::Arc;
@@ -51,27 +53,6 @@ impl Tables {
     fn bytes(&self) -> usize {
         self.nodes * self.stride
     }
-}
-
-/// The tables that are one operand of a sum: node `r` reads number `first + r`.
-#[derive(Clone, Copy)]
-struct Source {
-    tables: Tables,
-    first: usize,
-    /// Where the changes of all the tables are, if they have any.
-    changes: Option<u32>,
-    /// Whether all the tables are in the held register.
-    is_held: bool,
-}
-
-/// What becomes of the result of a sum.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Finish {
-    Store,
-    /// It is stored less its least entry.
-    Normalise,
-    /// The index of its least entry is stored.
-    Choose,
 }
 
 fn program<S: Shuffles>(shuffles: S, plan: &Plan) -> Option<Box<dyn Program<<S::Lanes as Lanes>::Llr>>> {

@@ -1,0 +1,199 @@
+//! A pass makes one sum for all nodes of a level. Each table fits in a piece of a register, so one
+//! shuffle reads a term for all the nodes that a register holds.
+
+use std::sync::Arc;
+
+use convpolar_lanes::Lanes;
+use convpolar_lanes::shuffles::{Block, Reg, Shuffles};
+
+use super::indices::{FOLDS, Indices, MOST_TERMS, PICKS, TERMS};
+use super::least::{choose, least};
+use super::memory::{Memory, load_pieces, pieces};
+
+/// What becomes of the result of a sum.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Finish {
+    Store,
+    /// It is stored less its least entry.
+    Normalise,
+    /// The index of its least entry is stored.
+    Choose,
+}
+
+/// The work for each register.
+#[derive(Clone, Copy)]
+pub(super) struct Work {
+    pub terms: u8,
+    pub folds: bool,
+    /// Whether the operands have changes.
+    pub shifts: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Operand {
+    pub at: u32,
+    /// The place of its first node's changes.
+    pub changes: u32,
+    /// The bytes from the tables of one piece to those of the next.
+    pub step: u8,
+    /// Whether all its tables are in the register that was written last.
+    pub is_held: bool,
+}
+
+pub(super) struct Pass {
+    pub indices: Arc<Indices>,
+    pub operands: [Operand; 2],
+    /// It writes `registers` registers from `out` on, each with the results of `nodes` nodes.
+    pub out: u32,
+    pub registers: u32,
+    pub nodes: u8,
+    /// The bytes of a node's entries.
+    pub bytes: u8,
+    pub work: Work,
+    pub finish: Finish,
+}
+
+impl Pass {
+    /// For a pass of `N` registers, one or two, which it returns unfinished. `table` and `changes`
+    /// are what is held.
+    #[inline(always)]
+    pub fn run_short<S: Shuffles, const N: usize>(
+        &self,
+        s: S,
+        memory: Memory,
+        table: Reg<S>,
+        changes: Block,
+    ) -> [Reg<S>; N] {
+        let mut tables = [[table; 2]; N];
+        for side in 0..2 {
+            let Operand { at, step, is_held, .. } = self.operands[side];
+            if N > 1 || pieces::<S>() > 1 || !is_held {
+                for n in 0..N {
+                    tables[n][side] =
+                        load_pieces::<S>(memory.at(at + n as u32 * u32::from(pieces::<S>() * step)), step);
+                }
+            }
+        }
+        let indices = &*self.indices;
+        fold(s, indices, self.work, &mut tables);
+        if !self.work.shifts {
+            return least_term(s, indices, self.work.terms, &tables, &[[s.lanes().zero(); 2]; N]);
+        }
+        let (mut shifts, mut picks) = (tables, indices.pair::<S>(PICKS));
+        for shifts in &mut shifts {
+            *shifts = spread(s, [changes; 2], picks);
+            picks = [s.add_bytes(picks[0], s.splat_byte(self.nodes)), s.add_bytes(picks[1], s.splat_byte(self.nodes))];
+        }
+        least_term(s, indices, self.work.terms, &tables, &shifts)
+    }
+
+    /// For a pass whose changes, if any, are in memory. The usual kinds of work have their own loop.
+    #[inline(always)]
+    pub fn run<S: Shuffles>(&self, s: S, memory: Memory) {
+        macro_rules! loops {
+            ($(($terms:literal, $folds:literal, $shifts:literal))+) => {
+                match self.work {
+                    $(Work { terms: $terms, folds: $folds, shifts: $shifts } if const { S::IS_TUNED } => {
+                        self.run_loop::<S, $terms, $folds, $shifts>(s, memory)
+                    })+
+                    _ => self.run_loop::<S, 0, false, false>(s, memory),
+                }
+            };
+        }
+        loops!((1, false, false)(1, false, true)(2, false, false)(2, false, true)(2, true, false)(2, true, true)(
+            4, false, false
+        ));
+    }
+
+    /// With `TERMS` above 0, the constants are the pass's work.
+    #[inline(never)]
+    fn run_loop<S: Shuffles, const TERMS: u8, const FOLDS: bool, const SHIFTS: bool>(&self, s: S, memory: Memory) {
+        s.run(
+            #[inline(always)]
+            move || {
+                let work = if TERMS > 0 { Work { terms: TERMS, folds: FOLDS, shifts: SHIFTS } } else { self.work };
+                let (indices, [left, right], finish, bytes) = (&*self.indices, self.operands, self.finish, self.bytes);
+                let (step, nodes) = (|operand: Operand| u16::from(pieces::<S>() * operand.step), self.nodes.into());
+                memory.walk(
+                    self.registers,
+                    [self.out, left.at, right.at, left.changes, right.changes],
+                    [size_of::<Reg<S>>() as u16, step(left), step(right), nodes, nodes],
+                    #[inline(always)]
+                    |at| {
+                        let mut tables = [[load_pieces::<S>(at[1], left.step), load_pieces::<S>(at[2], right.step)]];
+                        fold(s, indices, work, &mut tables);
+                        let shifts = match work.shifts {
+                            true => spread(s, [at[3].load(0), at[4].load(0)], indices.pair::<S>(PICKS)),
+                            false => [s.lanes().zero(); 2],
+                        };
+                        let [sums] = least_term(s, indices, work.terms, &tables, &[shifts]);
+                        at[0].store(0, finished(s, sums, finish, bytes));
+                    },
+                );
+            },
+        );
+    }
+}
+
+#[inline(always)]
+pub(super) fn finished<S: Shuffles>(s: S, tables: Reg<S>, finish: Finish, bytes: u8) -> Reg<S> {
+    match finish {
+        Finish::Store => tables,
+        Finish::Normalise => s.lanes().sub(tables, least(s, tables, bytes.into())),
+        Finish::Choose => choose(s, tables, bytes.into()),
+    }
+}
+
+/// For each of `N` registers, something of either operand.
+type Pairs<S, const N: usize> = [[Reg<S>; 2]; N];
+
+#[inline(always)]
+fn fold<S: Shuffles, const N: usize>(s: S, indices: &Indices, work: Work, tables: &mut Pairs<S, N>) {
+    if work.folds {
+        let (l, folds) = (s.lanes(), indices.pair::<S>(FOLDS));
+        for [left, right] in tables {
+            (*left, *right) =
+                (l.min(*left, s.shuffle_blocks(*left, folds[0])), l.min(*right, s.shuffle_blocks(*right, folds[1])));
+        }
+    }
+}
+
+/// What the changes of each lane's node do to the index of either operand.
+#[inline(always)]
+fn spread<S: Shuffles>(s: S, changes: [Block; 2], picks: [Reg<S>; 2]) -> [Reg<S>; 2] {
+    [s.lanes_to_units(s.spread(changes[0], picks[0])), s.lanes_to_units(s.spread(changes[1], picks[1]))]
+}
+
+#[inline(always)]
+fn least_term<S: Shuffles, const N: usize>(
+    s: S,
+    indices: &Indices,
+    terms: u8,
+    tables: &Pairs<S, N>,
+    shifts: &Pairs<S, N>,
+) -> [Reg<S>; N] {
+    let (l, mut least) = (s.lanes(), [tables[0][0]; N]);
+    macro_rules! term {
+        ($number:expr, $n:expr) => {{
+            let ([left, right], tables, shifts) = (indices.pair::<S>(TERMS + $number), tables[$n], shifts[$n]);
+            l.add(s.shuffle(tables[0], s.xor(left, shifts[0])), s.shuffle(tables[1], s.xor(right, shifts[1])))
+        }};
+    }
+    for n in 0..N {
+        least[n] = term!(0, n);
+    }
+    if terms > 1 {
+        for n in 0..N {
+            least[n] = l.min(least[n], term!(1, n));
+        }
+        let mut done = 2;
+        while done < usize::from(terms) {
+            let next = done % MOST_TERMS / 2 * 2;
+            for n in 0..N {
+                least[n] = l.min(least[n], l.min(term!(next, n), term!(next + 1, n)));
+            }
+            done += 2;
+        }
+    }
+    least
+}
