@@ -7,19 +7,15 @@ use std::marker::PhantomData;
 
 use bytemuck::cast;
 
-use super::{Element, FloatLanes, Isa, Lanes, Sources, intrinsics};
+use super::{Element, FloatLanes, InstructionSet, Isa, Lanes, Sources, intrinsics};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2<T>(PhantomData<T>);
 
 impl<T> Avx2<T> {
+    #[inline(always)]
     pub fn detect() -> Option<Self> {
-        let present = is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("lzcnt")
-            && is_x86_feature_detected!("popcnt");
-        present.then_some(Self(PhantomData))
+        (InstructionSet::widest() != InstructionSet::Portable).then_some(Self(PhantomData))
     }
 }
 
@@ -53,6 +49,8 @@ impl<T: Element> Isa for Avx2<T> {
             }
             result
         };
+        fn deposit(bits: u64, mask: u64) -> u64 = _pdep_u64(bits, mask);
+        fn extract(word: u64, mask: u64) -> u64 = _pext_u64(word, mask);
         fn prefetch(byte: &u8) -> () = _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(byte).cast());
         fn gather_bits(word: u64, sources: &Sources) -> u64 = {
             let mut result = 0;
@@ -169,5 +167,36 @@ impl FloatLanes for Avx2<f32> {
     intrinsics! {
         fn mul(a: Reg, b: Reg) -> Reg = on_floats!(_mm256_mul_ps(a, b));
         fn div(a: Reg, b: Reg) -> Reg = on_floats!(_mm256_div_ps(a, b));
+        fn either_is_nan(a: Reg, b: Reg) -> Reg = cast(_mm256_cmp_ps::<_CMP_UNORD_Q>(cast(a), cast(b)));
+    }
+
+    #[inline(always)]
+    fn quantise<T: Element>(self, floats: [Reg; 4], scale: f32) -> Reg {
+        if T::IS_FLOAT {
+            return crate::convert::quantise_each::<_, T>(floats, scale);
+        }
+        let (scale, sure) = (self.splat(scale), self.splat(T::SURE.into() as f32));
+        // SAFETY: `self` exists only if the CPU has these instructions.
+        unsafe {
+            // Whatever is too low becomes the lowest integer, and packing saturates. It works
+            // within blocks, whose parts then have to be put in order.
+            macro_rules! round {
+                ($number:literal) => {
+                    _mm256_cvtps_epi32(cast(self.llr_min(self.mul(floats[$number], scale), sure)))
+                };
+            }
+            let words = _mm256_packs_epi32(round!(0), round!(1));
+            if size_of::<T>() == 2 {
+                return _mm256_max_epi16(
+                    _mm256_permute4x64_epi64::<0b11_01_10_00>(words),
+                    _mm256_set1_epi16(-i16::MAX),
+                );
+            }
+            let bytes = _mm256_packs_epi16(words, _mm256_packs_epi32(round!(2), round!(3)));
+            _mm256_max_epi8(
+                _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)),
+                _mm256_set1_epi8(-i8::MAX),
+            )
+        }
     }
 }

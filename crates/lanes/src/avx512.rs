@@ -7,21 +7,15 @@ use std::marker::PhantomData;
 
 use bytemuck::cast;
 
-use super::{Element, FloatLanes, Isa, Lanes, Sources, intrinsics};
+use super::{Element, FloatLanes, InstructionSet, Isa, Lanes, Sources, intrinsics};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx512<T>(PhantomData<T>);
 
 impl<T> Avx512<T> {
+    #[inline(always)]
     pub fn detect() -> Option<Self> {
-        let present = super::avx2::Avx2::<T>::detect().is_some()
-            && is_x86_feature_detected!("avx512f")
-            && is_x86_feature_detected!("avx512bw")
-            && is_x86_feature_detected!("avx512dq")
-            && is_x86_feature_detected!("avx512vl")
-            && is_x86_feature_detected!("avx512vbmi")
-            && is_x86_feature_detected!("avx512bitalg");
-        present.then_some(Self(PhantomData))
+        (InstructionSet::widest() == InstructionSet::Avx512).then_some(Self(PhantomData))
     }
 }
 
@@ -51,6 +45,8 @@ impl<T: Element> Isa for Avx512<T> {
             [a, b] => _mm512_permutex2var_epi8(a, index, b),
             _ => _mm512_permutexvar_epi8(index, from[0]),
         };
+        fn deposit(bits: u64, mask: u64) -> u64 = _pdep_u64(bits, mask);
+        fn extract(word: u64, mask: u64) -> u64 = _pext_u64(word, mask);
         fn prefetch(byte: &u8) -> () = _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(byte).cast());
         fn gather_bits(word: u64, sources: &Sources) -> u64 =
             _mm512_bitshuffle_epi64_mask(_mm512_set1_epi64(word as i64), cast(*sources));
@@ -156,5 +152,36 @@ impl FloatLanes for Avx512<f32> {
     intrinsics! {
         fn mul(a: Reg, b: Reg) -> Reg = on_floats!(_mm512_mul_ps(a, b));
         fn div(a: Reg, b: Reg) -> Reg = on_floats!(_mm512_div_ps(a, b));
+        fn either_is_nan(a: Reg, b: Reg) -> u16 = _mm512_cmp_ps_mask::<_CMP_UNORD_Q>(cast(a), cast(b));
+    }
+
+    #[inline(always)]
+    fn quantise<T: Element>(self, floats: [Reg; 4], scale: f32) -> Reg {
+        if T::IS_FLOAT {
+            return crate::convert::quantise_each::<_, T>(floats, scale);
+        }
+        let (scale, sure) = (self.splat(scale), self.splat(T::SURE.into() as f32));
+        // SAFETY: `self` exists only if the CPU has these instructions.
+        unsafe {
+            // Whatever is too low becomes the lowest integer, and packing saturates. It works
+            // within blocks, whose parts then have to be put in order.
+            macro_rules! round {
+                ($number:literal) => {
+                    _mm512_cvtps_epi32(cast(self.llr_min(self.mul(floats[$number], scale), sure)))
+                };
+            }
+            let words = _mm512_packs_epi32(round!(0), round!(1));
+            if size_of::<T>() == 2 {
+                return _mm512_max_epi16(
+                    _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), words),
+                    _mm512_set1_epi16(-i16::MAX),
+                );
+            }
+            let bytes = _mm512_packs_epi16(words, _mm512_packs_epi32(round!(2), round!(3)));
+            _mm512_max_epi8(
+                _mm512_permutexvar_epi32(cast([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]), bytes),
+                _mm512_set1_epi8(-i8::MAX),
+            )
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! Chooses the instruction set at run time.
 
+use std::sync::LazyLock;
+
 use super::portable::Portable;
 use super::{FloatLanes, Isa, Lanes};
 #[cfg(target_arch = "x86_64")]
@@ -25,24 +27,35 @@ pub trait WithLanes {
     fn call(self, f32: impl FloatLanes, i16: impl Lanes<Llr = i16>, i8: impl Lanes<Llr = i8>) -> Self::Output;
 }
 
+/// Looks for every feature that a back end's `run` enables.
+fn detect() -> InstructionSet {
+    #[cfg(target_arch = "x86_64")]
+    {
+        macro_rules! has {
+            ($($feature:tt)+) => { $(is_x86_feature_detected!($feature))&&+ };
+        }
+        if has!("avx2" "bmi1" "bmi2" "lzcnt" "popcnt") {
+            let has_avx512 = has!("avx512f" "avx512bw" "avx512dq" "avx512vl" "avx512vbmi" "avx512bitalg");
+            return if has_avx512 { InstructionSet::Avx512 } else { InstructionSet::Avx2 };
+        }
+    }
+    InstructionSet::Portable
+}
+
 impl InstructionSet {
     /// All of them, widest first.
     pub const ALL: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
 
     /// Whether this CPU has it.
     pub fn is_available(self) -> bool {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => Avx512::<i8>::detect().is_some(),
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => Avx2::<i8>::detect().is_some(),
-            other => other == Self::Portable,
-        }
+        self as u8 >= Self::widest() as u8
     }
 
-    /// The widest that this CPU has.
+    /// The widest that this CPU has. It has all narrower ones too.
+    #[inline(always)]
     pub fn widest() -> Self {
-        Self::ALL.into_iter().find(|set| set.is_available()).unwrap_or(Self::Portable)
+        static WIDEST: LazyLock<InstructionSet> = LazyLock::new(detect);
+        *WIDEST
     }
 
     /// The bytes of a register.
@@ -51,6 +64,7 @@ impl InstructionSet {
     }
 
     /// Does `work` on this back end, or on the next narrower one that the CPU has.
+    #[inline(always)]
     pub fn with_lanes<W: WithLanes>(self, work: W) -> W::Output {
         #[cfg(target_arch = "x86_64")]
         if self != Self::Portable {

@@ -2,6 +2,8 @@
 
 use bytemuck::Pod;
 
+use crate::LlrsMut;
+
 /// Float LLRs are clipped to ± this, so that sums of them stay finite.
 pub const MAX_LLR: f32 = 65536.0;
 
@@ -66,24 +68,6 @@ impl Llrs<'_> {
             Self::I16(_) | Self::I8(_) => false,
         }
     }
-
-    /// Converts to the lanes' type. `scale` applies from floats to integers only.
-    #[inline(always)]
-    pub fn convert<T: Element>(self, scale: f32, out: &mut [T]) {
-        match self {
-            Self::F32(llrs) => convert(llrs, out, |llr| T::quantise(llr, scale)),
-            Self::F64(llrs) => convert(llrs, out, |llr| T::quantise(llr as f32, scale)),
-            Self::I16(llrs) => convert(llrs, out, |llr| T::quantise(llr.into(), 1.0)),
-            Self::I8(llrs) => convert(llrs, out, |llr| T::quantise(llr.into(), 1.0)),
-        }
-    }
-}
-
-#[inline(always)]
-fn convert<F: Copy, T>(from: &[F], to: &mut [T], each: impl Fn(F) -> T) {
-    for (to, &from) in to.iter_mut().zip(from) {
-        *to = each(from);
-    }
 }
 
 /// What a lane holds.
@@ -97,6 +81,14 @@ pub trait Element: Llr + Pod + Send + Sync + Into<f64> {
 
     /// `llr * scale`, rounded to the nearest value and clipped to ±`SURE`. Floats are not scaled.
     fn quantise(llr: f32, scale: f32) -> Self;
+    /// Within ±[`MAX_LLR`], as the engine needs it.
+    #[inline(always)]
+    fn clipped(self) -> Self {
+        self
+    }
+
+    /// `llrs`, without their type.
+    fn erase_mut(llrs: &mut [Self]) -> LlrsMut<'_>;
     /// `llrs`, if they have this type already.
     fn view(llrs: Llrs<'_>) -> Option<&[Self]>;
     /// A number that orders lanes that hold costs.
@@ -111,6 +103,16 @@ impl Element for f32 {
     #[inline(always)]
     fn quantise(llr: f32, _: f32) -> Self {
         llr
+    }
+
+    #[inline(always)]
+    fn clipped(self) -> Self {
+        self.clamp(-MAX_LLR, MAX_LLR)
+    }
+
+    #[inline(always)]
+    fn erase_mut(llrs: &mut [Self]) -> LlrsMut<'_> {
+        LlrsMut::F32(llrs)
     }
 
     #[inline]
@@ -136,6 +138,11 @@ macro_rules! integer_elements {
                 // vectorises on every back end.
                 let most = f32::from(Self::MAX);
                 ((llr * scale).clamp(-most, most) + 12_582_912.0).to_bits() as Self
+            }
+
+            #[inline(always)]
+            fn erase_mut(llrs: &mut [Self]) -> LlrsMut<'_> {
+                LlrsMut::$variant(llrs)
             }
 
             #[inline]

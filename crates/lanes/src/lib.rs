@@ -10,10 +10,12 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 pub mod bits;
+mod convert;
 mod dispatch;
 mod element;
 mod memory;
 mod offsets;
+pub mod packed;
 mod portable;
 pub mod ring;
 pub mod shuffles;
@@ -21,6 +23,7 @@ pub mod transpose;
 
 use bytemuck::Pod;
 
+pub use convert::LlrsMut;
 pub use dispatch::{InstructionSet, WithLanes};
 pub use element::{Element, Llr, Llrs, MAX_LLR};
 pub use memory::{Arena, OutOfMemory, zeroed};
@@ -53,6 +56,22 @@ pub trait Isa: Copy + Send + Sync + 'static {
     fn zip(self, size: usize, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2];
     /// Interleaves the 16-byte blocks: those of the low halves, then those of the high halves.
     fn zip_blocks(self, a: Self::Reg, b: Self::Reg) -> [Self::Reg; 2];
+
+    /// Spreads the lowest bits of `bits` over the places that `mask` has set.
+    #[inline(always)]
+    fn deposit(self, bits: u64, mask: u64) -> u64 {
+        let mut word = 0;
+        packed::for_each_run(mask, |start, length, before| word |= (bits >> before & bits::low_bits(length)) << start);
+        word
+    }
+
+    /// The reverse of [`deposit`](Self::deposit).
+    #[inline(always)]
+    fn extract(self, word: u64, mask: u64) -> u64 {
+        let mut bits = 0;
+        packed::for_each_run(mask, |start, length, before| bits |= (word >> start & bits::low_bits(length)) << before);
+        bits
+    }
 }
 
 /// Arithmetic on lanes of one type. A lane holds either a signed *LLR* or a *cost*, which is not
@@ -141,6 +160,14 @@ pub trait FloatLanes: Lanes<Llr = f32> {
     fn mul(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     /// The quotient.
     fn div(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The lanes where `a` or `b` is NaN.
+    fn either_is_nan(self, a: Self::Reg, b: Self::Reg) -> Self::Mask;
+
+    /// A register of `T`, from as many of `floats` as fill it. See [`Element::quantise`].
+    #[inline(always)]
+    fn quantise<T: Element>(self, floats: [Self::Reg; 4], scale: f32) -> Self::Reg {
+        convert::quantise_each::<_, T>(floats, scale)
+    }
 }
 
 /// An unsigned integer with one bit for each lane.

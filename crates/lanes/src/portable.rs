@@ -158,5 +158,6 @@ impl FloatLanes for Portable<f32> {
     viewed_as! { f32x8:
         fn mul(a, b) = a * b;
         fn div(a, b) = a / b;
+        fn either_is_nan(a, b) = a.is_nan() | b.is_nan();
     }
 }

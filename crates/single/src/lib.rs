@@ -6,10 +6,41 @@
 
 pub mod tables;
 
-use convpolar_lanes::OutOfMemory;
+use std::marker::PhantomData;
+
+use convpolar_lanes::shuffles::Line;
+use convpolar_lanes::{Element, OutOfMemory, zeroed};
 
 /// The bytes that a frame's buffer is aligned to, and that can be read beyond its last LLR.
 pub const MARGIN: usize = 64;
+
+/// The LLRs of one frame, laid out as a [`Machine`] needs them.
+pub struct Frame<T> {
+    lines: Vec<Line>,
+    sent: usize,
+    lane: PhantomData<T>,
+}
+
+impl<T: Element> Frame<T> {
+    /// For a circuit with this many `outputs`. Those after the first `sent` are surely 0.
+    pub fn new(sent: usize, outputs: usize) -> Result<Self, OutOfMemory> {
+        let mut lines = zeroed((outputs * size_of::<T>() + MARGIN).div_ceil(size_of::<Line>()))?;
+        bytemuck::cast_slice_mut(&mut lines)[sent..outputs].fill(T::SURE);
+        Ok(Self { lines, sent, lane: PhantomData })
+    }
+
+    /// Room for the LLRs of the outputs that are sent.
+    #[inline(always)]
+    pub fn sent(&mut self) -> &mut [T] {
+        &mut bytemuck::cast_slice_mut(&mut self.lines)[..self.sent]
+    }
+
+    /// What [`Machine::decode`] takes.
+    #[inline(always)]
+    pub fn all(&self) -> &[T] {
+        bytemuck::cast_slice(&self.lines)
+    }
+}
 
 /// A plan, lowered for lanes that hold `T`. Threads share it.
 pub trait Program<T>: Send + Sync {

@@ -118,8 +118,8 @@ pub fn highest_bits(block: Block) -> u64 {
 /// Byte `i` of the result has all bits set if bit `i` of `bits` is, and otherwise none.
 #[inline(always)]
 pub fn bits_to_masks<S: Shuffles>(shuffles: S, bits: u64) -> Block {
-    const EACH_BIT: Block = Block::new([1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
-    const HALVES: Block = Block::new([0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1]);
+    const EACH_BIT: Block = Block::from_array([1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
+    const HALVES: Block = Block::from_array([0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1]);
     (shuffles.look_up(bytemuck::cast([bits.to_le(), 0]), HALVES) & EACH_BIT).simd_eq(EACH_BIT)
 }
 

@@ -125,11 +125,11 @@ pub(super) struct Collect {
 
 /// For each place in a block, the index that moves the first byte there.
 const TO_PLACE: [Block; BLOCK] = {
-    let (mut indices, mut place) = ([Block::new([NOTHING; BLOCK]); BLOCK], 0);
+    let (mut indices, mut place) = ([Block::from_array([NOTHING; BLOCK]); BLOCK], 0);
     while place < BLOCK {
         let mut index = [NOTHING; BLOCK];
         index[place] = 0;
-        indices[place] = Block::new(index);
+        indices[place] = Block::from_array(index);
         place += 1;
     }
     indices

@@ -6,12 +6,13 @@
 use std::ops::Range;
 
 use convpolar_lanes::bits::low_bits;
+use convpolar_lanes::packed::{add_bits, bits_at, mask_of};
 use convpolar_lanes::shuffles::{BLOCK, Block, Shuffles, bits_to_masks, highest_bits, shifted_up};
 use convpolar_schedule::{Shape, Step, Trace};
 
 use super::machine::Decided;
 use super::memory::{Memory, nodes_in_last_block};
-use super::stretch::{Steps, add_bits, bits_at, mask_of};
+use super::stretch::Steps;
 
 /// The windows of a level: a byte for each node, and some bits of the stretch.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

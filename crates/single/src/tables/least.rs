@@ -55,6 +55,7 @@ fn least_of<S: Shuffles>(s: S, mut tables: Reg<S>, bytes: usize) -> Reg<S> {
 
 /// Gives the first byte of each table the index of its least entry, the lowest on a tie.
 #[inline(always)]
+#[allow(unused_assignments, reason = "the last round needs only the choices")]
 pub(super) fn choose<S: Shuffles>(s: S, mut tables: Reg<S>, bytes: usize) -> Reg<S> {
     let l = s.lanes();
     let mut choices = l.zero();

@@ -17,7 +17,7 @@ pub(super) const ZEROS: u32 = 0;
 pub(super) fn nodes_in_last_block(nodes: u32) -> Block {
     const HALF_SET: [[u8; BLOCK]; 2] = [[!0; BLOCK], [0; BLOCK]];
     let bytes = &HALF_SET.as_flattened()[nodes.wrapping_neg() as usize % BLOCK..];
-    Block::new(*bytes.first_chunk().unwrap_or(&[0; BLOCK]))
+    Block::from_array(*bytes.first_chunk().unwrap_or(&[0; BLOCK]))
 }
 
 /// The pieces in a register of `S`.

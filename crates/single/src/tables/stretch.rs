@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use convpolar_lanes::bits::low_bits;
+use convpolar_lanes::packed::{bits_at, mask_of};
 use convpolar_schedule::Shape;
 
 /// Adds to a word the bits that lie `distance` further on, under `mask`.
@@ -89,23 +89,4 @@ impl Steps {
             }
         }
     }
-}
-
-/// The part of `bits` that is in word number `word`.
-#[inline(always)]
-pub(super) fn mask_of(bits: &Range<usize>, word: usize) -> u64 {
-    low_bits(bits.end.saturating_sub(64 * word)) & !low_bits(bits.start.saturating_sub(64 * word))
-}
-
-/// The 64 bits from number `first` on, which must not be in the last word.
-#[inline(always)]
-pub(super) fn bits_at(words: &[u64], first: usize) -> u64 {
-    ((u128::from(words[first / 64 + 1]) << 64 | u128::from(words[first / 64])) >> (first % 64)) as u64
-}
-
-/// Adds `bits` from number `first` on, which must not be in the last word.
-#[inline(always)]
-pub(super) fn add_bits(words: &mut [u64], first: usize, bits: u64) {
-    words[first / 64 + 1] ^= bits >> 1 >> (63 - first % 64);
-    words[first / 64] ^= bits << (first % 64);
 }

@@ -1,0 +1,114 @@
+//! From the caller's LLRs to the type of the lanes, in one pass that also looks for NaN.
+
+use bytemuck::{cast_slice, pod_read_unaligned};
+
+use crate::{Element, FloatLanes, InstructionSet, Lanes, Llrs, WithLanes};
+
+/// Room for LLRs of a type that lanes hold.
+#[allow(missing_docs)]
+pub enum LlrsMut<'a> {
+    F32(&'a mut [f32]),
+    I16(&'a mut [i16]),
+    I8(&'a mut [i8]),
+}
+
+impl InstructionSet {
+    /// Fills the start of `out` with `llrs`, as [`Element::quantise`] makes them. `scale` applies
+    /// from floats to integers only. Floats are clipped, and LLRs of an integer type that is the
+    /// same are copied. Returns false if one is NaN.
+    #[must_use]
+    pub fn convert(self, llrs: Llrs<'_>, scale: f32, out: LlrsMut<'_>) -> bool {
+        self.with_lanes(Conversion { llrs, scale, out })
+    }
+}
+
+struct Conversion<'a> {
+    llrs: Llrs<'a>,
+    scale: f32,
+    out: LlrsMut<'a>,
+}
+
+impl WithLanes for Conversion<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn call(self, l: impl FloatLanes, _: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> bool {
+        let Self { llrs, scale, out } = self;
+        match (llrs, out) {
+            (Llrs::I8(llrs), LlrsMut::I8(out)) => copy(llrs, out),
+            (Llrs::I16(llrs), LlrsMut::I16(out)) => copy(llrs, out),
+            (_, LlrsMut::F32(out)) => convert(l, llrs, scale, out),
+            (_, LlrsMut::I16(out)) => convert(l, llrs, scale, out),
+            (_, LlrsMut::I8(out)) => convert(l, llrs, scale, out),
+        }
+    }
+}
+
+fn copy<T: Copy>(llrs: &[T], out: &mut [T]) -> bool {
+    out[..llrs.len()].copy_from_slice(llrs);
+    true
+}
+
+#[inline(always)]
+fn convert<L: FloatLanes, T: Element>(l: L, llrs: Llrs<'_>, scale: f32, out: &mut [T]) -> bool {
+    match llrs {
+        Llrs::F32(llrs) => convert_from(l, llrs, scale, out, |llr| llr),
+        Llrs::F64(llrs) => convert_from(l, llrs, scale, out, |llr| llr as f32),
+        Llrs::I16(llrs) => convert_from(l, llrs, 1.0, out, f32::from),
+        Llrs::I8(llrs) => convert_from(l, llrs, 1.0, out, f32::from),
+    }
+}
+
+#[inline(always)]
+fn convert_from<L: FloatLanes, F: Copy, T: Element>(
+    l: L,
+    llrs: &[F],
+    scale: f32,
+    out: &mut [T],
+    float: impl Fn(F) -> f32,
+) -> bool {
+    // This many fill one register of the result.
+    let (count, out) = (size_of::<L::Reg>() / size_of::<T>(), &mut out[..llrs.len()]);
+    l.run(
+        #[inline(always)]
+        move || {
+            let Some(last) = llrs.len().checked_sub(count) else {
+                for (out, &llr) in out.iter_mut().zip(llrs) {
+                    *out = T::quantise(float(llr), scale).clipped();
+                }
+                return !llrs.iter().any(|&llr| float(llr).is_nan());
+            };
+            let (mut first, mut nan) = (0, 0);
+            loop {
+                let (mut floats, from) = ([l.zero(); 4], &llrs[first..first + count]);
+                let lanes: &mut [f32] = bytemuck::cast_slice_mut(&mut floats);
+                for lane in 0..count {
+                    lanes[lane] = float(from[lane]);
+                }
+                nan |= l.word(l.either_is_nan(floats[0], floats[1])).into();
+                if size_of::<T>() == 1 {
+                    nan |= l.word(l.either_is_nan(floats[2], floats[3])).into();
+                }
+                let (result, to) = ([l.quantise::<T>(floats, scale)], &mut out[first..first + count]);
+                for (lane, &value) in cast_slice::<_, T>(&result).iter().enumerate() {
+                    to[lane] = value;
+                }
+                if first == last {
+                    return nan == 0;
+                }
+                // The last register overlaps the one before.
+                first = last.min(first + count);
+            }
+        },
+    )
+}
+
+/// [`FloatLanes::quantise`] as plain loops.
+#[inline(always)]
+pub(crate) fn quantise_each<R: bytemuck::Pod, T: Element>(floats: [R; 4], scale: f32) -> R {
+    let (floats, mut result): (&[f32], _) = (cast_slice(&floats), [T::zeroed(); 64]);
+    for lane in 0..size_of::<R>() / size_of::<T>() {
+        result[lane] = T::quantise(floats[lane], scale).clipped();
+    }
+    pod_read_unaligned(&cast_slice(&result)[..size_of::<R>()])
+}

@@ -1,0 +1,115 @@
+//! The bits of one frame, *packed* into words: bit `i` is bit `i % 64` of word `i / 64`.
+
+use bytemuck::{cast_slice, pod_read_unaligned};
+
+use crate::bits::low_bits;
+use crate::{Isa, Lanes, Word};
+
+/// The 64 bits from number `first` on, which must not be in the last word.
+#[inline(always)]
+pub fn bits_at(words: &[u64], first: usize) -> u64 {
+    words[first / 64 + 1] << 1 << (63 - first % 64) | words[first / 64] >> (first % 64)
+}
+
+/// Adds `bits` from number `first` on, which must not be in the last word.
+#[inline(always)]
+pub fn add_bits(words: &mut [u64], first: usize, bits: u64) {
+    words[first / 64 + 1] ^= bits >> 1 >> (63 - first % 64);
+    words[first / 64] ^= bits << (first % 64);
+}
+
+/// The part of `bits` that is in word number `word`.
+#[inline(always)]
+pub fn mask_of(bits: &std::ops::Range<usize>, word: usize) -> u64 {
+    low_bits(bits.end.saturating_sub(64 * word)) & !low_bits(bits.start.saturating_sub(64 * word))
+}
+
+/// Packs `bits`, a byte each, into the start of `words`. Returns false if one is neither 0 nor 1.
+#[inline(always)]
+pub fn pack<L: Lanes<Llr = i8>>(l: L, bits: &[u8], words: &mut [u64]) -> bool {
+    let mut highest = l.zero();
+    let mut pack = |bytes: &[u8; 64]| {
+        let mut word = 0;
+        for part in 0..64 / L::COUNT {
+            let register = pod_read_unaligned(&bytes[part * L::COUNT..][..L::COUNT]);
+            word |= l.word(l.less(l.zero(), register)).into() << (part * L::COUNT);
+            highest = l.max(highest, register);
+        }
+        word
+    };
+    let (whole, rest) = bits.as_chunks();
+    for number in 0..whole.len() {
+        words[number] = pack(&whole[number]);
+    }
+    if !rest.is_empty() {
+        words[whole.len()] = match bits.last_chunk() {
+            Some(last) => pack(last) >> (64 - rest.len()),
+            None => {
+                let mut padded = [0; 64];
+                padded[..rest.len()].copy_from_slice(rest);
+                pack(&padded)
+            }
+        };
+    }
+    l.word(l.less(l.splat(1), highest)).into() == 0
+}
+
+/// Fills `bits`, a byte each, from `words`, which has a word to spare.
+#[inline(always)]
+pub fn unpack<L: Lanes<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
+    let unpack = |word: u64, bytes: &mut [u8; 64]| {
+        let mut registers = [l.zero(); 2];
+        for (part, register) in registers[..64 / L::COUNT].iter_mut().enumerate() {
+            *register = l.select(l.mask(L::Word::low(word >> (part * L::COUNT))), l.zero(), l.splat(1));
+        }
+        *bytes = cast_slice(&registers)[0];
+    };
+    let (length, whole) = (bits.len(), bits.as_chunks_mut().0);
+    for number in 0..whole.len() {
+        unpack(words[number], &mut whole[number]);
+    }
+    if length % 64 != 0 {
+        match bits.last_chunk_mut() {
+            Some(last) => unpack(bits_at(words, length - 64), last),
+            None => {
+                let mut padded = [0; 64];
+                unpack(words[0], &mut padded);
+                bits.copy_from_slice(&padded[..length]);
+            }
+        }
+    }
+}
+
+/// Spreads the bits of `from`, in order, over the places that `masks` has set, into `to`. `from`
+/// has a word to spare.
+#[inline(always)]
+pub fn deposit(isa: impl Isa, from: &[u64], masks: &[u64], to: &mut [u64]) {
+    let (mut taken, to) = (0, &mut to[..masks.len()]);
+    for (number, &mask) in masks.iter().enumerate() {
+        to[number] = if mask == 0 { 0 } else { isa.deposit(bits_at(from, taken), mask) };
+        taken += mask.count_ones() as usize;
+    }
+}
+
+/// The reverse of [`deposit`]. All of `to` is written.
+#[inline(always)]
+pub fn extract(isa: impl Isa, from: &[u64], masks: &[u64], to: &mut [u64]) {
+    let (mut given, from) = (0, &from[..masks.len()]);
+    to.fill(0);
+    for (number, &mask) in masks.iter().enumerate().filter(|(_, mask)| **mask != 0) {
+        add_bits(to, given, isa.extract(from[number], mask));
+        given += mask.count_ones() as usize;
+    }
+}
+
+/// Calls `each` with the start and the length of each run of set bits, and the set bits before it.
+#[inline(always)]
+pub(crate) fn for_each_run(mut mask: u64, mut each: impl FnMut(u32, usize, u32)) {
+    let mut before = 0;
+    while mask != 0 {
+        let start = mask.trailing_zeros();
+        let length = (mask >> start).trailing_ones();
+        each(start, length as usize, before);
+        (mask, before) = (mask & !(low_bits(length as usize) << start), before + length);
+    }
+}
