@@ -1,24 +1,75 @@
-//! Times the public batch call: noisy frames one after another in the decoder's precision, to
-//! message bits a byte each.
+//! Times the public call: noisy frames one after another, to message bits a byte each.
+//!
+//! The calls go through thousands of different frames, because a list's time depends on them. A
+//! simulator has just made the LLRs that it decodes, so each few calls' frames are copied into the
+//! cache first, with the clock stopped.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use convpolar::{Backend, Channel, Decoder, GROUP, Llr, Precision, Source};
 
 use crate::failure::{Outcome, failure};
 
 const MAX_BATCH_LLRS: usize = 1 << 28;
+/// How many different frames there are, unless a batch has more, or they have too many LLRs.
+const FRAMES: usize = 1 << 14;
+const MOST_LLRS: usize = 1 << 24;
+/// The bytes of LLRs that are copied and then decoded under one reading of the clock.
+const STRETCH: usize = 16 << 10;
+/// The most calls whose own times are kept.
+const MOST_SAMPLES: usize = 1 << 20;
+
+/// The type of the caller's LLRs.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Input {
+    F32,
+    F64,
+    I16,
+    I8,
+}
+
+impl Input {
+    pub fn of(precision: Precision) -> Self {
+        match precision {
+            Precision::I8 => Self::I8,
+            Precision::I16 => Self::I16,
+            _ => Self::F32,
+        }
+    }
+
+    fn bytes(self) -> usize {
+        match self {
+            Self::F32 => 4,
+            Self::F64 => 8,
+            Self::I16 => 2,
+            Self::I8 => 1,
+        }
+    }
+}
+
+impl std::fmt::Display for Input {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}{}", if matches!(self, Self::F32 | Self::F64) { 'f' } else { 'i' }, 8 * self.bytes())
+    }
+}
 
 #[derive(serde::Serialize)]
 pub struct Speed {
     pub point: f64,
-    /// The mean over all timed calls.
+    /// The mean over `calls` calls, which took `seconds`.
     pub codewords_per_second: f64,
-    pub batch_frames: usize,
-    /// Shows that what was timed is a working decoder.
-    pub batch_frame_errors: usize,
     pub calls: u64,
     pub seconds: f64,
+    pub mean_call_seconds: f64,
+    /// From further calls that are timed one by one, so it includes one reading of the clock.
+    pub p99_call_seconds: f64,
+    pub batch_frames: usize,
+    /// These show that what was timed is a working decoder: the errors in the first batch, and in
+    /// all the different frames that were decoded.
+    pub batch_frame_errors: usize,
+    pub frames: usize,
+    pub frame_errors: usize,
 }
 
 pub struct Timing {
@@ -27,22 +78,18 @@ pub struct Timing {
     pub seed: u64,
     pub seconds: f64,
     pub batch: Option<usize>,
+    pub input: Input,
 }
 
-/// 64 KiB of LLRs, which a simulator that has just made them would have in cache. Lists get more,
-/// as their time depends on the frames, and so do several threads.
+/// 64 KiB of LLRs in the decoder's precision. Lists get more, so that an adaptive decoder can fill
+/// its later passes, and so do several threads.
 fn default_batch(decoder: &Decoder) -> usize {
     let (options, length) = (decoder.options(), decoder.code().length());
-    let bytes = match options.precision {
-        Precision::I8 => 1,
-        Precision::I16 => 2,
-        _ => 4,
-    };
     let frames = match (options.adaptive, options.list) {
         _ if options.backend == Backend::Reference => return 1,
         (true, _) => (1 << 24) / length,
         (_, 2..) => (1 << 20) / length,
-        _ => (1 << 16) / (length * bytes),
+        _ => (1 << 16) / (length * Input::of(options.precision).bytes()),
     };
     let threads = if options.threads == 0 {
         std::thread::available_parallelism().map_or(1, usize::from)
@@ -57,34 +104,79 @@ fn default_batch(decoder: &Decoder) -> usize {
 impl Timing {
     pub fn measure(&self, decoder: &Decoder) -> Outcome<Speed> {
         let (code, options) = (decoder.code(), decoder.options());
-        let frames = self.batch.unwrap_or_else(|| default_batch(decoder));
-        if !(1..=MAX_BATCH_LLRS / code.length()).contains(&frames) {
+        let batch = self.batch.unwrap_or_else(|| default_batch(decoder));
+        if !(1..=MAX_BATCH_LLRS / code.length()).contains(&batch) {
             return Err(failure!(
-                "a batch must have from 1 frame up to the limit of {MAX_BATCH_LLRS} LLRs, not {frames} frames"
+                "a batch must have from 1 frame up to the limit of {MAX_BATCH_LLRS} LLRs, not {batch} frames"
             ));
         }
+        let frames = (FRAMES.min(MOST_LLRS / code.length()) / batch).max(1) * batch;
         let (mut sent, mut llrs) = (vec![0; frames * code.dimension()], vec![0.0; frames * code.length()]);
         Source::new(code, self.channel, self.point, self.seed)?.frames(0, &mut sent, &mut llrs)?;
-        let scaled = llrs.iter().map(|llr| (llr * options.scale.unwrap_or(1.0)).round_ties_even());
-        match options.precision {
-            Precision::I8 => self.time(decoder, &scaled.map(|llr| llr as i8).collect::<Vec<_>>(), &sent),
-            Precision::I16 => self.time(decoder, &scaled.map(|llr| llr as i16).collect::<Vec<_>>(), &sent),
-            _ => self.time(decoder, &llrs, &sent),
+        // A decoder takes integers as they are, so they must suit both their own type and its lanes.
+        let scale = match (self.input, options.precision) {
+            (Input::I8, Precision::F32 | Precision::I16) => 6.0,
+            _ => options.scale.unwrap_or(256.0),
+        };
+        let scaled = llrs.iter().map(|llr| (llr * scale).round_ties_even());
+        match self.input {
+            Input::F32 => self.time(decoder, batch, &llrs, &sent),
+            Input::F64 => self.time(decoder, batch, &llrs.iter().map(|&llr| f64::from(llr)).collect::<Vec<_>>(), &sent),
+            Input::I16 => self.time(decoder, batch, &scaled.map(|llr| llr as i16).collect::<Vec<_>>(), &sent),
+            Input::I8 => self.time(decoder, batch, &scaled.map(|llr| llr as i8).collect::<Vec<_>>(), &sent),
         }
     }
 
-    fn time<T: Llr>(&self, decoder: &Decoder, llrs: &[T], sent: &[u8]) -> Outcome<Speed> {
-        let (batch_frames, size) = (llrs.len() / decoder.code().length(), decoder.code().dimension().max(1));
-        let mut messages = vec![0; sent.len()];
-        decoder.decode(llrs, &mut messages)?;
-        let (start, mut calls, mut seconds) = (Instant::now(), 0, 0.0);
-        while calls == 0 || seconds < self.seconds {
-            decoder.decode(llrs, &mut messages)?;
-            (calls, seconds) = (calls + 1, start.elapsed().as_secs_f64());
+    fn time<T: Llr>(&self, decoder: &Decoder, batch: usize, llrs: &[T], sent: &[u8]) -> Outcome<Speed> {
+        let (length, dimension) = (decoder.code().length(), decoder.code().dimension());
+        let calls_at_once = if decoder.options().backend == Backend::Reference { 1 } else { STRETCH / size_of::<T>() };
+        let stretch = (calls_at_once / (batch * length)).max(1) * batch;
+        let (mut cached, mut messages) = (Vec::new(), vec![0; stretch * dimension]);
+        let call = |cached: &[T], messages: &mut [u8], first: usize| {
+            let (llrs, messages) = (&cached[first * length..], &mut messages[first * dimension..]);
+            decoder.decode(&llrs[..batch * length], &mut messages[..batch * dimension])
+        };
+        call(llrs, &mut messages, 0)?;
+
+        let mut stretches = llrs.chunks(stretch * length).cycle();
+        let (start, mut spent, mut calls) = (Instant::now(), Duration::ZERO, 0);
+        // For each different frame so far, whether it came out wrong.
+        let mut wrong: Vec<bool> = Vec::new();
+        while calls == 0 || start.elapsed().as_secs_f64() < self.seconds {
+            stretches.next().unwrap_or_default().clone_into(&mut cached);
+            let (frames, clock) = (cached.len() / length, Instant::now());
+            (0..frames).step_by(batch).try_for_each(|first| call(&cached, &mut messages, first))?;
+            (spent, calls) = (spent + clock.elapsed(), calls + (frames / batch) as u64);
+            for frame in 0..frames.min(llrs.len() / length - wrong.len()) {
+                wrong.push(messages[frame * dimension..][..dimension] != sent[wrong.len() * dimension..][..dimension]);
+            }
         }
-        let batch_frame_errors =
-            messages.chunks(size).zip(sent.chunks(size)).filter(|(decoded, sent)| decoded != sent).count();
-        let codewords_per_second = calls as f64 * batch_frames as f64 / seconds;
-        Ok(Speed { point: self.point, codewords_per_second, batch_frames, batch_frame_errors, calls, seconds })
+
+        let (start, mut samples) = (Instant::now(), Vec::new());
+        while samples.is_empty() || (start.elapsed().as_secs_f64() < self.seconds / 4.0 && samples.len() < MOST_SAMPLES)
+        {
+            stretches.next().unwrap_or_default().clone_into(&mut cached);
+            for first in (0..cached.len() / length).step_by(batch) {
+                let clock = Instant::now();
+                call(&cached, &mut messages, first)?;
+                samples.push(clock.elapsed());
+            }
+        }
+        samples.sort_unstable();
+
+        let (seconds, errors) =
+            (spent.as_secs_f64().max(1e-9), |frames: &[bool]| frames.iter().filter(|&&wrong| wrong).count());
+        Ok(Speed {
+            point: self.point,
+            codewords_per_second: calls as f64 * batch as f64 / seconds,
+            calls,
+            seconds,
+            mean_call_seconds: seconds / calls as f64,
+            p99_call_seconds: samples[(samples.len() * 99).div_ceil(100) - 1].as_secs_f64(),
+            batch_frames: batch,
+            batch_frame_errors: errors(&wrong[..batch]),
+            frames: wrong.len(),
+            frame_errors: errors(&wrong),
+        })
     }
 }

@@ -8,7 +8,7 @@ use crate::failure::{Outcome, failure};
 use crate::files::output;
 use crate::numbers::Points;
 use crate::options::{CodeSource, DecoderFlags};
-use crate::speed::Timing;
+use crate::speed::{Input, Timing};
 use crate::table::{rate, say};
 
 #[derive(clap::Args)]
@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Frames in each call [default: 64 KiB of LLRs, but at least 64 frames; more for lists and threads]
     #[arg(long, value_name = "FRAMES")]
     batch: Option<usize>,
+    /// The type of the LLRs that are passed in [default: the precision]
+    #[arg(long, value_name = "TYPE")]
+    input: Option<Input>,
     /// The seed of messages and noise
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -49,12 +52,14 @@ impl Arguments {
 
         let default_point = || vec![if channel.is_in_db() { 3.0 } else { built.typical_point(channel) }];
         let points = self.points.map_or_else(default_point, |points| points.0);
-        let timing = |point| Timing { channel, point, seed: self.seed, seconds: self.seconds, batch: self.batch };
+        let input = self.input.unwrap_or(Input::of(options.precision));
+        let timing =
+            |point| Timing { channel, point, seed: self.seed, seconds: self.seconds, batch: self.batch, input };
         let speeds = points.into_iter().map(|point| timing(point).measure(&decoder)).collect::<Outcome<Vec<_>>>()?;
         let results = serde_json::json!({
             "codewords_per_second": speeds[0].codewords_per_second, "backend": options.backend, "points": speeds,
             "operations": decoder.operations(), "memory_bytes": decoder.memory(), "plan_seconds": plan_seconds,
-            "channel": channel, "seed": self.seed, "decoder": options, "code": built.code,
+            "channel": channel, "seed": self.seed, "input": input, "decoder": options, "code": built.code,
         });
         output::save(self.json.iter().map(|path| (path, super::result_file(results.clone()))))?;
         if super::takes_stdout(&self.json) {
@@ -62,17 +67,24 @@ impl Arguments {
         }
         let threads = if options.threads == 0 { "all".into() } else { options.threads.to_string() };
         say!("code     {}, {}", built.code, built.origin)?;
-        say!("decoder  {options}, {} back end, threads: {threads}", options.backend)?;
+        say!("decoder  {options}, {} back end, threads: {threads}, input: {input}", options.backend)?;
         say!("plan     {} vector operations a frame, ready in {:.1} ms", decoder.operations(), 1e3 * plan_seconds)?;
         speeds.iter().try_for_each(|speed| {
             let bits = speed.codewords_per_second * built.code.dimension() as f64;
             say!(
-                "{channel} at {}: {} codewords/s, {:.1} Mb/s of messages ({} of a batch of {} frames in error)",
+                "{channel} at {}: {} codewords/s, {:.1} Mb/s of messages ({} of {} frames in error)",
                 speed.point,
                 rate(speed.codewords_per_second),
                 bits / 1e6,
-                speed.batch_frame_errors,
-                speed.batch_frames
+                speed.frame_errors,
+                speed.frames
+            )?;
+            say!(
+                "  a call of {} frame{}: mean {:.3} µs, 99th percentile {:.3} µs",
+                speed.batch_frames,
+                if speed.batch_frames == 1 { "" } else { "s" },
+                1e6 * speed.mean_call_seconds,
+                1e6 * speed.p99_call_seconds
             )
         })
     }

@@ -6,7 +6,7 @@ use super::{Arguments, COUNTS, Figure, counts, power_near};
 use crate::chart::curves::fer_mark;
 use crate::chart::{Chart, Mark, Scale, Series};
 use crate::failure::Outcome;
-use crate::speed::Timing;
+use crate::speed::{Input, Timing};
 
 struct Survey<'a> {
     study: &'a Arguments,
@@ -37,9 +37,16 @@ impl<'a> Survey<'a> {
         let decoder = Decoder::new(code, options.threads(1))?;
         let seconds = self.study.effort.min(1.0);
         let batch = (self.study.effort < 0.1).then_some(convpolar::GROUP);
-        let speed = Timing { channel, point: self.point, seed: self.study.seed, seconds, batch }
-            .measure(&decoder)?
-            .codewords_per_second;
+        let speed = Timing {
+            channel,
+            point: self.point,
+            seed: self.study.seed,
+            seconds,
+            batch,
+            input: Input::of(decoder.options().precision),
+        }
+        .measure(&decoder)?
+        .codewords_per_second;
         let (circuit, backend) = (code.circuit(), decoder.options().backend);
         self.data.push(format!(
             "{},{},{},{},{},{},{backend},{speed:.0},{}",
