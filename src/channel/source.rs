@@ -35,7 +35,7 @@ impl<'a> Source<'a> {
             noise,
             address: [seed, (point + 0.0).to_bits()],
             backend,
-            encoder: Encoder::new(code, backend),
+            encoder: Encoder::new(code, backend.instruction_set()),
         })
     }
 

@@ -1,14 +1,16 @@
 //! The bit-sliced encoder: each wire is a `u64` that carries one bit of 64 frames.
 
-use convpolar_lanes::{GROUP, bits};
+use convpolar_lanes::{GROUP, InstructionSet, bits};
 
 use super::circuit::Layer;
 use super::crc::Checker;
 use super::systematic::Solver;
 use super::{Circuit, Code};
-use crate::Backend;
 use crate::error::{exact_frames, whole_frames};
 use crate::{Error, Result};
+
+/// The most frames beyond whole groups that are encoded one by one.
+const MOST_PACKED: usize = 12;
 
 impl Code {
     /// Encodes frames stored one after another, a bit (0 or 1) in each byte: K for each message
@@ -16,21 +18,29 @@ impl Code {
     pub fn encode(&self, messages: &[u8], codewords: &mut [u8]) -> Result<()> {
         let (length, dimension) = (self.length(), self.dimension());
         let frames = self.count_frames(messages.len(), codewords.len())?;
-        let mut encoder = Encoder::new(self, Backend::Auto);
-        let mut words = vec![0; dimension];
-        for first in (0..frames).step_by(GROUP) {
-            let end = frames.min(first + GROUP);
-            let group = &messages[first * dimension..end * dimension];
-            if !bits::pack(Backend::Auto.instruction_set(), group, &mut words) {
-                let index = group.iter().position(|&byte| byte > 1).unwrap_or(0);
-                let (frame, position) = (first + index / dimension, index % dimension);
-                return Err(Error::NotABit { frame, position, value: group[index] });
+        // The bit-sliced encoder takes as long for a few frames as for a whole group.
+        let sliced = if frames % GROUP <= MOST_PACKED { frames - frames % GROUP } else { frames };
+        let not_a_bit = || {
+            let index = messages.iter().position(|&byte| byte > 1).unwrap_or(0);
+            Error::NotABit { frame: index / dimension, position: index % dimension, value: messages[index] }
+        };
+        if sliced > 0 {
+            let (set, mut encoder, mut words) =
+                (InstructionSet::widest(), Encoder::new(self, InstructionSet::widest()), vec![0; dimension]);
+            for first in (0..sliced).step_by(GROUP) {
+                let end = sliced.min(first + GROUP);
+                if !bits::pack(set, &messages[first * dimension..end * dimension], &mut words) {
+                    return Err(not_a_bit());
+                }
+                bits::unpack(set, encoder.encode(self, &words), &mut codewords[first * length..end * length]);
             }
-            bits::unpack(
-                Backend::Auto.instruction_set(),
-                encoder.encode(self, &words),
-                &mut codewords[first * length..end * length],
-            );
+        }
+        for frame in sliced..frames {
+            let (message, codeword) =
+                (&messages[frame * dimension..][..dimension], &mut codewords[frame * length..][..length]);
+            if !self.encoder_of_one(true).encode(message, codeword) {
+                return Err(not_a_bit());
+            }
         }
         Ok(())
     }
@@ -39,7 +49,7 @@ impl Code {
     /// group and N for its codewords, where bit `f` of a word belongs to frame `f`.
     pub fn encode_lanes(&self, messages: &[u64], codewords: &mut [u64]) -> Result<()> {
         self.count_frames(messages.len(), codewords.len())?;
-        let mut encoder = Encoder::new(self, Backend::Auto);
+        let mut encoder = Encoder::new(self, InstructionSet::widest());
         for (group, codeword) in codewords.chunks_exact_mut(self.length()).enumerate() {
             codeword.copy_from_slice(encoder.encode(self, &messages[group * self.dimension()..][..self.dimension()]));
         }
@@ -59,7 +69,7 @@ impl Code {
 
 /// The buffers for encoding one code, and for reading the message from decided inputs.
 pub(crate) struct Encoder {
-    backend: Backend,
+    set: InstructionSet,
     wires: Vec<u64>,
     block: Vec<u64>,
     checker: Option<Checker>,
@@ -67,9 +77,9 @@ pub(crate) struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(code: &Code, backend: Backend) -> Self {
+    pub fn new(code: &Code, set: InstructionSet) -> Self {
         Self {
-            backend,
+            set,
             wires: vec![0; code.circuit.inputs()],
             block: vec![0; code.information.len()],
             checker: code.crc.map(|crc| crc.checker(code.information.len())),
@@ -86,7 +96,7 @@ impl Encoder {
         spread(code, &self.block, &mut self.wires);
         match &mut self.solver {
             Some(solver) => solver.complete(&code.is_frozen, &mut self.wires),
-            None => code.circuit.apply(self.backend, &mut self.wires),
+            None => code.circuit.apply(self.set, &mut self.wires),
         }
         &self.wires[..code.circuit.live_wires()]
     }
@@ -96,7 +106,7 @@ impl Encoder {
     pub fn read_message(&mut self, code: &Code, block: &mut [u64]) -> u64 {
         if code.systematic {
             spread(code, block, &mut self.wires);
-            code.circuit.apply(self.backend, &mut self.wires);
+            code.circuit.apply(self.set, &mut self.wires);
             for (word, &input) in block.iter_mut().zip(&code.information) {
                 *word = self.wires[input as usize];
             }
@@ -114,8 +124,8 @@ fn spread(code: &Code, block: &[u64], wires: &mut [u64]) {
 
 impl Circuit {
     /// Runs the circuit in place.
-    fn apply(&self, backend: Backend, wires: &mut [u64]) {
-        backend.instruction_set().vectorised(
+    fn apply(&self, set: InstructionSet, wires: &mut [u64]) {
+        set.vectorised(
             #[inline(always)]
             || {
                 for layer in self.layers() {

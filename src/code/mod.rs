@@ -5,6 +5,7 @@ mod crc;
 mod encoder;
 mod file;
 mod kernel;
+mod packed;
 mod systematic;
 
 pub(crate) use circuit::mark;
@@ -13,6 +14,7 @@ pub use crc::Crc;
 pub(crate) use encoder::Encoder;
 pub(crate) use file::check_format;
 pub use kernel::Kernel;
+pub(crate) use packed::PackedEncoder;
 
 use crate::Result;
 use crate::error::ensure;
@@ -31,6 +33,7 @@ pub struct Code {
     systematic: bool,
     /// How the frozen set was chosen. It is only kept, never interpreted.
     design: Option<serde_json::Value>,
+    masks: packed::Masks,
 }
 
 impl Code {
@@ -40,7 +43,16 @@ impl Code {
         let mut is_frozen = circuit.mark("frozen set", frozen)?;
         is_frozen[circuit.live_wires()..].fill(true);
         let information = (0..circuit.inputs() as u32).filter(|&input| !is_frozen[input as usize]).collect();
-        Ok(Self { circuit, is_frozen, information, crc: None, systematic: false, design: None })
+        Ok(Self {
+            circuit,
+            is_frozen,
+            information,
+            crc: None,
+            systematic: false,
+            design: None,
+            masks: Default::default(),
+        }
+        .with_masks())
     }
 
     /// Gives the last non-frozen inputs to a CRC, so that the message gets shorter by its length.
@@ -53,14 +65,14 @@ impl Code {
             crc.bits()
         );
         self.crc = Some(crc);
-        Ok(self)
+        Ok(self.with_masks())
     }
 
     /// Makes the message and CRC appear in the codeword, at the non-frozen positions.
     pub fn with_systematic(mut self) -> Result<Self> {
         self.circuit.require_triangular("systematic encoding")?;
         self.systematic = true;
-        Ok(self)
+        Ok(self.with_masks())
     }
 
     pub(crate) fn with_design(self, design: serde_json::Value) -> Self {

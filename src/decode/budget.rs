@@ -5,12 +5,14 @@ use convpolar_lanes::GROUP;
 use super::{DecoderOptions, plans};
 use crate::error::ensure;
 use crate::limits::MAX_MEMORY;
-use crate::{Backend, Code, Precision, Result};
+use crate::{Backend, Code, Metric, Precision, Result};
 
 pub(super) struct Budget {
     /// How many groups a worker takes before it must finish them.
     pub slots: usize,
     pub memory: u64,
+    /// Whether there is room for decoding single frames in a layout of their own.
+    pub has_single_layout: bool,
 }
 
 impl Budget {
@@ -45,6 +47,10 @@ impl Budget {
             memory >> 20,
             MAX_MEMORY >> 20
         );
-        Ok(Self { slots, memory })
+        // A single frame has tables for each path, in two or three sizes, and its own LLRs and bits.
+        let single = |&list: &usize| 2 * (entries + inputs) * (list.next_power_of_two() * lane) as u64;
+        let with_single = memory + lists.iter().map(single).sum::<u64>();
+        let has_single_layout = options.metric == Metric::MaxLog && register > 0 && with_single <= MAX_MEMORY / 2;
+        Ok(Self { slots, memory: if has_single_layout { with_single } else { memory }, has_single_layout })
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use convpolar_batch::Group;
-use convpolar_lanes::{InstructionSet, Llrs};
+use convpolar_lanes::{InstructionSet, Llrs, LlrsMut};
 
 use crate::error::zeroed;
 use crate::{Precision, Result};
@@ -38,16 +38,15 @@ impl LlrBuffer {
         matches!((self, llrs), (Self::F32(_), Llrs::F32(_)) | (Self::I16(_), Llrs::I16(_)) | (Self::I8(_), Llrs::I8(_)))
     }
 
-    /// Fills its start with `llrs`. `scale` applies from floats to integers only.
-    pub(super) fn convert(&mut self, set: InstructionSet, llrs: Llrs<'_>, scale: f32) {
-        set.vectorised(
-            #[inline(always)]
-            move || match self {
-                Self::F32(out) => llrs.convert(scale, out),
-                Self::I16(out) => llrs.convert(scale, out),
-                Self::I8(out) => llrs.convert(scale, out),
-            },
-        );
+    /// Fills its start with `llrs`. `scale` applies from floats to integers only. Returns false if
+    /// one is NaN.
+    pub(super) fn convert(&mut self, set: InstructionSet, llrs: Llrs<'_>, scale: f32) -> bool {
+        let out = match self {
+            Self::F32(out) => LlrsMut::F32(out),
+            Self::I16(out) => LlrsMut::I16(out),
+            Self::I8(out) => LlrsMut::I8(out),
+        };
+        set.convert(llrs, scale, out)
     }
 
     /// Copies one frame of `group`, which is of its type, to `place`.

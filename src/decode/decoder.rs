@@ -134,14 +134,51 @@ struct Request<'a> {
 }
 
 impl Request<'_> {
-    fn run(&self, output: Output<'_>) -> Result<()> {
-        let (pool, groups) = (&self.decoder.pool, self.frames.div_ceil(GROUP));
+    fn run(&self, mut output: Output<'_>) -> Result<()> {
+        // A few frames beyond the whole groups go one by one, on this thread.
+        let rest = self.frames % GROUP;
+        let grouped = if rest <= self.decoder.pool.most_single { self.frames - rest } else { self.frames };
+        if grouped > 0 {
+            self.run_groups(grouped, output.take(grouped, self.decoder.code.dimension()))?;
+        }
+        match output {
+            Output::Frames(messages, crc_ok) if grouped < self.frames => {
+                self.decoder.pool.with_worker(|worker| self.run_singly(worker, grouped, messages, crc_ok))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Decodes the frames from number `first` on.
+    fn run_singly(
+        &self,
+        worker: &mut Worker,
+        first: usize,
+        messages: &mut [u8],
+        mut crc_ok: Option<&mut [bool]>,
+    ) -> Result<()> {
+        let (length, dimension) = (self.decoder.code.length(), self.decoder.code.dimension());
+        for frame in first..self.frames {
+            let llrs = self.llrs.slice(frame * length..(frame + 1) * length);
+            let message = &mut messages[(frame - first) * dimension..][..dimension];
+            let crc_holds = worker.decode_single(llrs, self.decoder.options.scale.unwrap_or(1.0), message);
+            let crc_holds = crc_holds.ok_or_else(|| self.first_nan())?;
+            if let Some(crc_ok) = &mut crc_ok {
+                crc_ok[frame - first] = crc_holds;
+            }
+        }
+        Ok(())
+    }
+
+    /// Decodes the first `count` frames in groups, on as many threads as have work.
+    fn run_groups(&self, count: usize, output: Output<'_>) -> Result<()> {
+        let (pool, groups) = (&self.decoder.pool, count.div_ceil(GROUP));
         let threads = if groups > 1 { pool.threads(self.decoder.options.threads).min(groups) } else { 1 };
         let job = GROUP * pool.slots.min(groups.div_ceil(threads));
         let rest = Mutex::new((0, output));
         let next_job = || {
             let (first, output) = &mut *threads::lock(&rest);
-            let frames = *first..self.frames.min(*first + job);
+            let frames = *first..count.min(*first + job);
             *first = frames.end;
             (!frames.is_empty()).then(|| (output.take(frames.len(), self.decoder.code.dimension()), frames))
         };
@@ -158,18 +195,19 @@ impl Request<'_> {
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
         for (slot, group) in groups() {
             let llrs = self.llrs.slice(group.start * code.length()..group.end * code.length());
-            if set.vectorised(
-                #[inline(always)]
-                || llrs.has_nan(),
-            ) {
-                return Err(self.first_nan());
-            }
             if worker.staging().has_type_of(llrs) {
+                if set.vectorised(
+                    #[inline(always)]
+                    || llrs.has_nan(),
+                ) {
+                    return Err(self.first_nan());
+                }
                 let llrs = self.llrs.slice(group.start * code.length()..self.llrs.len());
                 worker.decode(slot, Group { llrs, frames: group.len(), is_lane_major })?;
-            } else {
-                worker.staging().convert(set, llrs, options.scale.unwrap_or(1.0));
+            } else if worker.staging().convert(set, llrs, options.scale.unwrap_or(1.0)) {
                 worker.decode_staged(slot, group.len(), is_lane_major)?;
+            } else {
+                return Err(self.first_nan());
             }
         }
         worker.finish()?;

@@ -6,10 +6,12 @@
 mod budget;
 mod buffer;
 mod decoder;
+mod layout;
 mod options;
 mod pass;
 pub(crate) mod plans;
 mod pool;
+mod single;
 pub(crate) mod threads;
 mod worker;
 

@@ -9,6 +9,8 @@ use convpolar_batch::{AnyMachine, Group, Target, Verdict};
 use convpolar_lanes::{Element, Llrs};
 use convpolar_schedule::{Arithmetic, Contraction, Goal, Plan};
 
+use super::layout::{Share, SingleLayout};
+use super::single::SinglePass;
 use super::{DecoderOptions, plans};
 use crate::code::{Code, Encoder};
 use crate::{Backend, Metric, Precision, Reference, Result};
@@ -17,68 +19,117 @@ pub(super) trait Pass: Send {
     /// Writes the message and CRC of frame `f` into bit `f` of the words of `block`. The LLRs must
     /// have the decoder's precision.
     fn decode(&mut self, group: Group<'_>, block: &mut [u64]) -> Result<Verdict>;
+
+    /// The same pass for a single frame, if it has a layout for one.
+    fn single(&mut self) -> Option<&mut dyn SinglePass> {
+        None
+    }
 }
 
 /// Makes one thread's copy of a pass. What is planned is shared, and only scratch memory is new.
 pub(super) type MakePass = Box<dyn Fn() -> Result<Box<dyn Pass>> + Send + Sync>;
 
-/// The passes that `options`, which must be resolved, ask for; and the vector operations of the first.
-pub(super) fn chain(code: &Arc<Code>, options: &DecoderOptions) -> Result<(Vec<MakePass>, u64)> {
-    let sizes = options.list_sizes();
-    if options.backend == Backend::Reference {
-        let reference = Arc::new(Reference::new(code, options.metric).with_width(options.width)?);
-        let pass = |list| ReferencePass { reference: reference.clone(), length: code.length(), list }.maker();
-        return Ok((sizes.into_iter().map(pass).collect(), 0));
-    }
-    let arithmetic = match (options.metric, options.precision) {
-        (Metric::Exact, _) => Arithmetic::LogSum,
-        (Metric::MaxLog, Precision::F32) => Arithmetic::MaxLogF32,
-        (Metric::MaxLog, Precision::I16) => Arithmetic::MaxLogI16,
-        (Metric::MaxLog, Precision::I8) => Arithmetic::MaxLogI8,
-    };
-    let goal = |list: usize| match list {
-        1 if options.metric == Metric::MaxLog && options.width == 1 => Goal::Runs,
-        1 => Goal::Blocks(options.width),
-        _ => Goal::List,
-    };
-    let (mut passes, mut operations) = (Vec::new(), None);
-    // Lists of all sizes share one plan.
-    for lists in sizes.chunk_by(|&one, &next| goal(one) == goal(next)) {
-        let plan = plans::plan(code.circuit(), code.is_frozen(), goal(lists[0]))?;
-        operations.get_or_insert_with(|| {
-            let holds_llrs = convpolar_batch::holds_llrs(&plan, arithmetic);
-            plan.operations(if holds_llrs { Contraction::llr_operations } else { Contraction::operations })
-        });
-        if options.has_quick_pass(code) {
-            passes.push(PlannedPass::maker(code, &plan, options.backend, Arithmetic::Likelihood, 1));
-        }
-        passes.extend(lists.iter().map(|&list| PlannedPass::maker(code, &plan, options.backend, arithmetic, list)));
-    }
-    Ok((passes, operations.unwrap_or(0)))
+/// The passes of a decoder.
+#[derive(Default)]
+pub(super) struct Chain {
+    pub passes: Vec<MakePass>,
+    /// The vector operations of the first.
+    pub operations: u64,
+    /// The most frames that the first decodes faster one by one, if all can take a single frame.
+    pub most_single: usize,
 }
 
-/// A pass that runs a plan on SIMD lanes.
+impl Chain {
+    /// `options` must be resolved.
+    pub fn new(code: &Arc<Code>, options: &DecoderOptions, has_single_layout: bool) -> Result<Self> {
+        let sizes = options.list_sizes();
+        if options.backend == Backend::Reference {
+            let reference = Arc::new(Reference::new(code, options.metric).with_width(options.width)?);
+            let pass = |list| ReferencePass { reference: reference.clone(), length: code.length(), list }.maker();
+            return Ok(Self { passes: sizes.into_iter().map(pass).collect(), ..Self::default() });
+        }
+        let arithmetic = match (options.metric, options.precision) {
+            (Metric::Exact, _) => Arithmetic::LogSum,
+            (Metric::MaxLog, Precision::F32) => Arithmetic::MaxLogF32,
+            (Metric::MaxLog, Precision::I16) => Arithmetic::MaxLogI16,
+            (Metric::MaxLog, Precision::I8) => Arithmetic::MaxLogI8,
+        };
+        let goal = |list: usize| match list {
+            1 if options.metric == Metric::MaxLog && options.width == 1 => Goal::Runs,
+            1 => Goal::Blocks(options.width),
+            _ => Goal::List,
+        };
+        let mut chain = Self::default();
+        // Lists of all sizes share one plan.
+        for lists in sizes.chunk_by(|&one, &next| goal(one) == goal(next)) {
+            let plan = plans::plan(code.circuit(), code.is_frozen(), goal(lists[0]))?;
+            let target = |arithmetic, list| Target {
+                set: options.backend.instruction_set(),
+                arithmetic,
+                sent: code.length(),
+                list,
+            };
+            if chain.passes.is_empty() {
+                let holds_llrs = convpolar_batch::holds_llrs(&plan, arithmetic);
+                chain.operations =
+                    plan.operations(if holds_llrs { Contraction::llr_operations } else { Contraction::operations });
+            }
+            if options.has_quick_pass(code) {
+                chain.push(code, &plan, target(Arithmetic::Likelihood, 1), None);
+            }
+            for &list in lists {
+                let target = target(arithmetic, list);
+                let single =
+                    if has_single_layout { SingleLayout::new(code, &plan, target, options.width) } else { None };
+                chain.push(code, &plan, target, single);
+            }
+        }
+        Ok(chain)
+    }
+
+    fn push(&mut self, code: &Arc<Code>, plan: &Plan, target: Target, single: Option<SingleLayout>) {
+        match &single {
+            Some(single) if self.passes.is_empty() => self.most_single = single.share.most,
+            Some(_) => {}
+            None => self.most_single = 0,
+        }
+        let (code, program) = (code.clone(), convpolar_batch::lower(plan, target));
+        self.passes.push(Box::new(move || {
+            let single = single.as_ref().map(|single| (single.make)().map(|pass| (pass, single.share))).transpose()?;
+            let (machine, encoder) = (program.clone().machine()?, Encoder::new(&code, target.set));
+            Ok(Box::new(PlannedPass { code: code.clone(), machine, encoder, single }))
+        }));
+    }
+}
+
+/// A pass that runs a plan on SIMD lanes: in batches, and what does not fill one frame by frame.
 struct PlannedPass {
     code: Arc<Code>,
     machine: Box<dyn AnyMachine>,
     /// Reads the message out of the decided inputs, and checks its CRC.
     encoder: Encoder,
-}
-
-impl PlannedPass {
-    fn maker(code: &Arc<Code>, plan: &Plan, backend: Backend, arithmetic: Arithmetic, list: usize) -> MakePass {
-        let target = Target { set: backend.instruction_set(), arithmetic, sent: code.length(), list };
-        let (code, program) = (code.clone(), convpolar_batch::lower(plan, target));
-        Box::new(move || {
-            let machine = program.clone().machine()?;
-            Ok(Box::new(Self { code: code.clone(), machine, encoder: Encoder::new(&code, backend) }))
-        })
-    }
+    single: Option<(Box<dyn SinglePass>, Share)>,
 }
 
 impl Pass for PlannedPass {
     fn decode(&mut self, group: Group<'_>, block: &mut [u64]) -> Result<Verdict> {
-        Ok(self.machine.decode(group, block, &mut |block| self.encoder.read_message(&self.code, block)))
+        let frames = group.frames - self.single.as_ref().map_or(0, |(_, share)| share.of(group.frames));
+        let mut verdict = Verdict::default();
+        if frames > 0 {
+            let read = &mut |block: &mut [u64]| self.encoder.read_message(&self.code, block);
+            verdict = self.machine.decode(Group { frames, ..group }, block, read);
+        }
+        if let Some((single, _)) = &mut self.single {
+            for frame in frames..group.frames {
+                let failed = !single.decode_in_group(group, frame, block);
+                verdict.failed = verdict.failed & !(1 << frame) | u64::from(failed) << frame;
+            }
+        }
+        Ok(verdict)
+    }
+
+    fn single(&mut self) -> Option<&mut dyn SinglePass> {
+        Some(&mut *self.single.as_mut()?.0)
     }
 }
 

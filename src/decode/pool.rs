@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use convpolar_lanes::GROUP;
 
 use super::budget::Budget;
-use super::pass::{self, MakePass};
+use super::pass::{Chain, MakePass};
 use super::{DecoderOptions, Worker, threads};
 use crate::limits::MAX_MEMORY;
 use crate::{Code, Precision, Result};
@@ -14,7 +14,11 @@ pub(crate) struct Pool {
     code: Arc<Code>,
     precision: Precision,
     passes: Vec<MakePass>,
+    /// The worker that is tried first, and the others that are not lent out.
+    first: Mutex<Worker>,
     idle: Mutex<Vec<Worker>>,
+    /// The most frames beyond whole groups that go through the passes one by one.
+    pub most_single: usize,
     /// How many groups a worker takes before it must finish them.
     pub slots: usize,
     /// The vector operations of the first pass.
@@ -26,12 +30,12 @@ pub(crate) struct Pool {
 impl Pool {
     /// Plans the passes and makes the first worker. `options` must be resolved.
     pub fn new(code: &Arc<Code>, options: &DecoderOptions) -> Result<Self> {
-        let Budget { slots, memory } = Budget::new(code, options)?;
-        let (passes, operations) = pass::chain(code, options)?;
+        let Budget { slots, memory, has_single_layout } = Budget::new(code, options)?;
+        let Chain { passes, operations, most_single } = Chain::new(code, options, has_single_layout)?;
+        let (code, precision) = (code.clone(), options.precision);
+        let first = Mutex::new(new_worker(&passes, &code, precision, slots)?);
         let idle = Mutex::new(Vec::with_capacity(GROUP));
-        let pool = Self { code: code.clone(), precision: options.precision, passes, idle, slots, operations, memory };
-        pool.with_worker(|_| Ok(()))?;
-        Ok(pool)
+        Ok(Self { code, precision, passes, first, idle, most_single, slots, operations, memory })
     }
 
     /// How many threads to use, when up to `wanted` are allowed.
@@ -41,19 +45,22 @@ impl Pool {
 
     /// Lends `work` a worker. One is made only if all that exist are busy.
     pub fn with_worker<R>(&self, work: impl FnOnce(&mut Worker) -> Result<R>) -> Result<R> {
+        let work = |worker: &mut Worker| work(worker).inspect_err(|_| worker.abandon());
+        // Taking a lock costs a twentieth of decoding a short frame, so the usual call takes only one.
+        if let Ok(mut worker) = self.first.try_lock() {
+            return work(&mut worker);
+        }
         let idle = threads::lock(&self.idle).pop();
         let mut worker = match idle {
             Some(worker) => worker,
-            None => self.new_worker()?,
+            None => new_worker(&self.passes, &self.code, self.precision, self.slots)?,
         };
-        // After an error, frames may still wait in the worker, so it is not used again.
-        let result = work(&mut worker)?;
+        let result = work(&mut worker);
         threads::lock(&self.idle).push(worker);
-        Ok(result)
+        result
     }
+}
 
-    fn new_worker(&self) -> Result<Worker> {
-        let passes = self.passes.iter().map(|make| make()).collect::<Result<_>>()?;
-        Worker::new(passes, &self.code, self.precision, self.slots)
-    }
+fn new_worker(passes: &[MakePass], code: &Code, precision: Precision, slots: usize) -> Result<Worker> {
+    Worker::new(passes.iter().map(|make| make()).collect::<Result<_>>()?, code, precision, slots)
 }

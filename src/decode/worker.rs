@@ -5,8 +5,8 @@
 //! several groups before it finishes any, and keeps the result of each in a *slot*.
 
 use convpolar_batch::{Group, Verdict};
-use convpolar_lanes::GROUP;
 use convpolar_lanes::bits::{low_bits, set_bits};
+use convpolar_lanes::{GROUP, Llrs};
 
 use super::LlrBuffer;
 use super::pass::Pass;
@@ -70,6 +70,28 @@ impl Worker {
 
     pub fn decode_staged(&mut self, slot: usize, frames: usize, is_lane_major: bool) -> Result<()> {
         start(&mut *self.first, &mut self.later, &mut self.results, slot, self.staging.group(frames, is_lane_major))
+    }
+
+    /// Sends one frame through the passes, which must all be able to decode a single frame. Returns
+    /// whether its CRC holds, or nothing if an LLR is NaN.
+    pub(super) fn decode_single(&mut self, llrs: Llrs<'_>, scale: f32, message: &mut [u8]) -> Option<bool> {
+        let (mut pass, mut later) = (&mut self.first, self.later.iter_mut());
+        loop {
+            let single = pass.single().expect("frames only go singly if every pass can take them");
+            let crc_holds = single.decode(llrs, scale)?;
+            match later.next() {
+                Some(queue) if !crc_holds => pass = &mut queue.pass,
+                _ => {
+                    single.unpack(message);
+                    return Some(crc_holds);
+                }
+            }
+        }
+    }
+
+    /// Forgets the frames that still wait.
+    pub(super) fn abandon(&mut self) {
+        self.later.iter_mut().for_each(|queue| queue.owners.clear());
     }
 
     /// Decodes the frames that still wait.
