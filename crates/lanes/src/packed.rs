@@ -8,7 +8,7 @@ use crate::{Isa, Lanes, Word};
 /// The 64 bits from number `first` on, which must not be in the last word.
 #[inline(always)]
 pub fn bits_at(words: &[u64], first: usize) -> u64 {
-    words[first / 64 + 1] << 1 << (63 - first % 64) | words[first / 64] >> (first % 64)
+    ((u128::from(words[first / 64 + 1]) << 64 | u128::from(words[first / 64])) >> (first % 64)) as u64
 }
 
 /// Adds `bits` from number `first` on, which must not be in the last word.

@@ -57,6 +57,17 @@ pub trait Shuffles: Copy + Send + Sync + 'static {
     fn spread(self, block: Block, index: Reg<Self>) -> Reg<Self>;
     /// Likewise, for one block.
     fn look_up(self, block: Block, index: Block) -> Block;
+    /// Of the eight 16-bit words of `block`: the least as word 0, and the number of its first place as
+    /// word 1.
+    #[inline(always)]
+    fn least_word(self, block: Block) -> Block {
+        let (words, mut least): ([u16; 8], _) = (bytemuck::cast(block), u32::MAX);
+        for (place, &word) in words.iter().enumerate() {
+            least = least.min(u32::from(word) << 16 | place as u32);
+        }
+        bytemuck::cast([(least >> 16) as u16, least as u16, 0, 0, 0, 0, 0, 0])
+    }
+
     /// The bitwise sum.
     fn xor(self, a: Reg<Self>, b: Reg<Self>) -> Reg<Self>;
     /// The sum of each pair of bytes. None may overflow.

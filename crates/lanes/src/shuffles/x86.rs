@@ -28,6 +28,7 @@ macro_rules! common {
 
         intrinsics! {
             fn look_up(block: Block, index: Block) -> Block = cast(_mm_shuffle_epi8(cast(block), cast(index)));
+            fn least_word(block: Block) -> Block = cast(_mm_minpos_epu16(cast(block)));
         }
     };
 }

@@ -12,8 +12,19 @@ use super::memory::{Memory, nodes_in_last_block};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Bytes {
     pub at: u32,
-    /// The distance between two nodes' bytes. It is 1 unless all are in the held block.
+    /// The first node's byte, and the distance to the next one's. They are 0 and 1 unless all are
+    /// in the held block.
+    pub first: usize,
     pub stride: usize,
+    /// The low bits of each byte that mean nothing.
+    pub ignored: usize,
+}
+
+impl Bytes {
+    /// Bytes that lie side by side.
+    pub fn at(at: u32) -> Self {
+        Self { at, first: 0, stride: 1, ignored: 0 }
+    }
 }
 
 /// What one child needs: the table of the low bits, and the index that takes its results from the
@@ -28,14 +39,17 @@ pub(super) struct Lookups {
 
 impl Lookups {
     /// `flips` has, for each child, what each bit of a parent's byte flips in it.
-    pub fn new(flips: &[Vec<u32>], nodes: usize, stride: usize) -> Self {
+    pub fn new(flips: &[Vec<u32>], nodes: usize, from: Bytes) -> Self {
         let block = |byte: &dyn Fn(usize) -> u8| Block::from_array(std::array::from_fn(byte));
         let table = |child: usize, first: usize| {
             let flips = flips.get(child).map_or(&[][..], Vec::as_slice);
             block(&|nibble| combine(flips, (nibble << first) % (1 << flips.len())) as u8)
         };
-        let places =
-            |child| block(&|place| if place / nodes == child { (place % nodes * stride) as u8 } else { NOTHING });
+        let places = |child| {
+            block(&|place| {
+                if place / nodes == child { (from.first + place % nodes * from.stride) as u8 } else { NOTHING }
+            })
+        };
         Self {
             children: std::array::from_fn(|child| [table(child, 0), places(child)]),
             high_tables: std::array::from_fn(|child| table(child, 4)),
@@ -84,34 +98,28 @@ impl Carry {
     }
 
     /// For any number of children.
-    #[inline(never)]
+    #[inline(always)]
     pub fn run<S: Shuffles>(&self, s: S, memory: Memory) {
-        let (&Self { from, base, to, nodes, .. }, blocks) = (self, self.nodes.div_ceil(BLOCK as u32));
-        s.run(
-            #[inline(always)]
-            move || {
-                // What spills beyond a child's last node must leave the next child's bytes as they are.
-                let last = from + (blocks - 1) * BLOCK as u32;
-                memory.store(last, memory.load::<Block>(last) & nodes_in_last_block(nodes));
-                for child in 0..usize::from(self.children).min(4) {
-                    let (low_table, high_table) = (self.lookups.children[child][0], self.lookups.high_tables[child]);
-                    let first = child as u32 * nodes;
-                    memory.walk(
-                        blocks,
-                        [from, base + first, to + first],
-                        [BLOCK as u16; 3],
-                        #[inline(always)]
-                        |[from, base, to]| {
-                            let [low, high] = nibbles(from.load(0));
-                            to.store(
-                                0,
-                                s.look_up(low_table, low) ^ s.look_up(high_table, high) ^ base.load::<Block>(0),
-                            );
-                        },
-                    );
-                }
-            },
-        );
+        let Self { from, base, to, nodes, .. } = *self;
+        let last = (nodes - 1) / BLOCK as u32 * BLOCK as u32;
+        // What spills beyond a child's last node must leave the next child's bytes as they are.
+        let last_parents = nibbles(memory.load::<Block>(from + last) & nodes_in_last_block(nodes));
+        let mut child = 0;
+        while child < u32::from(self.children) {
+            let (low_table, high_table) =
+                (self.lookups.children[child as usize % 4][0], self.lookups.high_tables[child as usize % 4]);
+            let add = |node: u32, [low, high]: [Block; 2]| {
+                let flips = s.look_up(low_table, low) ^ s.look_up(high_table, high);
+                memory.store(to + child * nodes + node, flips ^ memory.load::<Block>(base + child * nodes + node));
+            };
+            let mut node = 0;
+            while node != last {
+                add(node, nibbles(memory.load(from + node)));
+                node += BLOCK as u32;
+            }
+            add(last, last_parents);
+            child += 1;
+        }
     }
 }
 

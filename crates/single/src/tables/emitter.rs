@@ -2,6 +2,7 @@
 //! stays in L1, and follows what the machine holds in registers.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use convpolar_lanes::shuffles::BLOCK;
@@ -22,6 +23,8 @@ pub(super) enum Instruction {
     Tables(Pass),
     Choices(Pass),
     Decide(Pass, u8),
+    /// The same, if all terms fit in the words of a block. It also has the bits of a term's number.
+    DecideOnWords(Pass, u8, u8),
     /// Two registers of a pass whose changes, if any, are held.
     Pair(Pass),
     Pass(Pass),
@@ -96,10 +99,10 @@ pub(super) struct Emitter<'a> {
     sizes: Sizes,
     places: HashMap<(Place, usize, usize), u32>,
     known: HashMap<Key, Arc<Instruction>>,
-    indices: HashMap<(usize, [Loaded; 2], usize, usize), Arc<Indices>>,
+    indices: HashMap<(usize, [Loaded; 2], usize, usize, bool), Arc<Indices>>,
     instructions: Vec<Arc<Instruction>>,
     /// The places of what is held.
-    held_table: Option<u32>,
+    held_tables: [Option<Range<u32>>; 2],
     held_changes: Option<u32>,
     bytes: usize,
     words: usize,
@@ -107,9 +110,9 @@ pub(super) struct Emitter<'a> {
 
 impl<'a> Emitter<'a> {
     pub fn new(plan: &'a Plan, sizes: Sizes) -> Self {
-        let (places, known, indices, instructions, held_table, held_changes) = Default::default();
+        let (places, known, indices, instructions, held_tables, held_changes) = Default::default();
         let bytes = plan.shape.inputs().next_multiple_of(LINE) + LINE;
-        Self { plan, sizes, places, known, indices, instructions, held_table, held_changes, bytes, words: 0 }
+        Self { plan, sizes, places, known, indices, instructions, held_tables, held_changes, bytes, words: 0 }
     }
 
     /// None if places do not fit in 31 bits.
@@ -139,18 +142,26 @@ impl<'a> Emitter<'a> {
             self.known.entry(key).or_insert(instruction).clone()
         });
         self.instructions.push(instruction.clone());
+        let (register, piece) = (self.sizes.register as u32, self.sizes.piece as u32);
         match &*instruction {
-            Instruction::Tables(pass) => self.held_table = Some(pass.out),
-            Instruction::Choices(pass) | Instruction::Decide(pass, _) => self.held_changes = Some(pass.out),
-            Instruction::Pair(_) => self.held_table = None,
+            Instruction::Tables(Pass { out, .. }) => {
+                self.held_tables = [Some(*out..out + register), Some(out + register - piece..out + register)];
+            }
+            Instruction::Pair(Pass { out, .. }) => {
+                self.held_tables = [Some(*out..out + register), Some(out + register..out + 2 * register)];
+            }
+            Instruction::Choices(pass) | Instruction::Decide(pass, _) | Instruction::DecideOnWords(pass, ..) => {
+                self.held_changes = Some(pass.out);
+            }
+            Instruction::Carry(_) => self.held_changes = None,
             Instruction::PlainCarry(carry) | Instruction::HeldCarry(carry) => self.held_changes = Some(carry.to),
             Instruction::Recall(at) => self.held_changes = Some(*at),
             Instruction::Collect(collect) => {
                 self.held_changes = (collect.nodes as usize <= BLOCK).then_some(collect.to)
             }
             Instruction::ShortCommit(commit) => self.held_changes = Some(commit.to.at),
-            Instruction::Pass(_) | Instruction::Carry(_) | Instruction::Commit(_) => {
-                (self.held_table, self.held_changes) = (None, None);
+            Instruction::Pass(_) | Instruction::Commit(_) => {
+                (self.held_tables, self.held_changes) = Default::default();
             }
         }
     }
@@ -185,12 +196,13 @@ impl<'a> Emitter<'a> {
             if !is_choice {
                 outputs.reverse();
             }
+            outputs.splice(..0, vec![0; from.ignored]);
             let within = |output: u64, child| {
                 stored_index((output >> (child * cone.width)) as u32 % (1 << cone.width), cone.width)
             };
             let flips: Vec<Vec<u32>> =
                 (0..cone.children).map(|child| outputs.iter().map(|&output| within(output, child)).collect()).collect();
-            let lookups = Lookups::new(&flips, nodes, from.stride);
+            let lookups = Lookups::new(&flips, nodes, from);
             let (children, has_high_bits) = (cone.children as u8, outputs.len() > 4);
             let carry = Carry { lookups, from: from.at, base, to, nodes: nodes as u32, children, has_high_bits };
             match (is_held, carry.is_plain()) {
@@ -204,13 +216,15 @@ impl<'a> Emitter<'a> {
     /// Brings the choices that a pass has just written for `level` to where a carry can read them.
     pub fn collect(&mut self, level: usize, choices: Tables) -> Bytes {
         let Tables { at, nodes, stride } = choices;
-        if (nodes - 1) * stride < BLOCK && self.plan.shape.nodes(level + 1) <= BLOCK {
-            return Bytes { at, stride };
+        if let Some(Instruction::DecideOnWords(_, _, term_bits)) = self.instructions.last().map(|last| &**last) {
+            return Bytes { first: 2, ignored: (*term_bits).into(), ..Bytes::at(at) };
+        } else if (nodes - 1) * stride < BLOCK && self.plan.shape.nodes(level + 1) <= BLOCK {
+            return Bytes { stride, ..Bytes::at(at) };
         }
         let to = self.bytes(Place::Choices, level);
         let collect = Collect { from: at, stride: stride as u32, nodes: nodes as u32, to };
         self.emit(Key::Collect(choices), |_| Instruction::Collect(collect));
-        Bytes { at: to, stride: 1 }
+        Bytes::at(to)
     }
 
     /// Makes `sum`, which has number `number` among all the plan's. If it `decides`, its choice is
@@ -232,31 +246,48 @@ impl<'a> Emitter<'a> {
         if let Some(at) = held_changes {
             self.hold(at);
         }
-        let holds = is_short && registers == 1 && sizes.piece == sizes.register;
-        let are_held =
-            sources.map(|source| source.is_some_and(|source| holds && self.held_table == Some(source.tables.at)));
         for first in (0..if is_short { out.nodes } else { 1 }).step_by(2 * in_register) {
+            let (mut operands, mut loaded) = ([Operand::default(); 2], [Loaded::default(); 2]);
+            for (side, source) in sources.into_iter().flatten().enumerate() {
+                let (Source { tables, changes, .. }, first) = (source, source.first + first);
+                // A piece is loaded as it was stored, if it has all the tables. That is the quickest.
+                let before = first % (sizes.piece / tables.stride);
+                let skipped = if (before + out.nodes) * tables.stride <= sizes.piece && out.nodes <= in_piece {
+                    before
+                } else {
+                    0
+                };
+                let (at, step) =
+                    (tables.node(first - skipped), if out.nodes > in_piece { in_piece * tables.stride } else { 0 });
+                let has_all = |held: &Range<u32>| {
+                    held.start == at && (step == 0 || (step == sizes.piece && held.len() == 2 * step))
+                };
+                operands[side] = Operand {
+                    at,
+                    changes: changes.map_or(ZEROS, |at| at + first as u32),
+                    step: step as u8,
+                    is_held: is_short && registers == 1 && self.held_tables[side].as_ref().is_some_and(has_all),
+                };
+                loaded[side] = Loaded {
+                    stride: tables.stride,
+                    skipped,
+                    changes: changes.map(|_| if is_short { first } else { 0 }),
+                };
+            }
+            let in_first_block = loaded.iter().all(|loaded| (loaded.skipped + 1) * loaded.stride <= BLOCK);
+            let on_words = decides && in_first_block && sizes.lane <= 2 && sum.entries() * sum.terms() <= BLOCK / 2;
+            let are_held = operands.map(|operand| operand.is_held);
             self.emit(Key::Pass { sum: number, sources, are_held, out, first, finish, decides }, |this| {
-                let (mut operands, mut loaded) = ([Operand::default(); 2], [Loaded::default(); 2]);
-                for (side, source) in sources.into_iter().flatten().enumerate() {
-                    let (Source { tables, changes, .. }, first) = (source, source.first + first);
-                    // Tables that fit in one piece are loaded as they were stored, which is the quickest.
-                    let skipped = if out.nodes <= in_piece && tables.bytes() <= sizes.piece { first } else { 0 };
-                    operands[side] = Operand {
-                        at: tables.node(first - skipped),
-                        changes: changes.map_or(ZEROS, |at| at + first as u32),
-                        step: if out.nodes > in_piece { (in_piece * tables.stride) as u8 } else { 0 },
-                        is_held: are_held[side],
-                    };
-                    let changes = changes.map(|_| if is_short { first } else { 0 });
-                    loaded[side] = Loaded { stride: tables.stride, skipped, changes };
-                }
                 let nodes = out.nodes.min(in_register);
-                let indices = this.indices.entry((number, loaded, nodes, out.stride));
+                let indices =
+                    this.indices.entry((number, loaded, nodes, out.stride, on_words)).or_insert_with(
+                        || match on_words {
+                            true => Arc::new(Indices::of_words(sizes, sum, loaded)),
+                            false => Arc::new(Indices::new(sizes, sum, loaded, nodes, out.stride)),
+                        },
+                    );
                 let pass = Pass {
-                    indices: indices
-                        .or_insert_with(|| Arc::new(Indices::new(sizes, sum, loaded, nodes, out.stride)))
-                        .clone(),
+                    indices: indices.clone(),
                     operands,
                     out: out.node(first),
                     registers: registers as u32,
@@ -265,10 +296,12 @@ impl<'a> Emitter<'a> {
                     work: Work { terms: sum.terms() as u8, folds: sum.reads().any(|read| read.fold != 0), shifts },
                     finish,
                 };
+                let [inputs, term_bits] = [sum.entries(), sum.terms()].map(|count| count.ilog2() as u8);
                 match finish {
                     _ if !is_short => Instruction::Pass(pass),
                     _ if registers > 1 => Instruction::Pair(pass),
-                    Finish::Choose if decides => Instruction::Decide(pass, sum.entries().ilog2() as u8),
+                    _ if on_words => Instruction::DecideOnWords(pass, inputs, term_bits),
+                    Finish::Choose if decides => Instruction::Decide(pass, inputs),
                     Finish::Choose => Instruction::Choices(pass),
                     Finish::Store | Finish::Normalise => Instruction::Tables(pass),
                 }

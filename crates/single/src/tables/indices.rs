@@ -50,6 +50,20 @@ impl Indices {
         Self(lines)
     }
 
+    /// For the root's sum in one block, where each entry has a 16-bit word for each of its terms.
+    pub fn of_words(sizes: Sizes, sum: &Sum, operands: [Loaded; 2]) -> Self {
+        let mut indices = Self::new(sizes, sum, operands, 1, sizes.piece);
+        let registers: &mut [u8] = bytemuck::cast_slice_mut(&mut indices.0);
+        for (side, (read, operand)) in sum.reads().zip(operands).enumerate() {
+            let entries = span(&[&read.terms[..], &read.outputs].concat());
+            for (byte, index) in registers[(2 * TERMS + side) * sizes.register..][..BLOCK].iter_mut().enumerate() {
+                let source = operand.skipped * operand.stride + entries[byte / 2 % entries.len()] as usize * sizes.lane;
+                *index = if byte % 2 < sizes.lane { (source + byte % 2) as u8 } else { NOTHING };
+            }
+        }
+        indices
+    }
+
     #[inline(always)]
     pub fn pair<S: Shuffles>(&self, number: usize) -> [Reg<S>; 2] {
         let registers: &[Reg<S>] = bytemuck::cast_slice(&self.0);

@@ -83,7 +83,7 @@ impl Lowering<'_> {
     fn contract(&mut self, level: usize, cone: usize, normalise: bool) {
         for above in 1..=level {
             if let Some(at) = self.levels[above].changes.take() {
-                self.add_changes(above, self.levels[above].cone, false, Bytes { at, stride: 1 });
+                self.add_changes(above, self.levels[above].cone, false, Bytes::at(at));
             }
         }
         let (children, finish) = (self.levels[level + 1], if normalise { Finish::Normalise } else { Finish::Store });
@@ -107,9 +107,10 @@ impl Lowering<'_> {
         for (stage, (number, sum)) in sums.iter().enumerate() {
             let operands = [Some(&sum.left), sum.right.as_ref()].map(|read| Some(sources[read?.table]));
             // The nodes of a piece must find their operands in one piece each, and those of a
-            // register their changes in one block.
+            // register their changes in one block. A whole level that fits does.
             let widest = operands.iter().flatten().map(|source| source.tables.stride).max().unwrap_or(0);
-            let stride = (sum.entries() * sizes.lane).max(widest).max(sizes.register / BLOCK);
+            let fits = nodes * widest <= sizes.piece && nodes <= BLOCK;
+            let stride = (sum.entries() * sizes.lane).max(if fits { 0 } else { widest.max(sizes.register / BLOCK) });
             let is_last = stage + 1 == sums.len();
             let place = if is_last && finish != Finish::Choose { Place::Level } else { Place::Sum(stage) };
             tables = self.emitter.tables(place, nodes, stride);
@@ -133,8 +134,9 @@ impl Lowering<'_> {
     }
 
     fn decide_at_root(&mut self, cone: usize) {
-        let Tables { at, stride, .. } = self.contraction(0, cone, self.levels[1].changes, Finish::Choose, true);
-        self.add_changes(0, cone, true, Bytes { at, stride });
+        let choice = self.contraction(0, cone, self.levels[1].changes, Finish::Choose, true);
+        let choice = self.emitter.collect(0, choice);
+        self.add_changes(0, cone, true, choice);
     }
 
     /// The best word's changes go down through places of their own, as only a part of it is kept.
@@ -146,7 +148,7 @@ impl Lowering<'_> {
             changes = match changes {
                 Some(at) if level > 0 => {
                     let base = children.changes.unwrap_or(ZEROS);
-                    self.emitter.carry(level, self.levels[level].cone, false, Bytes { at, stride: 1 }, base, to);
+                    self.emitter.carry(level, self.levels[level].cone, false, Bytes::at(at), base, to);
                     Some(to)
                 }
                 _ => children.changes,

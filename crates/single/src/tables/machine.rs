@@ -7,7 +7,7 @@ use convpolar_lanes::shuffles::{Block, Reg, Shuffles};
 use convpolar_lanes::{Isa, Lanes, OutOfMemory, zeroed};
 
 use super::emitter::{Instruction, Lowered};
-use super::memory::{LINE, Memory, first_block};
+use super::memory::{LINE, Memory, first_block, last_piece};
 use super::pass::{Finish, finished};
 use crate::{Machine, Program};
 
@@ -97,49 +97,54 @@ fn load_channel<S: Shuffles>(s: S, llrs: &[Lane<S>], memory: Memory, lowered: &L
 /// cycles to each wait. So the last tables and the last changes are *held* in registers.
 #[inline(always)]
 fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: Memory, words: &mut [u64], mut decided: Decided) {
-    let (mut table, mut changes) = (s.lanes().zero(), Block::splat(0));
+    let (mut tables, mut changes) = ([s.lanes().zero(); 2], Block::splat(0));
     for instruction in &lowered.instructions {
         match &**instruction {
             Instruction::Tables(pass) => {
-                [table] = pass.run_short(s, memory, table, changes);
+                let [mut table] = pass.run_short(s, memory, tables, changes);
                 if pass.finish == Finish::Normalise {
                     table = finished(s, table, Finish::Normalise, pass.bytes);
                 }
                 memory.store(pass.out, table);
+                tables = [table, last_piece::<S>(table)];
             }
             Instruction::Choices(pass) => {
-                let [sums] = pass.run_short(s, memory, table, changes);
+                let [sums] = pass.run_short(s, memory, tables, changes);
                 let choices = finished(s, sums, Finish::Choose, pass.bytes);
                 memory.store(pass.out, choices);
                 changes = first_block(choices);
             }
             Instruction::Decide(pass, inputs) => {
-                let [sums] = pass.run_short(s, memory, table, changes);
+                let [sums] = pass.run_short(s, memory, tables, changes);
                 changes = first_block(finished(s, sums, Finish::Choose, pass.bytes));
                 decided.push(changes.to_array()[0].into(), (*inputs).into());
             }
+            Instruction::DecideOnWords(pass, inputs, term_bits) => {
+                changes = pass.run_on_words(s, memory, tables, changes);
+                decided.push((changes.to_array()[2] >> (term_bits % 8)).into(), (*inputs).into());
+            }
             Instruction::Pair(pass) => {
-                let [one, other] = pass.run_short(s, memory, table, changes);
-                let pair = match pass.finish {
+                let [one, other] = pass.run_short(s, memory, tables, changes);
+                tables = match pass.finish {
                     Finish::Store => [one, other],
                     finish => [finished(s, one, finish, pass.bytes), finished(s, other, finish, pass.bytes)],
                 };
-                memory.store(pass.out, pair);
+                memory.store(pass.out, tables);
             }
             Instruction::PlainCarry(carry) => changes = carry.run_held(s, memory, changes, true),
             Instruction::HeldCarry(carry) => changes = carry.run_held(s, memory, changes, false),
+            Instruction::Carry(carry) => carry.run(s, memory),
             Instruction::Collect(collect) => changes = collect.run(s, memory),
             Instruction::Recall(at) => changes = memory.load(*at),
             Instruction::ShortCommit(commit) => changes = commit.run_short(s, memory, changes, &mut decided),
             long => {
                 match long {
                     Instruction::Pass(pass) => pass.run(s, memory),
-                    Instruction::Carry(carry) => carry.run(s, memory),
                     Instruction::Commit(commit) => decided = commit.run(s, memory, words, decided),
                     _ => {}
                 }
                 // Nothing is held across a call.
-                (table, changes) = (s.lanes().zero(), Block::splat(0));
+                (tables, changes) = ([s.lanes().zero(); 2], Block::splat(0));
             }
         }
     }

@@ -31,10 +31,31 @@ pub(super) fn load_pieces<S: Shuffles>(at: Cursor, apart: u8) -> Reg<S> {
     if const { pieces::<S>() == 1 } {
         return at.load(0);
     }
+    of_blocks::<S>(at.load(0), at.load(apart))
+}
+
+/// A register with the last piece of `register` in its first.
+#[inline(always)]
+pub(super) fn last_piece<S: Shuffles>(register: Reg<S>) -> Reg<S> {
+    if const { pieces::<S>() == 1 } {
+        return register;
+    }
+    let last = bytemuck::cast_slice(&[register])[1];
+    of_blocks::<S>(last, last)
+}
+
+#[inline(always)]
+fn of_blocks<S: Shuffles>(first: Block, second: Block) -> Reg<S> {
     let mut register = [Reg::<S>::zeroed()];
     let blocks: &mut [Block] = bytemuck::cast_slice_mut(&mut register);
-    (blocks[0], blocks[1]) = (at.load(0), at.load(apart));
+    (blocks[0], blocks[1]) = (first, second);
     register[0]
+}
+
+/// `block` in the first block of a register.
+#[inline(always)]
+pub(super) fn of_block<S: Shuffles>(block: Block) -> Reg<S> {
+    of_blocks::<S>(block, Block::splat(0))
 }
 
 #[inline(always)]

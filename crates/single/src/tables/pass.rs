@@ -8,7 +8,7 @@ use convpolar_lanes::shuffles::{Block, Reg, Shuffles};
 
 use super::indices::{FOLDS, Indices, MOST_TERMS, PICKS, TERMS};
 use super::least::{choose, least};
-use super::memory::{Memory, load_pieces, pieces};
+use super::memory::{Memory, first_block, load_pieces, of_block, pieces};
 
 /// What becomes of the result of a sum.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -36,7 +36,7 @@ pub(super) struct Operand {
     pub changes: u32,
     /// The bytes from the tables of one piece to those of the next.
     pub step: u8,
-    /// Whether all its tables are in the register that was written last.
+    /// Whether the register that is held for its side has all its tables.
     pub is_held: bool,
 }
 
@@ -54,28 +54,48 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// For a pass of `N` registers, one or two, which it returns unfinished. `table` and `changes`
-    /// are what is held.
+    /// The tables of `N` registers, folded.
     #[inline(always)]
-    pub fn run_short<S: Shuffles, const N: usize>(
-        &self,
-        s: S,
-        memory: Memory,
-        table: Reg<S>,
-        changes: Block,
-    ) -> [Reg<S>; N] {
-        let mut tables = [[table; 2]; N];
+    fn load<S: Shuffles, const N: usize>(&self, s: S, memory: Memory, held: [Reg<S>; 2]) -> Pairs<S, N> {
+        let mut tables = [held; N];
         for side in 0..2 {
             let Operand { at, step, is_held, .. } = self.operands[side];
-            if N > 1 || pieces::<S>() > 1 || !is_held {
+            if N > 1 || !is_held {
                 for n in 0..N {
                     tables[n][side] =
                         load_pieces::<S>(memory.at(at + n as u32 * u32::from(pieces::<S>() * step)), step);
                 }
             }
         }
-        let indices = &*self.indices;
-        fold(s, indices, self.work, &mut tables);
+        fold(s, &self.indices, self.work, &mut tables);
+        tables
+    }
+
+    /// For the root's choice, from [`Indices::of_words`]. One instruction finds the least of all
+    /// terms of all entries, and leaves its number in byte 2.
+    #[inline(always)]
+    pub fn run_on_words<S: Shuffles>(&self, s: S, memory: Memory, held: [Reg<S>; 2], changes: Block) -> Block {
+        let ([[left, right]], mut index) = (self.load(s, memory, held), self.indices.pair::<S>(TERMS));
+        if self.work.shifts {
+            let picks = self.indices.pair::<S>(PICKS);
+            for side in 0..2 {
+                let shift = of_block::<S>(s.look_up(changes, first_block(picks[side])));
+                index[side] = s.xor(index[side], s.lanes_to_units(shift));
+            }
+        }
+        s.least_word(first_block(s.lanes().add(s.shuffle_blocks(left, index[0]), s.shuffle_blocks(right, index[1]))))
+    }
+
+    /// For a pass of `N` registers, one or two, which it returns unfinished.
+    #[inline(always)]
+    pub fn run_short<S: Shuffles, const N: usize>(
+        &self,
+        s: S,
+        memory: Memory,
+        held: [Reg<S>; 2],
+        changes: Block,
+    ) -> [Reg<S>; N] {
+        let (tables, indices) = (self.load(s, memory, held), &*self.indices);
         if !self.work.shifts {
             return least_term(s, indices, self.work.terms, &tables, &[[s.lanes().zero(); 2]; N]);
         }
