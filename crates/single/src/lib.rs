@@ -1,0 +1,32 @@
+//! Plans lowered for a single frame, which is spread over the SIMD lanes. This crate is internal
+//! to `convpolar`: its items are no stable API.
+//!
+//! The metric is max-log. Every result equals that of the same plan with a frame in each lane, bit
+//! for bit, also on ties and in saturation.
+
+use convpolar_lanes::OutOfMemory;
+
+/// The bytes that a frame's buffer is aligned to, and that can be read beyond its last LLR.
+pub const MARGIN: usize = 64;
+
+/// A plan, lowered for lanes that hold `T`. Threads share it.
+pub trait Program<T>: Send + Sync {
+    /// One thread's buffers for running it.
+    fn machine(&self) -> Result<Box<dyn Machine<T>>, OutOfMemory>;
+}
+
+/// Decodes one frame at a time, without allocating.
+pub trait Machine<T>: Send {
+    /// Decodes the frame in `llrs` into `block`, and returns whether `check` accepted it.
+    ///
+    /// `llrs` starts at a multiple of [`MARGIN`] bytes. It has an LLR for each output of the circuit,
+    /// within ±[`MAX_LLR`](convpolar_lanes::MAX_LLR), and then [`MARGIN`] more bytes.
+    ///
+    /// `block` gets the information inputs: input `i` is bit `i % 64` of word `i / 64`, and all
+    /// later bits are 0. It has one word more than they need.
+    ///
+    /// `check` turns a block into the message in place, and tells whether its CRC holds. A list
+    /// offers it the paths from the best one on until it accepts one. If it accepts none, `block` is
+    /// what it made of the best.
+    fn decode(&mut self, llrs: &[T], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool;
+}
