@@ -5,6 +5,7 @@
 //! safe to call. It is fast only when inlined into [`Isa::run`], hence `#[inline(always)]` on all
 //! that is generic over these traits.
 
+mod across;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -19,6 +20,7 @@ pub mod transpose;
 
 use bytemuck::Pod;
 
+pub use across::{Across, AcrossElement, WithAcross};
 pub use dispatch::{InstructionSet, WithLanes};
 pub use element::{Element, Llr, Llrs, MAX_LLR};
 pub use memory::{Arena, OutOfMemory, zeroed};

@@ -4,6 +4,8 @@
 //! The metric is max-log. Every result equals that of the same plan with a frame in each lane, bit
 //! for bit, also on ties and in saturation.
 
+pub mod llrs;
+
 use convpolar_lanes::OutOfMemory;
 
 /// The bytes that a frame's buffer is aligned to, and that can be read beyond its last LLR.

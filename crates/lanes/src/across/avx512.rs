@@ -1,0 +1,68 @@
+//! Operations across the lanes of AVX-512.
+
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::Across;
+use crate::avx512::Avx512;
+use crate::bits::low_bits;
+use crate::{Element, Isa, Lanes, intrinsics};
+
+type Reg = __m512i;
+
+impl<T: Element> Across for Avx512<T>
+where
+    Self: Lanes<Llr = T, Reg = Reg>,
+{
+    intrinsics! {
+        fn xor(a: Reg, b: Reg) -> Reg = _mm512_xor_si512(a, b);
+        fn and(a: Reg, b: Reg) -> Reg = _mm512_and_si512(a, b);
+        fn choose(flags: Reg, if_clear: Reg, if_set: Reg) -> Reg =
+            _mm512_ternarylogic_epi32::<0xCA>(flags, if_set, if_clear);
+        // A comparison would go through a mask register, which takes three times as long.
+        fn hard(llrs: Reg) -> Reg = match size_of::<T>() {
+            // A shuffle gives 0 where the index has its top bit set.
+            1 => _mm512_xor_si512(_mm512_shuffle_epi8(_mm512_set1_epi8(-1), llrs), _mm512_set1_epi8(-1)),
+            2 => _mm512_srai_epi16::<15>(llrs),
+            // Adding 0 turns -0 into 0.
+            _ => _mm512_srai_epi32::<31>(cast(_mm512_add_ps(cast(llrs), _mm512_setzero_ps()))),
+        };
+        fn top_bits(a: Reg) -> u64 = match size_of::<T>() {
+            1 => _mm512_movepi8_mask(a),
+            2 => _mm512_movepi16_mask(a).into(),
+            _ => _mm512_movepi32_mask(a).into(),
+        };
+        fn zero_bits(llrs: Reg) -> u64 = match size_of::<T>() {
+            1 => _mm512_testn_epi8_mask(llrs, llrs),
+            2 => _mm512_testn_epi16_mask(llrs, llrs).into(),
+            _ => _mm512_testn_epi32_mask(llrs, _mm512_set1_epi32(i32::MAX)).into(),
+        };
+        fn route(order: Reg, from: u64, to: u64) -> Option<Reg> = {
+            let unmoved = cast(*super::COUNTING.first_chunk::<64>()?);
+            Some(match size_of::<T>() {
+                1 => _mm512_mask_expand_epi8(order, to, _mm512_mask_compress_epi8(unmoved, from, unmoved)),
+                2 => _mm512_mask_expand_epi16(order, to as u32, _mm512_mask_compress_epi16(unmoved, from as u32, unmoved)),
+                _ => _mm512_mask_expand_epi32(order, to as u16, _mm512_mask_compress_epi32(unmoved, from as u16, unmoved)),
+            })
+        };
+        fn extract(word: u64, mask: u64) -> u64 = _pext_u64(word, mask);
+        fn first_bits(mask: u64, count: u32) -> u64 = _pdep_u64(low_bits(count as usize), mask);
+    }
+
+    #[inline(always)]
+    fn swap(self, a: Reg, distance: usize) -> Reg {
+        self.permute(&[a], self.xor(self.unmoved(0), self.bytes((distance * size_of::<T>()) as u8)), 2 * distance)
+    }
+
+    #[inline(always)]
+    fn permute<const R: usize>(self, from: &[Reg; R], order: Reg, span: usize) -> Reg {
+        if R > 1 || span * size_of::<T>() > 16 {
+            return self.gather(from, order);
+        }
+        // SAFETY: `self` exists only if the CPU has AVX-512BW.
+        unsafe { _mm512_shuffle_epi8(from[0], order) }
+    }
+}

@@ -1,0 +1,175 @@
+//! Operations across the lanes of a register, for decoders whose lanes are the LLRs of one frame.
+//!
+//! Two more things can be in a register here. *Flags* have all bits of a lane set or all clear. An
+//! *order* says where each lane is to be copied from: each byte holds the number of its source byte.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
+
+use super::portable::Portable;
+use super::{InstructionSet, Lanes, Word};
+#[cfg(target_arch = "x86_64")]
+use super::{avx2::Avx2, avx512::Avx512};
+
+/// Byte `i` is `i`.
+const COUNTING: [u8; 256] = {
+    let mut bytes = [0; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        bytes[byte] = byte as u8;
+        byte += 1;
+    }
+    bytes
+};
+
+/// Row `k` has the bytes set whose numbers have bit `k` clear.
+const LOWER: [[u8; 64]; 8] = {
+    let mut rows = [[0; 64]; 8];
+    let mut at = 0;
+    while at < 8 * 64 {
+        rows[at / 64][at % 64] = if (at % 64) >> (at / 64) & 1 == 0 { !0 } else { 0 };
+        at += 1;
+    }
+    rows
+};
+
+/// Lanes that can meet each other. Every `distance` and `span` is a power of two.
+pub trait Across: Lanes {
+    /// Whether the back end is the portable one, where moving lanes is slow.
+    const IS_PORTABLE: bool = false;
+
+    /// The bitwise sum.
+    fn xor(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The bitwise product.
+    fn and(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// Flags for the LLRs that favour 1.
+    fn hard(self, llrs: Self::Reg) -> Self::Reg;
+    /// The top bit of each lane.
+    fn top_bits(self, a: Self::Reg) -> u64;
+    /// A bit for each LLR that is 0.
+    fn zero_bits(self, llrs: Self::Reg) -> u64;
+    /// Exchanges lane `i` with lane `i ^ distance`.
+    fn swap(self, a: Self::Reg, distance: usize) -> Self::Reg;
+    /// The lanes of `from` that `order` names. `R` is 1, 2 or 4. If it is 1,
+    /// no lane may leave its aligned group of `span` lanes.
+    fn permute<const R: usize>(self, from: &[Self::Reg; R], order: Self::Reg, span: usize) -> Self::Reg;
+
+    /// Changes `order` so that the lanes of `to` are copied from those of `from`, first from first.
+    /// It is `None` unless the back end has instructions for that.
+    #[inline(always)]
+    fn route(self, _order: Self::Reg, _from: u64, _to: u64) -> Option<Self::Reg> {
+        None
+    }
+
+    /// The bits of `word` that `mask` has, moved together.
+    #[inline(always)]
+    fn extract(self, word: u64, mut mask: u64) -> u64 {
+        let (mut result, mut count) = (0, 0);
+        while mask != 0 {
+            let later = mask & mask.wrapping_add(mask & mask.wrapping_neg());
+            let (run, start) = (mask ^ later, mask.trailing_zeros());
+            result |= (word & run) >> (start - count);
+            count += 64 - run.leading_zeros() - start;
+            mask = later;
+        }
+        result
+    }
+
+    /// The lowest `count` set bits of `mask`, or all if it has fewer.
+    #[inline(always)]
+    fn first_bits(self, mask: u64, count: u32) -> u64 {
+        mask ^ (0..count).fold(mask, |rest, _| rest & rest.wrapping_sub(1))
+    }
+
+    /// Takes each lane from one of two registers.
+    #[inline(always)]
+    fn choose(self, flags: Self::Reg, if_clear: Self::Reg, if_set: Self::Reg) -> Self::Reg {
+        self.xor(if_clear, self.and(flags, self.xor(if_clear, if_set)))
+    }
+
+    /// As [`select`](Lanes::select), and always inlined.
+    #[inline(always)]
+    fn pick(self, mask: Self::Mask, if_clear: Self::Reg, if_set: Self::Reg) -> Self::Reg {
+        self.select(mask, if_clear, if_set)
+    }
+
+    /// Takes lane `i` from one of two registers by bit `i` of `bits`.
+    #[inline(always)]
+    fn blend(self, bits: u64, if_clear: Self::Reg, if_set: Self::Reg) -> Self::Reg {
+        self.select(self.mask(Self::Word::low(bits)), if_clear, if_set)
+    }
+
+    /// As [`llr_flip`](Lanes::llr_flip), from flags.
+    #[inline(always)]
+    fn negate(self, flags: Self::Reg, llrs: Self::Reg) -> Self::Reg {
+        if <Self::Llr as super::Element>::IS_FLOAT {
+            self.xor(llrs, self.and(flags, self.llr_neg(self.zero())))
+        } else {
+            self.llr_sub(self.xor(llrs, flags), flags)
+        }
+    }
+
+    /// The register that `values` begin with.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn load<T: bytemuck::Pod>(self, values: &[T]) -> Self::Reg {
+        assert!(size_of_val(values) >= size_of::<Self::Reg>());
+        // SAFETY: there are enough bytes, and any bytes are a register.
+        unsafe { values.as_ptr().cast::<Self::Reg>().read_unaligned() }
+    }
+
+    /// `byte` in every byte.
+    #[inline(always)]
+    fn bytes(self, byte: u8) -> Self::Reg {
+        self.load(&[byte; 64])
+    }
+
+    /// Flags for the lanes `i` that are below `i ^ distance`.
+    #[inline(always)]
+    fn lower(self, distance: usize) -> Self::Reg {
+        let row = (distance * size_of::<Self::Llr>()).trailing_zeros() as usize % LOWER.len();
+        self.load(&LOWER[row])
+    }
+
+    /// The order that leaves the lanes of register number `part` where they are.
+    #[inline(always)]
+    fn unmoved(self, part: usize) -> Self::Reg {
+        self.load(&COUNTING[part * size_of::<Self::Reg>()..])
+    }
+}
+
+/// Something to do once the back end is known, with its lanes of `T` at hand.
+pub trait WithAcross<T> {
+    /// What the work gives.
+    type Output;
+
+    /// Does the work.
+    fn call<L: Across<Llr = T>>(self, lanes: L) -> Self::Output;
+}
+
+/// What lanes that are [`Across`] can hold.
+pub trait AcrossElement: super::Element {
+    /// Does `work` on the back end `set`, or on the next narrower one that the CPU has.
+    fn with_across<W: WithAcross<Self>>(set: InstructionSet, work: W) -> W::Output;
+}
+
+macro_rules! across_elements {
+    ($($type:ty),+) => {$(
+        impl AcrossElement for $type {
+            #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+            fn with_across<W: WithAcross<Self>>(set: InstructionSet, work: W) -> W::Output {
+                #[cfg(target_arch = "x86_64")]
+                if let Some(lanes) = Avx512::<Self>::detect().filter(|_| set == InstructionSet::Avx512) {
+                    return work.call(lanes);
+                } else if let Some(lanes) = Avx2::<Self>::detect().filter(|_| set != InstructionSet::Portable) {
+                    return work.call(lanes);
+                }
+                work.call(Portable::<Self>::new())
+            }
+        }
+    )+};
+}
+across_elements!(f32, i16, i8);

@@ -1,0 +1,142 @@
+//! List decoding of the plain polar code.
+//!
+//! A lane holds one LLR of one path: LLR `i` of path `p` is lane `i * span + p` of its node's rows.
+//! So moving the paths is one shuffle for each row. Nothing is moved at a fork. Each node tells its
+//! parent by what order the paths have moved within it, and the parent applies that as it reads.
+
+mod walk;
+
+use std::sync::Arc;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use convpolar_lanes::{Across, Arena, OutOfMemory, zeroed};
+use walk::{Run, Walk};
+
+use super::packed::{deliver, information_words, pack, transform_between, transform_word};
+use super::paths::Ranking;
+use super::row::{Row, every, };
+use crate::{Machine, Program};
+
+pub(super) fn lower<L: Across>(lanes: L, frozen: &[bool], list: usize) -> Option<Box<dyn Program<L::Llr>>> {
+    // A quarter of the code must fill a row.
+    let span = list.next_power_of_two().max(4 * L::COUNT / frozen.len());
+    let code = Arc::new(Code { runs: Run::all(frozen), information: information_words(frozen), list, span });
+    let parts = span.div_ceil(L::COUNT);
+    Some(if parts == 1 {
+        if const { size_of::<L::Llr>() == 1 && L::COUNT == 64 } {
+            match span {
+                4 => return Some(Box::new(List::<L, 1, 4> { lanes, code })),
+                8 => return Some(Box::new(List::<L, 1, 8> { lanes, code })),
+                16 => return Some(Box::new(List::<L, 1, 16> { lanes, code })),
+                32 => return Some(Box::new(List::<L, 1, 32> { lanes, code })),
+                _ => {}
+            }
+        }
+        Box::new(List::<L, 1, 0> { lanes, code })
+    } else if const { L::COUNT <= 32 && !L::IS_PORTABLE } && parts == 2 {
+        Box::new(List::<L, 2, 0> { lanes, code })
+    } else if const { L::COUNT <= 16 && size_of::<L::Llr>() == 4 && !L::IS_PORTABLE } && parts == 4 {
+        Box::new(List::<L, 4, 0> { lanes, code })
+    } else {
+        return None;
+    })
+}
+
+struct Code {
+    runs: Vec<Run>,
+    information: Vec<u64>,
+    list: usize,
+    /// The lanes of one LLR of all paths.
+    span: usize,
+}
+
+/// A row is `R` registers. `SPAN` is the span, or 0 if this code is compiled for any span.
+#[derive(Clone)]
+struct List<L, const R: usize, const SPAN: usize> {
+    lanes: L,
+    code: Arc<Code>,
+}
+
+struct Buffers<L: Across, const R: usize, const SPAN: usize> {
+    program: List<L, R, SPAN>,
+    /// The flags of all inputs, and then the LLRs, where a node of `n` rows has rows `n..2n`.
+    rows: Arena<Row<L, R>>,
+    /// The codewords of all paths, with a bit for each lane.
+    codewords: Vec<u64>,
+    /// The inputs of one path, and room for its information inputs.
+    inputs: Vec<u64>,
+    spare: Vec<u64>,
+}
+
+impl<L: Across, const R: usize, const SPAN: usize> Program<L::Llr> for List<L, R, SPAN> {
+    fn machine(&self) -> Result<Box<dyn Machine<L::Llr>>, OutOfMemory> {
+        let Code { runs, information, span, .. } = &*self.code;
+        let count: usize = information.iter().map(|word| word.count_ones() as usize).sum();
+        Ok(Box::new(Buffers {
+            program: self.clone(),
+            rows: Arena::new(3 * (runs.len() * span / (R * L::COUNT)))?,
+            codewords: zeroed(information.len() * span)?,
+            inputs: zeroed(information.len())?,
+            spare: zeroed(count.div_ceil(64) + 1)?,
+        }))
+    }
+}
+
+impl<L: Across, const R: usize, const SPAN: usize> Machine<L::Llr> for Buffers<L, R, SPAN> {
+    fn decode(&mut self, llrs: &[L::Llr], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
+        let (l, code) = (self.program.lanes, &*self.program.code);
+        let ranking: Ranking = l.run(
+            #[inline(always)]
+            || {
+                let span = if R > 1 { R * L::COUNT } else if SPAN > 0 { SPAN } else { code.span };
+                let rows = self.rows.registers();
+                let (flags, tables) = rows.split_at_mut(rows.len() / 3);
+                spread::<L, R>(l, llrs, span, &mut tables[flags.len()..]);
+                let ranking = Walk::<L, R>::decode(l, &code.runs, code.list, span, tables, flags);
+                pack(l, flags.as_flattened(), &mut self.codewords);
+                ranking
+            },
+        );
+        let mut read = |path, block: &mut [u64]| read_path(l, code, &self.codewords, path, &mut self.inputs, block);
+        ranking.offer(&mut read, check, block, &mut self.spare)
+    }
+}
+
+/// Gives every path the channel's LLRs.
+#[inline(always)]
+fn spread<L: Across, const R: usize>(l: L, llrs: &[L::Llr], span: usize, rows: &mut [Row<L, R>]) {
+    if span >= L::COUNT {
+        for (number, row) in rows.iter_mut().enumerate() {
+            *row = [l.splat(llrs[number]); R];
+        }
+        return;
+    }
+    let (unmoved, mut order) = ([l.unmoved(0)], [l.zero()]);
+    for (lane, source) in cast_slice_mut::<_, L::Llr>(&mut order).iter_mut().enumerate() {
+        *source = cast_slice(&unmoved)[lane >> span.ilog2()];
+    }
+    let step = L::COUNT >> span.ilog2();
+    for (number, row) in rows.iter_mut().enumerate() {
+        row[0] = l.permute(&[l.load(&llrs[number * step..])], order[0], L::COUNT);
+    }
+}
+
+/// Writes the information inputs of the path in lane `path` into `block`.
+#[inline(never)]
+fn read_path<L: Across>(l: L, code: &Code, codewords: &[u64], path: usize, inputs: &mut [u64], block: &mut [u64]) {
+    l.run(
+        #[inline(always)]
+        || {
+            let (own, count) = (every(code.span) << path, 64 >> code.span.ilog2());
+            for (number, word) in inputs.iter_mut().enumerate() {
+                let mut codeword = 0;
+                for &all in &codewords[number * code.span..][..code.span] {
+                    codeword = (codeword | l.extract(all, own)).rotate_right(count);
+                }
+                *word = transform_word(codeword, 64);
+            }
+            transform_between(inputs);
+            deliver(l, inputs, &code.information, block);
+        },
+    );
+}

@@ -1,0 +1,284 @@
+//! The walk of a list through the tree of the plain polar code.
+//!
+//! A node is *small* if it has at most one row. The walk keeps the LLRs and flags of its present
+//! small node in registers, repeated all over the row if they do not fill it.
+
+use convpolar_lanes::{Across, Element};
+
+use crate::llrs::paths::{Paths, Ranking};
+use crate::llrs::row::{Row, add_flipped, both_sums, last_quarter, row, row_bits};
+
+/// More than the height of any root.
+const HEIGHTS: usize = 32;
+
+/// The highest node that begins at an input and has only inputs of its kind. It is at most a quarter
+/// of the code, because the last quarter does not follow from the LLRs of its parent.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    kind: Kind,
+    height: u8,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// Frozen, and before the first fork: with one path, there is nothing to charge.
+    Leading,
+    Frozen,
+    Information,
+}
+
+impl Run {
+    pub fn all(frozen: &[bool]) -> Vec<Self> {
+        let leading = frozen.iter().take_while(|&&is_frozen| is_frozen).count();
+        let (mut runs, mut length) = (vec![Self { kind: Kind::Leading, height: 0 }; frozen.len()], 0usize);
+        for (input, run) in runs.iter_mut().enumerate().rev() {
+            length = if frozen.get(input + 1) == Some(&frozen[input]) { length + 1 } else { 1 };
+            run.height = length.ilog2().min((input | (frozen.len() / 4)).trailing_zeros()) as u8;
+            if input >= leading {
+                run.kind = if frozen[input] { Kind::Frozen } else { Kind::Information };
+            }
+        }
+        runs
+    }
+}
+
+pub(super) struct Walk<'a, L: Across, const R: usize> {
+    lanes: L,
+    paths: Paths<L, R>,
+    span: usize,
+    /// The height of a node of one row.
+    small: usize,
+    /// The LLRs of the nodes that are not small, and the flags of the finished ones.
+    tables: &'a mut [Row<L, R>],
+    all_flags: &'a mut [Row<L, R>],
+    saved: &'a mut Saved<Row<L, R>>,
+    /// The present node: its height, and its LLRs and flags if it is small.
+    height: usize,
+    llrs: Row<L, R>,
+    flags: Row<L, R>,
+    /// Whether the paths have moved in the present node, and if so by what order.
+    has_moved: bool,
+    order: Row<L, R>,
+}
+
+/// What is kept of each height while the walk is below it.
+struct Saved<T> {
+    /// The LLRs of a small node.
+    llrs: [T; 8],
+    /// The flags of a small first child.
+    flags: [T; 8],
+    /// Whether the paths moved in a first child, and if so by what order.
+    has_moved: [bool; HEIGHTS],
+    orders: [T; HEIGHTS],
+}
+
+impl<L: Across, const R: usize> Walk<'_, L, R> {
+    /// Decodes the channel in the second half of `tables`, and leaves the codewords in `all_flags`.
+    #[inline(always)]
+    pub fn decode(
+        l: L,
+        runs: &[Run],
+        list: usize,
+        span: usize,
+        tables: &mut [Row<L, R>],
+        all_flags: &mut [Row<L, R>],
+    ) -> Ranking {
+        let (zeros, root, small) = ([l.zero(); R], runs.len().ilog2() as usize, (R * L::COUNT / span).ilog2() as usize);
+        let mut walk = Walk {
+            lanes: l,
+            paths: Paths::new(l, list, span),
+            span,
+            small,
+            tables,
+            all_flags,
+            saved: &mut Saved { llrs: [zeros; 8], flags: [zeros; 8], has_moved: [false; HEIGHTS], orders: [zeros; HEIGHTS] },
+            height: root,
+            llrs: zeros,
+            flags: zeros,
+            has_moved: false,
+            order: zeros,
+        };
+        let mut input = 0;
+        loop {
+            walk.decide(input, runs[input]);
+            input += 1 << walk.height;
+            while input >> walk.height & 1 == 0 {
+                walk.finish_parent(input);
+            }
+            if input == runs.len() {
+                return walk.paths.ranking();
+            }
+            walk.begin_second_child(input, root);
+        }
+    }
+
+    /// The rows of a node of the present height, which is not below that of one row.
+    #[inline(always)]
+    fn rows(&self) -> usize {
+        1 << (self.height - self.small)
+    }
+
+    /// Goes down from the present node, which begins at `input`, until a node can be decided.
+    #[inline(always)]
+    fn decide(&mut self, input: usize, run: Run) {
+        let (l, reach) = (self.lanes, usize::from(run.height));
+        let at_once = match run.kind {
+            Kind::Leading => reach,
+            Kind::Frozen if !L::Llr::IS_FLOAT => reach,
+            _ => 0,
+        };
+        self.has_moved = false;
+        loop {
+            if self.height <= at_once && (run.kind != Kind::Frozen || self.charge()) {
+                break;
+            }
+            self.begin_first_child();
+        }
+        self.flags = [l.zero(); R];
+        if run.kind == Kind::Information {
+            let order;
+            (self.flags, order) = self.paths.fork(&self.llrs);
+            if let Some(order) = order {
+                (self.has_moved, self.order) = (true, order);
+            } else if reach > 0 && row_bits!(R, |part| l.zero_bits(self.llrs[part])) == 0 {
+                // The first input of a node has the least of its magnitudes, and no later one has
+                // less. So there is no contest in the whole node, and it takes its hard decisions.
+                self.height = reach;
+                if reach <= self.small {
+                    self.flags = row!(l, |part| l.hard(self.saved.llrs[reach % 8][part]));
+                } else {
+                    let rows = self.rows();
+                    let (flags, llrs) = (&mut self.all_flags[input >> self.small..][..rows], &self.tables[rows..][..rows]);
+                    for i in 0..rows {
+                        flags[i] = row!(l, |part| l.hard(llrs[i][part]));
+                    }
+                }
+            }
+        } else if self.height > self.small {
+            let rows = self.rows();
+            self.all_flags[input >> self.small..][..rows].fill(self.flags);
+        }
+        if self.height == self.small {
+            self.all_flags[input >> self.small] = self.flags;
+        }
+    }
+
+    /// Charges the paths for the present node, which is frozen, unless it must go child by child.
+    #[inline(always)]
+    fn charge(&mut self) -> bool {
+        let l = self.lanes;
+        let mut sum = row!(l, |part| self.paths.penalty(self.llrs[part]));
+        if !L::Llr::IS_FLOAT && self.height > 0 {
+            if self.height > self.small {
+                // The last row is the one in registers.
+                for llrs in &self.tables[self.rows()..2 * self.rows() - 1] {
+                    sum = row!(l, |part| l.add(sum[part], self.paths.penalty(llrs[part])));
+                }
+            }
+            for height in 0..self.height.min(self.small) {
+                sum[0] = l.add(sum[0], l.swap(sum[0], self.span << height));
+            }
+            if !self.paths.can_charge_at_once(&sum) {
+                return false;
+            }
+        }
+        self.paths.charge(&sum);
+        true
+    }
+
+    #[inline(always)]
+    fn begin_first_child(&mut self) {
+        let l = self.lanes;
+        self.height -= 1;
+        if self.height < self.small {
+            self.saved.llrs[(self.height + 1) % 8] = self.llrs;
+            self.llrs[0] = l.llr_check(self.llrs[0], l.swap(self.llrs[0], self.span << self.height));
+            return;
+        }
+        let rows = self.rows();
+        let (own, first, second) = with_parent(self.tables, rows);
+        for i in 0..rows {
+            self.llrs = row!(l, |part| l.llr_check(first[i][part], second[i][part]));
+            own[i] = self.llrs;
+        }
+    }
+
+    /// Goes from a finished first child to the second, which begins at `input`.
+    #[inline(always)]
+    fn begin_second_child(&mut self, input: usize, root: usize) {
+        let (l, paths, order, has_moved) = (self.lanes, &self.paths, &self.order, self.has_moved);
+        self.saved.has_moved[self.height % HEIGHTS] = has_moved;
+        self.saved.orders[self.height % HEIGHTS] = *order;
+        if self.height < self.small {
+            self.saved.flags[self.height % 8] = self.flags;
+            let [mut if_clear, mut if_set] = both_sums(l, self.saved.llrs[(self.height + 1) % 8][0], self.span << self.height);
+            if has_moved {
+                (if_clear, if_set) = (paths.permute(&[if_clear; R], order)[0], paths.permute(&[if_set; R], order)[0]);
+            }
+            self.llrs[0] = l.choose(self.flags[0], if_clear, if_set);
+            return;
+        }
+        let rows = self.rows();
+        if input == 3 << (root - 2) {
+            for i in 0..rows {
+                let (mut half, third) = ([self.all_flags[i], self.all_flags[i + rows]], self.all_flags[i + 2 * rows]);
+                if has_moved {
+                    half = [paths.permute(&half[0], order), paths.permute(&half[1], order)];
+                }
+                let channel = [4 * rows + i, 5 * rows + i, 6 * rows + i, 7 * rows + i];
+                // All paths have the same channel, so any register of a row will do.
+                let channel = [self.tables[channel[0]][0], self.tables[channel[1]][0], self.tables[channel[2]][0], self.tables[channel[3]][0]];
+                self.llrs = row!(l, |part| last_quarter(l, channel, [half[0][part], half[1][part]], third[part]));
+                self.tables[rows + i] = self.llrs;
+            }
+            return;
+        }
+        let flags = &self.all_flags[(input >> self.small) - rows..][..rows];
+        let (own, first, second) = with_parent(self.tables, rows);
+        let has_moved = has_moved && self.height + 1 < root;
+        for i in 0..rows {
+            let (mut first, mut second) = (first[i], second[i]);
+            if has_moved {
+                (first, second) = (paths.permute(&first, order), paths.permute(&second, order));
+            }
+            self.llrs = row!(l, |part| add_flipped(l, flags[i][part], first[part], second[part]));
+            own[i] = self.llrs;
+        }
+    }
+
+    /// Goes from a finished second child, which stops at `end`, to its parent.
+    #[inline(always)]
+    fn finish_parent(&mut self, end: usize) {
+        let (l, paths, order) = (self.lanes, &self.paths, &self.order);
+        if self.height < self.small {
+            let mut first = self.saved.flags[self.height % 8];
+            if self.has_moved {
+                first = paths.permute(&first, order);
+            }
+            self.flags[0] = l.xor(self.flags[0], l.and(first[0], l.lower(self.span << self.height)));
+            if self.height + 1 == self.small {
+                self.all_flags[(end >> self.small) - 1] = self.flags;
+            }
+        } else {
+            let rows = self.rows();
+            let (first, second) = self.all_flags[(end >> self.small) - 2 * rows..][..2 * rows].split_at_mut(rows);
+            for i in 0..rows {
+                let moved = if self.has_moved { paths.permute(&first[i], order) } else { first[i] };
+                first[i] = row!(l, |part| l.xor(moved[part], second[i][part]));
+            }
+        }
+        if self.saved.has_moved[self.height % HEIGHTS] {
+            let earlier = &self.saved.orders[self.height % HEIGHTS];
+            self.order = if self.has_moved { paths.permute(earlier, order) } else { *earlier };
+            self.has_moved = true;
+        }
+        self.height += 1;
+    }
+}
+
+/// The LLRs of a node of `rows` rows, and the halves of its parent's.
+#[inline(always)]
+fn with_parent<T>(tables: &mut [T], rows: usize) -> (&mut [T], &[T], &[T]) {
+    let (own, parent) = tables[rows..4 * rows].split_at_mut(rows);
+    (own, &parent[..rows], &parent[rows..][..rows])
+}

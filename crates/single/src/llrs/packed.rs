@@ -1,0 +1,62 @@
+//! From a codeword to the information inputs, 64 bits to a word.
+
+use convpolar_lanes::{Across, Word};
+
+use super::row::{lower_bits, unrolled};
+
+/// A word for every 64 inputs, with the bits of the information inputs set.
+pub(super) fn information_words(frozen: &[bool]) -> Vec<u64> {
+    let word = |inputs: &[bool]| inputs.iter().rev().fold(0, |word, &is_frozen| word << 1 | u64::from(!is_frozen));
+    frozen.chunks(64).map(word).collect()
+}
+
+/// Writes a bit for each lane of `flags` into `words`.
+#[inline(always)]
+pub(super) fn pack<L: Across>(l: L, flags: &[L::Reg], words: &mut [u64]) {
+    let words: &mut [L::Word] = bytemuck::cast_slice_mut(words);
+    for (number, word) in words[..flags.len()].iter_mut().enumerate() {
+        *word = L::Word::low(l.top_bits(flags[number]));
+    }
+}
+
+/// The plain polar circuit on each run of `size` bits. It is its own inverse.
+#[inline(always)]
+pub(super) fn transform_word(mut word: u64, size: usize) -> u64 {
+    const LOWER: [u64; 6] = [lower_bits(1), lower_bits(2), lower_bits(4), lower_bits(8), lower_bits(16), lower_bits(32)];
+    unrolled!(step below 6 => if 1 << step < size {
+        word ^= word >> (1 << step) & LOWER[step];
+    });
+    word
+}
+
+/// The steps of the plain polar circuit that go from one word to another.
+#[inline(always)]
+pub(super) fn transform_between(words: &mut [u64]) {
+    let mut distance = 1;
+    while distance < words.len() {
+        let mut word = 0;
+        while word < words.len() {
+            words[word] ^= words[word + distance];
+            word = (word + 1 + distance) & !distance;
+        }
+        distance *= 2;
+    }
+}
+
+/// Writes the bits of `inputs` that `information` has one after another into `block`, and then zeros.
+#[inline(always)]
+pub(super) fn deliver<L: Across>(l: L, inputs: &[u64], information: &[u64], block: &mut [u64]) {
+    let (mut count, mut pending) = (0, 0);
+    for (word, &mask) in information.iter().enumerate() {
+        let (bits, used) = (l.extract(inputs[word], mask), count % 64);
+        pending |= bits << used;
+        block[count / 64] = pending;
+        let total = used + mask.count_ones() as usize;
+        if total >= 64 {
+            pending = bits >> 1 >> (63 - used);
+        }
+        count += total - used;
+    }
+    block[count / 64] = pending;
+    block[count.div_ceil(64)] = 0;
+}

@@ -1,0 +1,110 @@
+//! The contest at a fork: which copies enter the list, and whose lanes they take.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use convpolar_lanes::Across;
+use convpolar_lanes::bits::low_bits;
+
+use super::Paths;
+use crate::llrs::row::{Row, below, blend, every, lower_bits, row, row_bits};
+
+/// The lanes on one side of a contest. Those strictly on the wrong side of the cut-off *must*
+/// change. Those at it *may*, and the first of them do if the other side has more that must.
+#[derive(Clone, Copy)]
+struct Side {
+    must: u64,
+    may: u64,
+}
+
+impl Side {
+    /// Takes out the lane whose turn it is.
+    #[inline(always)]
+    fn take(&mut self) -> usize {
+        let lane = if self.must != 0 { self.must } else { self.may }.trailing_zeros() % 64;
+        (self.must, self.may) = (self.must & !(1 << lane), self.may & !(1 << lane));
+        lane as usize
+    }
+
+    /// The lanes that meet those of `other` that must change for the same reason, and then the rest.
+    #[inline(always)]
+    fn rounds<L: Across>(self, l: L, other: Self) -> [u64; 2] {
+        let (own_count, other_count) = (self.must.count_ones(), other.must.count_ones());
+        let first = l.first_bits(self.must, other_count);
+        [first, self.must ^ first | l.first_bits(self.may, other_count.saturating_sub(own_count))]
+    }
+}
+
+impl<L: Across, const R: usize> Paths<L, R> {
+    /// Picks the survivors among the paths and their copies, which cost `worse`. Returns the order
+    /// that they move by, and the lanes that copies take.
+    #[inline(always)]
+    pub(super) fn contest(&mut self, worse: &Row<L, R>) -> (Row<L, R>, u64) {
+        let (l, alive, cut_off) = (self.lanes, low_bits(self.alive), self.cut_off(worse));
+        (self.alive, self.worst) = (self.list.min(2 * self.alive), cut_off);
+        let must = row_bits!(R, |part| below(l, cut_off, self.costs[part])) & alive;
+        let may = !row_bits!(R, |part| below(l, self.costs[part], cut_off)) & alive & !must;
+        let leaving = Side { must: must | low_bits(self.alive) & !alive, may };
+        let must = row_bits!(R, |part| below(l, worse[part], cut_off)) & alive;
+        let may = !row_bits!(R, |part| below(l, cut_off, worse[part])) & alive & !must;
+        self.pair(leaving, Side { must, may })
+    }
+
+    #[inline(always)]
+    fn pair(&self, mut leaving: Side, mut entering: Side) -> (Row<L, R>, u64) {
+        let (l, groups) = (self.lanes, every(self.span));
+        let unmoved = row!(l, |part| l.unmoved(part));
+        let (to, from) = (leaving.rounds(l, entering), entering.rounds(l, leaving));
+        if R == 1
+            && let Some(order) = l.route(unmoved[0], from[0] * groups, to[0] * groups)
+            && let Some(order) = l.route(order, from[1] * groups, to[1] * groups)
+        {
+            return ([order; R], (to[0] | to[1]) * groups);
+        }
+        let (mut order, mut taken) = (unmoved, 0);
+        while leaving.must | entering.must != 0 {
+            let (lane, source) = (leaving.take(), entering.take());
+            taken |= groups << lane;
+            if R == 1 {
+                let moved = l.xor(unmoved[0], l.bytes(((lane ^ source) * size_of::<L::Llr>()) as u8));
+                order[0] = blend(l, groups << lane, 0, order[0], moved);
+            } else {
+                cast_slice_mut::<_, L::Llr>(&mut order)[lane] = cast_slice(&unmoved)[source];
+            }
+        }
+        (order, taken)
+    }
+
+    /// The highest cost that stays in the list. With the paths sorted one way and the copies the
+    /// other, the `span` least costs are the minima of the two. Lanes beyond the list count as paths
+    /// of cost 0, so that `list` real ones are among those.
+    #[inline(always)]
+    fn cut_off(&self, worse: &Row<L, R>) -> L::Reg {
+        let l = self.lanes;
+        let mut both = [row!(l, |part| l.and(self.costs[part], self.listed[part])), *worse];
+        // A bitonic sort, spelt out so that every distance is a constant.
+        macro_rules! merges {
+            ($($run:literal: $($distance:literal)+;)+) => {$(
+                if const { $run <= R * L::COUNT } && $run <= self.span {
+                    $(both = [exchange(l, both[0], $distance, lower_bits($run)), exchange(l, both[1], $distance, !lower_bits($run))];)+
+                }
+            )+};
+        }
+        merges! {
+            2: 1;
+            4: 2 1;
+            8: 4 2 1;
+            16: 8 4 2 1;
+            32: 16 8 4 2 1;
+            64: 32 16 8 4 2 1;
+        }
+        self.extreme::<true>(row!(l, |part| l.min(both[0][part], both[1][part])))
+    }
+}
+
+/// Orders each pair of lanes at `distance`: rising in the lanes of `rising`, and falling in the others.
+#[inline(always)]
+fn exchange<L: Across, const R: usize>(l: L, row: Row<L, R>, distance: usize, rising: u64) -> Row<L, R> {
+    row!(l, |part| {
+        let other = if distance < L::COUNT { l.swap(row[part], distance) } else { row[part ^ (distance / L::COUNT)] };
+        blend(l, lower_bits(distance) ^ rising, part, l.min(row[part], other), l.max(row[part], other))
+    })
+}

@@ -1,0 +1,166 @@
+//! The paths of a list: their costs, and how they fork.
+//!
+//! A path has one of `span` lanes, and that group of lanes is repeated all over a row. At a fork
+//! each path stays in its lane with its better bit. Where its other bit costs less than some path,
+//! a copy with that bit takes the worse path's lane.
+
+mod contest;
+
+use bytemuck::cast_slice;
+use convpolar_lanes::bits::low_bits;
+use convpolar_lanes::{Across, Element};
+
+use super::row::{Row, below, blend, every, row, row_bits, unrolled};
+
+pub(super) struct Paths<L: Across, const R: usize> {
+    lanes: L,
+    /// The most paths, and how many there are so far. They are in the first lanes.
+    list: usize,
+    alive: usize,
+    /// A power of two, at least `list`. A row of several registers has just that many lanes.
+    span: usize,
+    /// Each path's cost above the best; the highest cost in lanes without a path.
+    costs: Row<L, R>,
+    /// The highest cost in the first `list` lanes, in every lane.
+    worst: L::Reg,
+    /// Flags for the first `list` lanes.
+    listed: Row<L, R>,
+}
+
+impl<L: Across, const R: usize> Paths<L, R> {
+    #[inline(always)]
+    pub fn new(l: L, list: usize, span: usize) -> Self {
+        let worst = l.splat(L::Llr::HIGHEST_COST);
+        let costs = row!(l, |part| blend(l, every(span), part, worst, l.zero()));
+        let listed = row!(l, |part| blend(l, every(span) * low_bits(list), part, l.zero(), l.bytes(!0)));
+        Self { lanes: l, list, alive: 1, span, costs, worst, listed }
+    }
+
+    /// `row` after the paths have moved by `order`.
+    #[inline(always)]
+    pub fn permute(&self, row: &Row<L, R>, order: &Row<L, R>) -> Row<L, R> {
+        row!(self.lanes, |part| self.lanes.permute(row, order[part], self.span))
+    }
+
+    /// The highest, or else the lowest, of the costs in `row`, in every lane.
+    #[inline(always)]
+    fn extreme<const HIGHEST: bool>(&self, row: Row<L, R>) -> L::Reg {
+        let (l, mut value) = (self.lanes, row[0]);
+        unrolled!(part in [1, 2, 3] below R => {
+            value = if HIGHEST { l.max(value, row[part]) } else { l.min(value, row[part]) };
+        });
+        unrolled!(distance in [1, 2, 4, 8, 16, 32] below L::COUNT => if distance < self.span {
+            let other = l.swap(value, distance);
+            value = if HIGHEST { l.max(value, other) } else { l.min(value, other) };
+        });
+        value
+    }
+
+    /// What the bit 0 adds to a cost.
+    #[inline(always)]
+    pub fn penalty(&self, llrs: L::Reg) -> L::Reg {
+        self.lanes.llr_max(self.lanes.llr_neg(llrs), self.lanes.zero())
+    }
+
+    /// The highest cost in place of a penalty that has reached a saturated LLR.
+    #[inline(always)]
+    fn unless_sure(&self, penalty: L::Reg) -> L::Reg {
+        let l = self.lanes;
+        // One more than a saturated LLR has the top bit set.
+        if L::Llr::IS_FLOAT { penalty } else { l.max(penalty, l.hard(l.add(penalty, l.llr_abs(l.bytes(!0))))) }
+    }
+
+    /// Whether charging the sum of the `penalties` of a frozen node's integer LLRs is the same as
+    /// charging its inputs one by one. A check and a sum together have the penalties of their two
+    /// LLRs, so it is the same unless an LLR or a cost saturates on the way.
+    #[inline(always)]
+    pub fn can_charge_at_once(&self, penalties: &Row<L, R>) -> bool {
+        let (l, highest) = (self.lanes, self.lanes.bytes(!0));
+        let before = row_bits!(R, |part| below(l, self.costs[part], highest));
+        before == row_bits!(R, |part| below(l, l.add(self.costs[part], self.unless_sure(penalties[part])), highest))
+    }
+
+    /// Adds `penalties` to the costs, and takes out the least.
+    #[inline(always)]
+    pub fn charge(&mut self, penalties: &Row<L, R>) {
+        let l = self.lanes;
+        let costs = row!(l, |part| l.add(self.costs[part], penalties[part]));
+        let least = self.extreme::<false>(costs);
+        self.worst = self.relative(self.extreme::<true>(row!(l, |part| l.and(costs[part], self.listed[part]))), least);
+        self.costs = row!(l, |part| self.relative(costs[part], least));
+    }
+
+    /// A cost that has saturated may be any amount higher, so it stays. The highest float does so
+    /// by rounding. The best path cannot saturate, since it had cost 0.
+    #[inline(always)]
+    fn relative(&self, cost: L::Reg, least: L::Reg) -> L::Reg {
+        let (l, lowered) = (self.lanes, self.lanes.sub(cost, least));
+        if L::Llr::IS_FLOAT { lowered } else { l.pick(l.less(cost, l.bytes(!0)), cost, lowered) }
+    }
+
+    /// Forks on an input with these LLRs. Returns the flags of the paths' bits, and the order that
+    /// they have moved by, if there was a contest.
+    #[inline(always)]
+    pub fn fork(&mut self, llrs: &Row<L, R>) -> (Row<L, R>, Option<Row<L, R>>) {
+        let l = self.lanes;
+        let flags = row!(l, |part| l.hard(llrs[part]));
+        let worse = row!(l, |part| l.add(self.costs[part], self.unless_sure(l.llr_abs(llrs[part]))));
+        let entering = row_bits!(R, |part| below(l, worse[part], self.worst)) & low_bits(self.span);
+        if entering == 0 && self.alive == self.list {
+            return (flags, None);
+        }
+        let (order, taken) = self.contest(&worse);
+        let (worse, flags) = (self.permute(&worse, &order), self.permute(&flags, &order));
+        self.costs = row!(l, |part| blend(l, taken, part, self.costs[part], worse[part]));
+        (row!(l, |part| blend(l, taken, part, flags[part], l.xor(flags[part], l.bytes(!0)))), Some(order))
+    }
+
+    /// The paths with their final costs.
+    #[inline(always)]
+    pub fn ranking(&self) -> Ranking {
+        let costs = self.costs;
+        Ranking::new(&cast_slice::<_, L::Llr>(&costs)[..self.alive])
+    }
+}
+
+/// For each path, its cost and then its lane in the low byte.
+pub(super) struct Ranking {
+    keys: [u64; 64],
+    alive: usize,
+}
+
+impl Ranking {
+    #[inline(never)]
+    fn new<T: Element>(costs: &[T]) -> Self {
+        let mut keys = [0; 64];
+        for (lane, cost) in costs.iter().enumerate() {
+            keys[lane] = u64::from(cost.cost_rank()) << 8 | lane as u64;
+        }
+        Self { keys, alive: costs.len() }
+    }
+
+    /// Offers `check` the paths from the best one on, as [`Machine::decode`](crate::Machine::decode)
+    /// says. `read` writes the information inputs of the path in a lane. `spare` is as long as `block`.
+    pub fn offer(
+        mut self,
+        read: &mut dyn FnMut(usize, &mut [u64]),
+        check: &mut dyn FnMut(&mut [u64]) -> bool,
+        block: &mut [u64],
+        spare: &mut [u64],
+    ) -> bool {
+        let keys = &mut self.keys[..self.alive];
+        read(keys.iter().min().map_or(0, |best| best & 0xFF) as usize, block);
+        if check(block) {
+            return true;
+        }
+        keys.sort_unstable();
+        for key in &keys[1..] {
+            read((key & 0xFF) as usize, spare);
+            if check(spare) {
+                block[..spare.len()].copy_from_slice(spare);
+                return true;
+            }
+        }
+        false
+    }
+}
