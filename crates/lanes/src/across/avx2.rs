@@ -24,6 +24,7 @@ where
     Self: Lanes<Llr = T, Reg = Reg, Mask = Reg>,
 {
     intrinsics! {
+        fn bytes(byte: u8) -> Reg = _mm256_set1_epi8(byte as i8);
         fn xor(a: Reg, b: Reg) -> Reg = _mm256_xor_si256(a, b);
         fn and(a: Reg, b: Reg) -> Reg = _mm256_and_si256(a, b);
         fn top_bits(a: Reg) -> u64 = u64::from(match size_of::<T>() {

@@ -8,7 +8,6 @@ use bytemuck::cast;
 
 use super::Across;
 use crate::avx512::Avx512;
-use crate::bits::low_bits;
 use crate::{Element, Isa, Lanes, intrinsics};
 
 type Reg = __m512i;
@@ -18,6 +17,7 @@ where
     Self: Lanes<Llr = T, Reg = Reg>,
 {
     intrinsics! {
+        fn bytes(byte: u8) -> Reg = _mm512_set1_epi8(byte as i8);
         fn xor(a: Reg, b: Reg) -> Reg = _mm512_xor_si512(a, b);
         fn and(a: Reg, b: Reg) -> Reg = _mm512_and_si512(a, b);
         fn choose(flags: Reg, if_clear: Reg, if_set: Reg) -> Reg =
@@ -49,7 +49,7 @@ where
             })
         };
         fn extract(word: u64, mask: u64) -> u64 = _pext_u64(word, mask);
-        fn first_bits(mask: u64, count: u32) -> u64 = _pdep_u64(low_bits(count as usize), mask);
+        fn first_bits(mask: u64, count: u32) -> u64 = _pdep_u64(_bzhi_u64(!0, count), mask);
     }
 
     #[inline(always)]

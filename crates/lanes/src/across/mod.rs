@@ -41,6 +41,8 @@ pub trait Across: Lanes {
     /// Whether the back end is the portable one, where moving lanes is slow.
     const IS_PORTABLE: bool = false;
 
+    /// `byte` in every byte.
+    fn bytes(self, byte: u8) -> Self::Reg;
     /// The bitwise sum.
     fn xor(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     /// The bitwise product.
@@ -78,7 +80,7 @@ pub trait Across: Lanes {
         result
     }
 
-    /// The lowest `count` set bits of `mask`, or all if it has fewer.
+    /// The lowest `count` set bits of `mask`, or all if it has fewer. `count` is at most 64.
     #[inline(always)]
     fn first_bits(self, mask: u64, count: u32) -> u64 {
         mask ^ (0..count).fold(mask, |rest, _| rest & rest.wrapping_sub(1))
@@ -121,10 +123,13 @@ pub trait Across: Lanes {
         unsafe { values.as_ptr().cast::<Self::Reg>().read_unaligned() }
     }
 
-    /// `byte` in every byte.
+    /// Overwrites the beginning of `values`.
     #[inline(always)]
-    fn bytes(self, byte: u8) -> Self::Reg {
-        self.load(&[byte; 64])
+    #[allow(unsafe_code)]
+    fn store<T: bytemuck::Pod>(self, register: Self::Reg, values: &mut [T]) {
+        assert!(size_of_val(values) >= size_of::<Self::Reg>());
+        // SAFETY: there are enough bytes, and any bytes are values of `T`.
+        unsafe { values.as_mut_ptr().cast::<Self::Reg>().write_unaligned(register) }
     }
 
     /// Flags for the lanes `i` that are below `i ^ distance`.

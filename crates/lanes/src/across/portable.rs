@@ -26,6 +26,11 @@ where
     const IS_PORTABLE: bool = true;
 
     #[inline(always)]
+    fn bytes(self, byte: u8) -> Reg {
+        Reg::splat(byte)
+    }
+
+    #[inline(always)]
     fn xor(self, a: Reg, b: Reg) -> Reg {
         a ^ b
     }

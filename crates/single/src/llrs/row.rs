@@ -1,5 +1,6 @@
 //! A *row* is `R` registers that are worked on as one.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use convpolar_lanes::{Across, Isa};
 
 pub(super) type Row<L, const R: usize> = [<L as Isa>::Reg; R];
@@ -89,4 +90,33 @@ pub(super) const fn every(period: usize) -> u64 {
 #[inline(always)]
 pub(super) const fn lower_bits(distance: usize) -> u64 {
     if distance < 64 { every(2 * distance) * ((1 << distance) - 1) } else { !0 }
+}
+
+/// Repeats each of `llrs` over `span` lanes of `rows`, once for each path.
+#[inline(always)]
+pub(super) fn spread<L: Across, const R: usize>(l: L, llrs: &[L::Llr], span: usize, rows: &mut [Row<L, R>]) {
+    if span >= L::COUNT {
+        for (number, row) in rows.iter_mut().enumerate() {
+            *row = [l.splat(llrs[number]); R];
+        }
+        return;
+    }
+    let (unmoved, mut order) = ([l.unmoved(0)], [l.zero()]);
+    for (lane, source) in cast_slice_mut::<_, L::Llr>(&mut order).iter_mut().enumerate() {
+        *source = cast_slice(&unmoved)[lane >> span.ilog2()];
+    }
+    let step = L::COUNT >> span.ilog2();
+    for (number, row) in rows.iter_mut().enumerate() {
+        let own = l.load(&llrs[number * step..]);
+        row[0] = if span == 1 { own } else { l.permute(&[own], order[0], L::COUNT) };
+    }
+}
+
+/// Fills `rows` with `zeros`. A call of `memset` would make the caller save all its registers.
+#[inline(always)]
+pub(super) fn clear<T: Copy>(rows: &mut [T], zeros: T) {
+    let zeros = std::hint::black_box(zeros);
+    for row in rows {
+        *row = zeros;
+    }
 }

@@ -13,7 +13,7 @@ use steps::{Action, Step, Steps};
 use tree::{Context, SixtyFour, Tree};
 
 use super::packed::{deliver, transform_between, transform_word};
-use super::row::{Row, add_flipped, last_quarter, row, row_bits, unrolled};
+use super::row::{Row, add_flipped, clear, last_quarter, row, row_bits, unrolled};
 use crate::{Machine, Program};
 
 pub(super) fn lower<L: Across>(lanes: L, plan: &Plan, frozen: &[bool]) -> Box<dyn Program<L::Llr>> {
@@ -137,7 +137,7 @@ fn run<L: Across, const R: usize>(
                     first[i] = row!(l, |part| l.xor(first[i][part], second[i][part]));
                 }
             }
-            Action::Clear => flags[at..at + rows].fill([l.zero(); R]),
+            Action::Clear => clear(&mut flags[at..at + rows], [l.zero(); R]),
             Action::Hard | Action::Guess(_) => {
                 let own = tables.get(rows..2 * rows).unwrap_or(channel);
                 let (flags, inputs, mut wrong) = (&mut flags[at..at + rows], &mut inputs[at..at + rows], 0);

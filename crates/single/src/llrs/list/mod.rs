@@ -8,13 +8,12 @@ mod walk;
 
 use std::sync::Arc;
 
-use bytemuck::{cast_slice, cast_slice_mut};
 use convpolar_lanes::{Across, Arena, OutOfMemory, zeroed};
 use walk::{Run, Walk};
 
-use super::packed::{deliver, information_words, pack, transform_between, transform_word};
+use super::packed::{deliver_apart, information_words, pack, spare_block, transform, unpack};
 use super::paths::Ranking;
-use super::row::{Row, every, };
+use super::row::{Row, spread};
 use crate::{Machine, Program};
 
 pub(super) fn lower<L: Across>(lanes: L, frozen: &[bool], list: usize) -> Option<Box<dyn Program<L::Llr>>> {
@@ -33,7 +32,7 @@ pub(super) fn lower<L: Across>(lanes: L, frozen: &[bool], list: usize) -> Option
             }
         }
         Box::new(List::<L, 1, 0> { lanes, code })
-    } else if const { L::COUNT <= 32 && !L::IS_PORTABLE } && parts == 2 {
+    } else if const { L::COUNT <= 32 && size_of::<L::Llr>() != 2 && !L::IS_PORTABLE } && parts == 2 {
         Box::new(List::<L, 2, 0> { lanes, code })
     } else if const { L::COUNT <= 16 && size_of::<L::Llr>() == 4 && !L::IS_PORTABLE } && parts == 4 {
         Box::new(List::<L, 4, 0> { lanes, code })
@@ -71,13 +70,12 @@ struct Buffers<L: Across, const R: usize, const SPAN: usize> {
 impl<L: Across, const R: usize, const SPAN: usize> Program<L::Llr> for List<L, R, SPAN> {
     fn machine(&self) -> Result<Box<dyn Machine<L::Llr>>, OutOfMemory> {
         let Code { runs, information, span, .. } = &*self.code;
-        let count: usize = information.iter().map(|word| word.count_ones() as usize).sum();
         Ok(Box::new(Buffers {
             program: self.clone(),
             rows: Arena::new(3 * (runs.len() * span / (R * L::COUNT)))?,
             codewords: zeroed(information.len() * span)?,
             inputs: zeroed(information.len())?,
-            spare: zeroed(count.div_ceil(64) + 1)?,
+            spare: spare_block(information)?,
         }))
     }
 }
@@ -97,46 +95,12 @@ impl<L: Across, const R: usize, const SPAN: usize> Machine<L::Llr> for Buffers<L
                 ranking
             },
         );
-        let mut read = |path, block: &mut [u64]| read_path(l, code, &self.codewords, path, &mut self.inputs, block);
+        let mut read = |path, block: &mut [u64]| {
+            unpack(l, &self.codewords, code.span, path, &mut self.inputs);
+            transform(&mut self.inputs);
+            deliver_apart(l, &self.inputs, &code.information, block);
+        };
         ranking.offer(&mut read, check, block, &mut self.spare)
     }
 }
 
-/// Gives every path the channel's LLRs.
-#[inline(always)]
-fn spread<L: Across, const R: usize>(l: L, llrs: &[L::Llr], span: usize, rows: &mut [Row<L, R>]) {
-    if span >= L::COUNT {
-        for (number, row) in rows.iter_mut().enumerate() {
-            *row = [l.splat(llrs[number]); R];
-        }
-        return;
-    }
-    let (unmoved, mut order) = ([l.unmoved(0)], [l.zero()]);
-    for (lane, source) in cast_slice_mut::<_, L::Llr>(&mut order).iter_mut().enumerate() {
-        *source = cast_slice(&unmoved)[lane >> span.ilog2()];
-    }
-    let step = L::COUNT >> span.ilog2();
-    for (number, row) in rows.iter_mut().enumerate() {
-        row[0] = l.permute(&[l.load(&llrs[number * step..])], order[0], L::COUNT);
-    }
-}
-
-/// Writes the information inputs of the path in lane `path` into `block`.
-#[inline(never)]
-fn read_path<L: Across>(l: L, code: &Code, codewords: &[u64], path: usize, inputs: &mut [u64], block: &mut [u64]) {
-    l.run(
-        #[inline(always)]
-        || {
-            let (own, count) = (every(code.span) << path, 64 >> code.span.ilog2());
-            for (number, word) in inputs.iter_mut().enumerate() {
-                let mut codeword = 0;
-                for &all in &codewords[number * code.span..][..code.span] {
-                    codeword = (codeword | l.extract(all, own)).rotate_right(count);
-                }
-                *word = transform_word(codeword, 64);
-            }
-            transform_between(inputs);
-            deliver(l, inputs, &code.information, block);
-        },
-    );
-}

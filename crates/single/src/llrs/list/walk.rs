@@ -6,7 +6,7 @@
 use convpolar_lanes::{Across, Element};
 
 use crate::llrs::paths::{Paths, Ranking};
-use crate::llrs::row::{Row, add_flipped, both_sums, last_quarter, row, row_bits};
+use crate::llrs::row::{Row, add_flipped, both_sums, clear, last_quarter, row, row_bits};
 
 /// More than the height of any root.
 const HEIGHTS: usize = 32;
@@ -156,7 +156,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
             }
         } else if self.height > self.small {
             let rows = self.rows();
-            self.all_flags[input >> self.small..][..rows].fill(self.flags);
+            clear(&mut self.all_flags[input >> self.small..][..rows], self.flags);
         }
         if self.height == self.small {
             self.all_flags[input >> self.small] = self.flags;
