@@ -55,7 +55,7 @@ impl<L: Across> Walk<'_, L> {
                     } else if height > 1 {
                         self.node(height - 1, first)
                     } else if frozen > 0 {
-                        self.paths.charge(&[self.paths.penalty(llrs)]);
+                        self.paths.charge(&[self.paths.penalty(llrs)], frozen == 1);
                         continue;
                     } else {
                         let (flags, moves) = self.paths.fork(&[llrs]);

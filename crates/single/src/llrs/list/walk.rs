@@ -17,6 +17,8 @@ const HEIGHTS: usize = 32;
 pub(super) struct Run {
     kind: Kind,
     height: u8,
+    /// Whether an information input follows that node.
+    precedes_fork: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,10 +32,11 @@ enum Kind {
 impl Run {
     pub fn all(frozen: &[bool]) -> Vec<Self> {
         let leading = frozen.iter().take_while(|&&is_frozen| is_frozen).count();
-        let (mut runs, mut length) = (vec![Self { kind: Kind::Leading, height: 0 }; frozen.len()], 0usize);
+        let (mut runs, mut length) = (vec![Self { kind: Kind::Leading, height: 0, precedes_fork: false }; frozen.len()], 0usize);
         for (input, run) in runs.iter_mut().enumerate().rev() {
             length = if frozen.get(input + 1) == Some(&frozen[input]) { length + 1 } else { 1 };
             run.height = length.ilog2().min((input | (frozen.len() / 4)).trailing_zeros()) as u8;
+            run.precedes_fork = frozen.get(input + (1 << run.height)) == Some(&false);
             if input >= leading {
                 run.kind = if frozen[input] { Kind::Frozen } else { Kind::Information };
             }
@@ -129,7 +132,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
         };
         self.has_moved = false;
         loop {
-            if self.height <= at_once && (run.kind != Kind::Frozen || self.charge()) {
+            if self.height <= at_once && (run.kind != Kind::Frozen || self.charge(run.precedes_fork && self.height == reach)) {
                 break;
             }
             self.begin_first_child();
@@ -165,7 +168,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
 
     /// Charges the paths for the present node, which is frozen, unless it must go child by child.
     #[inline(always)]
-    fn charge(&mut self) -> bool {
+    fn charge(&mut self, precedes_fork: bool) -> bool {
         let l = self.lanes;
         let mut sum = row!(l, |part| self.paths.penalty(self.llrs[part]));
         if !L::Llr::IS_FLOAT && self.height > 0 {
@@ -182,7 +185,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
                 return false;
             }
         }
-        self.paths.charge(&sum);
+        self.paths.charge(&sum, precedes_fork);
         true
     }
 

@@ -1,11 +1,10 @@
 //! The contest at a fork: which copies enter the list, and whose lanes they take.
 
-use bytemuck::{cast_slice, cast_slice_mut};
 use convpolar_lanes::Across;
 use convpolar_lanes::bits::low_bits;
 
 use super::Paths;
-use crate::llrs::row::{Row, below, blend, every, lower_bits, row, row_bits};
+use crate::llrs::row::{Row, below, blend, every, lower_bits, row, row_bits, unrolled};
 
 /// The lanes on one side of a contest. Those strictly on the wrong side of the cut-off *must*
 /// change. Those at it *may*, and the first of them do if the other side has more that must.
@@ -48,6 +47,25 @@ impl<L: Across, const R: usize> Paths<L, R> {
         self.pair(leaving, Side { must, may })
     }
 
+    /// The contest in a full list when only the copy of one path is a `candidate`. It takes the lane
+    /// of the first of the worst paths.
+    #[inline(always)]
+    pub(super) fn replace_worst(&self, candidate: u64) -> (Row<L, R>, u64) {
+        let l = self.lanes;
+        let lane = row_bits!(R, |part| below(l, self.costs[part], self.worst)).trailing_ones() as usize % 64;
+        let mut order = row!(l, |part| l.unmoved(part));
+        unrolled!(part below R => order[part] = self.copied(order[part], part, lane, candidate.trailing_zeros() as usize));
+        (order, every(self.span) << lane)
+    }
+
+    /// Register `part` of an order, changed so that `lane` is copied from `source`.
+    #[inline(always)]
+    fn copied(&self, order: L::Reg, part: usize, lane: usize, source: usize) -> L::Reg {
+        let l = self.lanes;
+        let moved = l.xor(l.unmoved(part), l.bytes(((lane ^ source) * size_of::<L::Llr>()) as u8));
+        blend(l, every(self.span) << lane, part, order, moved)
+    }
+
     #[inline(always)]
     fn pair(&self, mut leaving: Side, mut entering: Side) -> (Row<L, R>, u64) {
         let (l, groups) = (self.lanes, every(self.span));
@@ -63,12 +81,7 @@ impl<L: Across, const R: usize> Paths<L, R> {
         while leaving.must | entering.must != 0 {
             let (lane, source) = (leaving.take(), entering.take());
             taken |= groups << lane;
-            if R == 1 {
-                let moved = l.xor(unmoved[0], l.bytes(((lane ^ source) * size_of::<L::Llr>()) as u8));
-                order[0] = blend(l, groups << lane, 0, order[0], moved);
-            } else {
-                cast_slice_mut::<_, L::Llr>(&mut order)[lane] = cast_slice(&unmoved)[source];
-            }
+            unrolled!(part below R => order[part] = self.copied(order[part], part, lane, source));
         }
         (order, taken)
     }

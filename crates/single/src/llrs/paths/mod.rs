@@ -21,7 +21,7 @@ pub(super) struct Paths<L: Across, const R: usize> {
     span: usize,
     /// Each path's cost above the best; the highest cost in lanes without a path.
     costs: Row<L, R>,
-    /// The highest cost in the first `list` lanes, in every lane.
+    /// The highest cost in the first `list` lanes, in every lane. It is only kept up for forks.
     worst: L::Reg,
     /// Flags for the first `list` lanes.
     listed: Row<L, R>,
@@ -56,6 +56,12 @@ impl<L: Across, const R: usize> Paths<L, R> {
         value
     }
 
+    /// The highest of `costs` in the first `list` lanes.
+    #[inline(always)]
+    fn highest(&self, costs: &Row<L, R>) -> L::Reg {
+        self.extreme::<true>(row!(self.lanes, |part| self.lanes.and(costs[part], self.listed[part])))
+    }
+
     /// What the bit 0 adds to a cost.
     #[inline(always)]
     pub fn penalty(&self, llrs: L::Reg) -> L::Reg {
@@ -82,11 +88,13 @@ impl<L: Across, const R: usize> Paths<L, R> {
 
     /// Adds `penalties` to the costs, and takes out the least.
     #[inline(always)]
-    pub fn charge(&mut self, penalties: &Row<L, R>) {
+    pub fn charge(&mut self, penalties: &Row<L, R>, precedes_fork: bool) {
         let l = self.lanes;
         let costs = row!(l, |part| l.add(self.costs[part], penalties[part]));
         let least = self.extreme::<false>(costs);
-        self.worst = self.relative(self.extreme::<true>(row!(l, |part| l.and(costs[part], self.listed[part]))), least);
+        if precedes_fork {
+            self.worst = self.relative(self.highest(&costs), least);
+        }
         self.costs = row!(l, |part| self.relative(costs[part], least));
     }
 
@@ -98,20 +106,37 @@ impl<L: Across, const R: usize> Paths<L, R> {
         if L::Llr::IS_FLOAT { lowered } else { l.pick(l.less(cost, l.bytes(!0)), cost, lowered) }
     }
 
+    /// A bit for each lane where a copy with this `penalty` would cost less than the worst path.
+    #[inline(always)]
+    fn could_enter(&self, cost: L::Reg, penalty: L::Reg) -> u64 {
+        let l = self.lanes;
+        if L::Llr::IS_FLOAT {
+            below(l, l.add(cost, penalty), self.worst)
+        } else {
+            // This way round, less has to wait for the LLR.
+            below(l, penalty, l.min(l.sub(self.worst, cost), l.splat(L::Llr::SURE)))
+        }
+    }
+
     /// Forks on an input with these LLRs. Returns the flags of the paths' bits, and the order that
     /// they have moved by, if there was a contest.
     #[inline(always)]
     pub fn fork(&mut self, llrs: &Row<L, R>) -> (Row<L, R>, Option<Row<L, R>>) {
         let l = self.lanes;
         let flags = row!(l, |part| l.hard(llrs[part]));
-        let worse = row!(l, |part| l.add(self.costs[part], self.unless_sure(l.llr_abs(llrs[part]))));
-        let entering = row_bits!(R, |part| below(l, worse[part], self.worst)) & low_bits(self.span);
-        if entering == 0 && self.alive == self.list {
+        let candidates = row_bits!(R, |part| self.could_enter(self.costs[part], l.llr_abs(llrs[part]))) & low_bits(self.span);
+        let is_full = self.alive == self.list;
+        if candidates == 0 && is_full {
             return (flags, None);
         }
-        let (order, taken) = self.contest(&worse);
+        let worse = row!(l, |part| l.add(self.costs[part], self.unless_sure(l.llr_abs(llrs[part]))));
+        let is_single = candidates.is_power_of_two() && is_full;
+        let (order, taken) = if is_single { self.replace_worst(candidates) } else { self.contest(&worse) };
         let (worse, flags) = (self.permute(&worse, &order), self.permute(&flags, &order));
         self.costs = row!(l, |part| blend(l, taken, part, self.costs[part], worse[part]));
+        if is_single {
+            self.worst = self.highest(&self.costs);
+        }
         (row!(l, |part| blend(l, taken, part, flags[part], l.xor(flags[part], l.bytes(!0)))), Some(order))
     }
 
