@@ -62,7 +62,7 @@ where
         // SAFETY: `self` exists only if the CPU has AVX2.
         unsafe {
             match distance * size_of::<T>() {
-                bytes @ ..16 => _mm256_shuffle_epi8(a, self.xor(self.unmoved(0), self.bytes(bytes as u8))),
+                bytes @ ..16 => _mm256_shuffle_epi8(a, self.xor(Self::UNMOVED[0], self.bytes(bytes as u8))),
                 _ => _mm256_permute2x128_si256::<1>(a, a),
             }
         }
@@ -72,24 +72,24 @@ where
     fn permute<const R: usize>(self, from: &[Reg; R], order: Reg, span: usize) -> Reg {
         // SAFETY: `self` exists only if the CPU has AVX2.
         unsafe {
-            if size_of::<T>() == 4 {
+            if const { size_of::<T>() == 4 } {
                 let first = permute_floats(from, 0, order);
-                if R == 1 {
+                if const { R == 1 } {
                     return first;
                 }
                 // Bits 5 and 6 of a byte's number are the number of its register.
                 let (is_odd, is_high) = (_mm256_slli_epi32::<2>(order), _mm256_slli_epi32::<1>(order));
                 let low = self.select(is_odd, first, permute_floats(from, 1, order));
-                if R == 2 {
+                if const { R == 2 } {
                     return low;
                 }
                 let high = self.select(is_odd, permute_floats(from, 2, order), permute_floats(from, 3, order));
                 self.select(is_high, low, high)
-            } else if R > 1 {
+            } else if const { R > 1 } {
                 self.gather(from, order)
             } else if span * size_of::<T>() > 16 {
                 let swapped = _mm256_permute2x128_si256::<1>(from[0], from[0]);
-                let crosses = _mm256_slli_epi16::<3>(self.xor(order, self.unmoved(0)));
+                let crosses = _mm256_slli_epi16::<3>(self.xor(order, Self::UNMOVED[0]));
                 _mm256_blendv_epi8(_mm256_shuffle_epi8(from[0], order), _mm256_shuffle_epi8(swapped, order), crosses)
             } else {
                 _mm256_shuffle_epi8(from[0], order)

@@ -16,6 +16,8 @@ impl<T: Element> Across for Avx512<T>
 where
     Self: Lanes<Llr = T, Reg = Reg>,
 {
+    const ROUTES: bool = true;
+
     intrinsics! {
         fn bytes(byte: u8) -> Reg = _mm512_set1_epi8(byte as i8);
         fn xor(a: Reg, b: Reg) -> Reg = _mm512_xor_si512(a, b);
@@ -40,29 +42,30 @@ where
             2 => _mm512_testn_epi16_mask(llrs, llrs).into(),
             _ => _mm512_testn_epi32_mask(llrs, _mm512_set1_epi32(i32::MAX)).into(),
         };
-        fn route(order: Reg, from: u64, to: u64) -> Option<Reg> = {
-            let unmoved = cast(*super::COUNTING.first_chunk::<64>()?);
-            Some(match size_of::<T>() {
-                1 => _mm512_mask_expand_epi8(order, to, _mm512_mask_compress_epi8(unmoved, from, unmoved)),
-                2 => _mm512_mask_expand_epi16(order, to as u32, _mm512_mask_compress_epi16(unmoved, from as u32, unmoved)),
-                _ => _mm512_mask_expand_epi32(order, to as u16, _mm512_mask_compress_epi32(unmoved, from as u16, unmoved)),
-            })
+        fn route(order: Reg, from: u64, to: u64) -> Reg = {
+            let all = Self::UNMOVED[0];
+            match size_of::<T>() {
+                1 => _mm512_mask_expand_epi8(order, to, _mm512_mask_compress_epi8(all, from, all)),
+                2 => _mm512_mask_expand_epi16(order, to as u32, _mm512_mask_compress_epi16(all, from as u32, all)),
+                _ => _mm512_mask_expand_epi32(order, to as u16, _mm512_mask_compress_epi32(all, from as u16, all)),
+            }
+        };
+        fn swap(a: Reg, distance: usize) -> Reg = {
+            let bytes = distance * size_of::<T>();
+            let order = _mm512_xor_si512(Self::UNMOVED[0], _mm512_set1_epi8(bytes as i8));
+            if bytes < 16 { _mm512_shuffle_epi8(a, order) } else { _mm512_permutexvar_epi8(order, a) }
         };
         fn extract(word: u64, mask: u64) -> u64 = _pext_u64(word, mask);
         fn first_bits(mask: u64, count: u32) -> u64 = _pdep_u64(_bzhi_u64(!0, count), mask);
     }
 
     #[inline(always)]
-    fn swap(self, a: Reg, distance: usize) -> Reg {
-        self.permute(&[a], self.xor(self.unmoved(0), self.bytes((distance * size_of::<T>()) as u8)), 2 * distance)
-    }
-
-    #[inline(always)]
     fn permute<const R: usize>(self, from: &[Reg; R], order: Reg, span: usize) -> Reg {
-        if R > 1 || span * size_of::<T>() > 16 {
+        if const { R > 1 } {
             return self.gather(from, order);
         }
-        // SAFETY: `self` exists only if the CPU has AVX-512BW.
-        unsafe { _mm512_shuffle_epi8(from[0], order) }
+        let is_near = span * size_of::<T>() <= 16;
+        // SAFETY: `self` exists only if the CPU has AVX-512BW and VBMI.
+        unsafe { if is_near { _mm512_shuffle_epi8(from[0], order) } else { _mm512_permutexvar_epi8(order, from[0]) } }
     }
 }

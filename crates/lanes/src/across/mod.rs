@@ -9,23 +9,25 @@ mod avx2;
 mod avx512;
 mod portable;
 
+use bytemuck::Pod;
+
 use super::portable::Portable;
-use super::{InstructionSet, Lanes, Word};
+use super::{Element, InstructionSet, Lanes, Word};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
 
-/// Byte `i` is `i`.
-const COUNTING: [u8; 256] = {
-    let mut bytes = [0; 256];
+/// Byte `i` is `i`, modulo 256.
+const COUNTING: [u8; 512] = {
+    let mut bytes = [0; 512];
     let mut byte = 0;
-    while byte < 256 {
+    while byte < 512 {
         bytes[byte] = byte as u8;
         byte += 1;
     }
     bytes
 };
 
-/// Row `k` has the bytes set whose numbers have bit `k` clear.
+/// The bytes of [`Across::LOWER`].
 const LOWER: [[u8; 64]; 8] = {
     let mut rows = [[0; 64]; 8];
     let mut at = 0;
@@ -36,10 +38,32 @@ const LOWER: [[u8; 64]; 8] = {
     rows
 };
 
+/// The registers that start every `stride` bytes of `bytes`.
+#[allow(unsafe_code)]
+const fn registers<R: Pod, const COUNT: usize>(bytes: &[u8], stride: usize) -> [R; COUNT] {
+    assert!((COUNT - 1) * stride + size_of::<R>() <= bytes.len());
+    // SAFETY: any bytes are an `R`.
+    let (mut registers, mut number): ([R; COUNT], _) = (unsafe { std::mem::zeroed() }, 0);
+    while number < COUNT {
+        // SAFETY: the assertion keeps the read within `bytes`, and any bytes are an `R`.
+        registers[number] = unsafe { bytes.as_ptr().add(number * stride).cast::<R>().read_unaligned() };
+        number += 1;
+    }
+    registers
+}
+
 /// Lanes that can meet each other. Every `distance` and `span` is a power of two.
 pub trait Across: Lanes {
     /// Whether the back end is the portable one, where moving lanes is slow.
     const IS_PORTABLE: bool = false;
+    /// Whether it has [`route`](Self::route).
+    const ROUTES: bool = false;
+    /// All bits clear.
+    const CLEAR: Self::Reg = registers::<_, 1>(&[0; 64], 0)[0];
+    /// Number `k` has the bytes set whose numbers have bit `k` clear.
+    const LOWER: [Self::Reg; 8] = registers(LOWER.as_flattened(), 64);
+    /// For each register of a sequence, the order that leaves its lanes where they are.
+    const UNMOVED: [Self::Reg; 8] = registers(&COUNTING, size_of::<Self::Reg>());
 
     /// `byte` in every byte.
     fn bytes(self, byte: u8) -> Self::Reg;
@@ -60,10 +84,15 @@ pub trait Across: Lanes {
     fn permute<const R: usize>(self, from: &[Self::Reg; R], order: Self::Reg, span: usize) -> Self::Reg;
 
     /// Changes `order` so that the lanes of `to` are copied from those of `from`, first from first.
-    /// It is `None` unless the back end has instructions for that.
+    /// Only a back end that [`ROUTES`](Self::ROUTES) has it.
+    fn route(self, _order: Self::Reg, _from: u64, _to: u64) -> Self::Reg {
+        unimplemented!("this back end cannot route")
+    }
+
+    /// The lowest `count` set bits of `mask`, or all if it has fewer. `count` is at most 64.
     #[inline(always)]
-    fn route(self, _order: Self::Reg, _from: u64, _to: u64) -> Option<Self::Reg> {
-        None
+    fn first_bits(self, mask: u64, count: u32) -> u64 {
+        mask ^ (0..count).fold(mask, |rest, _| rest & rest.wrapping_sub(1))
     }
 
     /// The bits of `word` that `mask` has, moved together.
@@ -78,12 +107,6 @@ pub trait Across: Lanes {
             mask = later;
         }
         result
-    }
-
-    /// The lowest `count` set bits of `mask`, or all if it has fewer. `count` is at most 64.
-    #[inline(always)]
-    fn first_bits(self, mask: u64, count: u32) -> u64 {
-        mask ^ (0..count).fold(mask, |rest, _| rest & rest.wrapping_sub(1))
     }
 
     /// Takes each lane from one of two registers.
@@ -107,8 +130,8 @@ pub trait Across: Lanes {
     /// As [`llr_flip`](Lanes::llr_flip), from flags.
     #[inline(always)]
     fn negate(self, flags: Self::Reg, llrs: Self::Reg) -> Self::Reg {
-        if <Self::Llr as super::Element>::IS_FLOAT {
-            self.xor(llrs, self.and(flags, self.llr_neg(self.zero())))
+        if Self::Llr::IS_FLOAT {
+            self.xor(llrs, self.and(flags, self.llr_neg(Self::CLEAR)))
         } else {
             self.llr_sub(self.xor(llrs, flags), flags)
         }
@@ -117,7 +140,7 @@ pub trait Across: Lanes {
     /// The register that `values` begin with.
     #[inline(always)]
     #[allow(unsafe_code)]
-    fn load<T: bytemuck::Pod>(self, values: &[T]) -> Self::Reg {
+    fn load<T: Pod>(self, values: &[T]) -> Self::Reg {
         assert!(size_of_val(values) >= size_of::<Self::Reg>());
         // SAFETY: there are enough bytes, and any bytes are a register.
         unsafe { values.as_ptr().cast::<Self::Reg>().read_unaligned() }
@@ -126,7 +149,7 @@ pub trait Across: Lanes {
     /// Overwrites the beginning of `values`.
     #[inline(always)]
     #[allow(unsafe_code)]
-    fn store<T: bytemuck::Pod>(self, register: Self::Reg, values: &mut [T]) {
+    fn store<T: Pod>(self, register: Self::Reg, values: &mut [T]) {
         assert!(size_of_val(values) >= size_of::<Self::Reg>());
         // SAFETY: there are enough bytes, and any bytes are values of `T`.
         unsafe { values.as_mut_ptr().cast::<Self::Reg>().write_unaligned(register) }
@@ -135,14 +158,7 @@ pub trait Across: Lanes {
     /// Flags for the lanes `i` that are below `i ^ distance`.
     #[inline(always)]
     fn lower(self, distance: usize) -> Self::Reg {
-        let row = (distance * size_of::<Self::Llr>()).trailing_zeros() as usize % LOWER.len();
-        self.load(&LOWER[row])
-    }
-
-    /// The order that leaves the lanes of register number `part` where they are.
-    #[inline(always)]
-    fn unmoved(self, part: usize) -> Self::Reg {
-        self.load(&COUNTING[part * size_of::<Self::Reg>()..])
+        Self::LOWER[(distance * size_of::<Self::Llr>()).trailing_zeros() as usize % 8]
     }
 }
 
@@ -156,7 +172,7 @@ pub trait WithAcross<T> {
 }
 
 /// What lanes that are [`Across`] can hold.
-pub trait AcrossElement: super::Element {
+pub trait AcrossElement: Element {
     /// Does `work` on the back end `set`, or on the next narrower one that the CPU has.
     fn with_across<W: WithAcross<Self>>(set: InstructionSet, work: W) -> W::Output;
 }

@@ -22,11 +22,11 @@ pub(super) use unrolled;
 
 /// The row whose register number `part` is `value`, for all parts or for the first `parts`.
 macro_rules! row {
-    ($lanes:expr, |$part:ident| $value:expr) => {
-        $crate::llrs::row::row!($lanes, R, |$part| $value)
+    (|$part:ident| $value:expr) => {
+        $crate::llrs::row::row!(R, |$part| $value)
     };
-    ($lanes:expr, $parts:expr, |$part:ident| $value:expr) => {{
-        let mut row = [$lanes.zero(); R];
+    ($parts:expr, |$part:ident| $value:expr) => {{
+        let mut row = const { [L::CLEAR; R] };
         $crate::llrs::row::unrolled!($part below $parts => row[$part] = $value);
         row
     }};
@@ -101,7 +101,7 @@ pub(super) fn spread<L: Across, const R: usize>(l: L, llrs: &[L::Llr], span: usi
         }
         return;
     }
-    let (unmoved, mut order) = ([l.unmoved(0)], [l.zero()]);
+    let (unmoved, mut order) = ([L::UNMOVED[0]], [L::CLEAR]);
     for (lane, source) in cast_slice_mut::<_, L::Llr>(&mut order).iter_mut().enumerate() {
         *source = cast_slice(&unmoved)[lane >> span.ilog2()];
     }

@@ -97,7 +97,7 @@ fn run<L: Across, const R: usize>(
 ) {
     let mut steps = program.steps.iter();
     // The row of LLRs that was made last: a tree need not wait for it to come back from memory.
-    let mut latest = [l.zero(); R];
+    let mut latest = [L::CLEAR; R];
     while let Some(&Step { action, rows, at }) = steps.next() {
         let (rows, at) = (rows as usize, at as usize);
         match action {
@@ -110,21 +110,21 @@ fn run<L: Across, const R: usize>(
             Action::Check => {
                 let (own, [first, second]) = with_parent(tables, channel, rows);
                 for i in 0..rows {
-                    latest = row!(l, |part| l.llr_check(first[i][part], second[i][part]));
+                    latest = row!(|part| l.llr_check(first[i][part], second[i][part]));
                     own[i] = latest;
                 }
             }
             Action::Add => {
                 let ((own, [first, second]), flags) = (with_parent(tables, channel, rows), &flags[at - rows..][..rows]);
                 for i in 0..rows {
-                    latest = row!(l, |part| add_flipped(l, flags[i][part], first[i][part], second[i][part]));
+                    latest = row!(|part| add_flipped(l, flags[i][part], first[i][part], second[i][part]));
                     own[i] = latest;
                 }
             }
             Action::LastQuarter => {
                 for i in 0..rows {
                     let [a, b, c, d] = [i, i + rows, i + 2 * rows, i + 3 * rows];
-                    latest = row!(l, |part| {
+                    latest = row!(|part| {
                         let channel = [channel[a][part], channel[b][part], channel[c][part], channel[d][part]];
                         last_quarter(l, channel, [flags[a][part], flags[b][part]], flags[c][part])
                     });
@@ -134,15 +134,15 @@ fn run<L: Across, const R: usize>(
             Action::Combine => {
                 let (first, second) = flags[at..at + rows].split_at_mut(rows / 2);
                 for i in 0..rows / 2 {
-                    first[i] = row!(l, |part| l.xor(first[i][part], second[i][part]));
+                    first[i] = row!(|part| l.xor(first[i][part], second[i][part]));
                 }
             }
-            Action::Clear => clear(&mut flags[at..at + rows], [l.zero(); R]),
+            Action::Clear => clear(&mut flags[at..at + rows], [L::CLEAR; R]),
             Action::Hard | Action::Guess(_) => {
                 let own = tables.get(rows..2 * rows).unwrap_or(channel);
                 let (flags, inputs, mut wrong) = (&mut flags[at..at + rows], &mut inputs[at..at + rows], 0);
                 for i in 0..rows {
-                    let hard = row!(l, |part| l.hard(own[i][part]));
+                    let hard = row!(|part| l.hard(own[i][part]));
                     (flags[i], inputs[i]) = (hard, transform_word(row_bits!(R, |part| l.top_bits(hard[part])), 64));
                     wrong |= row_bits!(R, |part| l.zero_bits(own[i][part]));
                 }

@@ -9,6 +9,9 @@ use super::tree::{Kind, Kinds};
 use crate::llrs::packed::information_words;
 use crate::llrs::pieces::{Piece, pieces};
 
+/// With more, a guess fails so often that it costs more than it saves.
+const MOST_FROZEN_IN_A_GUESS: usize = 16;
+
 /// What is done to the node of `rows` rows whose inputs begin at row `at`.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
@@ -152,11 +155,7 @@ impl Lowering {
     fn is_worth_a_guess(&self, first: usize, size: usize) -> bool {
         let frozen = &self.frozen[first..first + size];
         let end = frozen.iter().rposition(|&is_frozen| !is_frozen).map_or(0, |last| last + 1);
-        let count = frozen[..end].iter().filter(|&&is_frozen| is_frozen).take(tune(0) + 1).count();
-        size >= tune(2) && count <= tune(0) && count * 16 <= tune(1) * end
+        let count = frozen[..end].iter().filter(|&&is_frozen| is_frozen).take(MOST_FROZEN_IN_A_GUESS + 1).count();
+        count <= MOST_FROZEN_IN_A_GUESS.min(end / 2)
     }
-}
-fn tune(i: usize) -> usize {
-    static T: std::sync::OnceLock<Vec<usize>> = std::sync::OnceLock::new();
-    T.get_or_init(|| std::env::var("TUNE").unwrap_or("16,8,8".into()).split(',').map(|x| x.parse().unwrap()).collect())[i]
 }

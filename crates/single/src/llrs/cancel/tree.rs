@@ -79,10 +79,10 @@ impl Tree for Two {
         let flags = match context.kinds[number % 128] {
             Kind::Hard | Kind::Stretched => l.hard(own),
             Kind::Repetition => l.hard(l.llr_add(own, other)),
-            Kind::Frozen => l.zero(),
+            Kind::Frozen => L::CLEAR,
             _ => {
                 let (first, [if_clear, if_set]) = (l.hard(l.llr_check(own, other)), both_sums(l, own, 1));
-                let second = if information & 2 == 0 { l.zero() } else { l.hard(l.choose(first, if_clear, if_set)) };
+                let second = if information & 2 == 0 { L::CLEAR } else { l.hard(l.choose(first, if_clear, if_set)) };
                 l.xor(l.and(first, l.lower(1)), second)
             }
         };
@@ -102,9 +102,9 @@ impl<Half: Tree> Tree for Twice<Half> {
         information: u64,
     ) -> Row<L, R> {
         let (size, half, kind) = (Self::SIZE, Half::SIZE, context.kinds[number % 128]);
-        let hard = row!(l, Self::SIZE.div_ceil(L::COUNT), |part| l.hard(llrs[part]));
+        let hard = row!(Self::SIZE.div_ceil(L::COUNT), |part| l.hard(llrs[part]));
         match kind {
-            Kind::Frozen => return [l.zero(); R],
+            Kind::Frozen => return [L::CLEAR; R],
             Kind::Hard => return hard,
             Kind::Repetition => return [l.hard(total::<L, R, Self>(l, llrs)); R],
             Kind::Parity if const { Self::SIZE <= 32 } => return single_parity::<L, R, Self>(l, llrs, hard),
@@ -120,7 +120,7 @@ impl<Half: Tree> Tree for Twice<Half> {
 
         // The registers from one half to the other, if the node has several.
         let offset = half / L::COUNT;
-        let [mut checks, mut if_clear, mut if_set, mut first] = [[l.zero(); R]; 4];
+        let [mut checks, mut if_clear, mut if_set, mut first] = [[L::CLEAR; R]; 4];
         if const { Self::SIZE <= L::COUNT } {
             checks[0] = l.llr_check(llrs[0], l.swap(llrs[0], half));
             [if_clear[0], if_set[0]] = both_sums(l, llrs[0], half);
@@ -144,7 +144,7 @@ impl<Half: Tree> Tree for Twice<Half> {
                 break flags;
             }
             (first, child, information) = (flags, child + 1, information >> half);
-            llrs = row!(l, Half::SIZE.div_ceil(L::COUNT), |part| l.choose(first[part], if_clear[part], if_set[part]));
+            llrs = row!(Half::SIZE.div_ceil(L::COUNT), |part| l.choose(first[part], if_clear[part], if_set[part]));
         };
         if const { Self::SIZE <= L::COUNT } {
             return [l.xor(l.and(first[0], l.lower(half)), second[0]); R];
@@ -159,11 +159,11 @@ impl<Half: Tree> Tree for Twice<Half> {
 /// As [`both_sums`], for the last quarter of a code of two rows.
 #[inline(always)]
 fn both_last_quarters<L: Across, const R: usize>(l: L, context: &Context<'_, Row<L, R>>) -> [Row<L, R>; 2] {
-    let mut both = [[l.zero(); R]; 2];
+    let mut both = [[L::CLEAR; R]; 2];
     unrolled!(part below R.div_ceil(2) => {
         let ([a, b], [c, d]) = (halves(l, &context.channel[0], part), halves(l, &context.channel[1], part));
         let half = halves(l, &context.flags[0], part);
-        both[0][part] = last_quarter(l, [a, b, c, d], half, l.zero());
+        both[0][part] = last_quarter(l, [a, b, c, d], half, L::CLEAR);
         both[1][part] = last_quarter(l, [a, b, c, d], half, l.bytes(!0));
     });
     both
@@ -208,5 +208,5 @@ fn single_parity<L: Across, const R: usize, Node: Tree>(l: L, llrs: Row<L, R>, h
     });
     let surer = row_bits!(Node::SIZE.div_ceil(L::COUNT), |part| below(l, least, l.llr_abs(llrs[part])));
     let flips = every(Node::SIZE) << surer.trailing_ones();
-    row!(l, Node::SIZE.div_ceil(L::COUNT), |part| blend(l, flips, part, hard[part], l.xor(hard[part], l.bytes(!0))))
+    row!(Node::SIZE.div_ceil(L::COUNT), |part| blend(l, flips, part, hard[part], l.xor(hard[part], l.bytes(!0))))
 }

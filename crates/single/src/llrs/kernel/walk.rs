@@ -73,7 +73,7 @@ impl<L: Across> Walk<'_, L> {
                 // In rising order, each part overwrites what the one before wrote beyond its end.
                 for part in 0..code.kernel.len() {
                     for i in 0..below.length {
-                        let flags = if is_blank { l.zero() } else { self.registers[own.parts + part * below.length + i] };
+                        let flags = if is_blank { L::CLEAR } else { self.registers[own.parts + part * below.length + i] };
                         let lane = (own.flags + i) * L::COUNT + part * size * code.span;
                         l.store(flags, &mut bytemuck::cast_slice_mut::<_, L::Llr>(self.registers)[lane..]);
                     }
@@ -93,9 +93,9 @@ impl<L: Across> Walk<'_, L> {
     #[inline(always)]
     fn begin_child(&mut self, height: usize, child: usize, order: Option<L::Reg>, is_blank: bool, is_hard: bool) -> L::Reg {
         let (l, own, below, rule) = (self.lanes, self.levels[height], self.levels[height - 1], &self.code.rules[child]);
-        let (stride, mut result) = (self.code.sizes[height - 1] * self.code.span, l.zero());
+        let (stride, mut result) = (self.code.sizes[height - 1] * self.code.span, L::CLEAR);
         for i in 0..below.length {
-            let mut aside = l.zero();
+            let mut aside = L::CLEAR;
             for term in &rule.terms {
                 let lane = (own.llrs + i) * L::COUNT + term.part * stride;
                 let mut llrs = self.moved(l.load(&bytemuck::cast_slice::<_, L::Llr>(self.registers)[lane..]), order);
@@ -130,7 +130,7 @@ impl<L: Across> Walk<'_, L> {
             let flags = self.registers[below.flags + i];
             for part in 0..self.code.kernel.len() {
                 let at = own.parts + part * below.length + i;
-                let before = if is_blank { l.zero() } else { self.moved(self.registers[at], moves) };
+                let before = if is_blank { L::CLEAR } else { self.moved(self.registers[at], moves) };
                 self.registers[at] = if row >> part & 1 == 1 { l.xor(before, flags) } else { before };
             }
         }

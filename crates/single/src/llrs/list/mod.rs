@@ -22,7 +22,7 @@ pub(super) fn lower<L: Across>(lanes: L, frozen: &[bool], list: usize) -> Option
     let code = Arc::new(Code { runs: Run::all(frozen), information: information_words(frozen), list, span });
     let parts = span.div_ceil(L::COUNT);
     Some(if parts == 1 {
-        if const { size_of::<L::Llr>() == 1 && L::COUNT == 64 } {
+        if const { false } {
             match span {
                 4 => return Some(Box::new(List::<L, 1, 4> { lanes, code })),
                 8 => return Some(Box::new(List::<L, 1, 8> { lanes, code })),

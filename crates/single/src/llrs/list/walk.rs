@@ -86,7 +86,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
         tables: &mut [Row<L, R>],
         all_flags: &mut [Row<L, R>],
     ) -> Ranking {
-        let (zeros, root, small) = ([l.zero(); R], runs.len().ilog2() as usize, (R * L::COUNT / span).ilog2() as usize);
+        let (zeros, root, small) = ([L::CLEAR; R], runs.len().ilog2() as usize, (R * L::COUNT / span).ilog2() as usize);
         let mut walk = Walk {
             lanes: l,
             paths: Paths::new(l, list, span),
@@ -137,7 +137,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
             }
             self.begin_first_child();
         }
-        self.flags = [l.zero(); R];
+        self.flags = [L::CLEAR; R];
         if run.kind == Kind::Information {
             let order;
             (self.flags, order) = self.paths.fork(&self.llrs);
@@ -148,12 +148,12 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
                 // less. So there is no contest in the whole node, and it takes its hard decisions.
                 self.height = reach;
                 if reach <= self.small {
-                    self.flags = row!(l, |part| l.hard(self.saved.llrs[reach % 8][part]));
+                    self.flags = row!(|part| l.hard(self.saved.llrs[reach % 8][part]));
                 } else {
                     let rows = self.rows();
                     let (flags, llrs) = (&mut self.all_flags[input >> self.small..][..rows], &self.tables[rows..][..rows]);
                     for i in 0..rows {
-                        flags[i] = row!(l, |part| l.hard(llrs[i][part]));
+                        flags[i] = row!(|part| l.hard(llrs[i][part]));
                     }
                 }
             }
@@ -170,12 +170,12 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
     #[inline(always)]
     fn charge(&mut self, precedes_fork: bool) -> bool {
         let l = self.lanes;
-        let mut sum = row!(l, |part| self.paths.penalty(self.llrs[part]));
+        let mut sum = row!(|part| self.paths.penalty(self.llrs[part]));
         if !L::Llr::IS_FLOAT && self.height > 0 {
             if self.height > self.small {
                 // The last row is the one in registers.
                 for llrs in &self.tables[self.rows()..2 * self.rows() - 1] {
-                    sum = row!(l, |part| l.add(sum[part], self.paths.penalty(llrs[part])));
+                    sum = row!(|part| l.add(sum[part], self.paths.penalty(llrs[part])));
                 }
             }
             for height in 0..self.height.min(self.small) {
@@ -201,7 +201,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
         let rows = self.rows();
         let (own, first, second) = with_parent(self.tables, rows);
         for i in 0..rows {
-            self.llrs = row!(l, |part| l.llr_check(first[i][part], second[i][part]));
+            self.llrs = row!(|part| l.llr_check(first[i][part], second[i][part]));
             own[i] = self.llrs;
         }
     }
@@ -231,7 +231,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
                 let channel = [4 * rows + i, 5 * rows + i, 6 * rows + i, 7 * rows + i];
                 // All paths have the same channel, so any register of a row will do.
                 let channel = [self.tables[channel[0]][0], self.tables[channel[1]][0], self.tables[channel[2]][0], self.tables[channel[3]][0]];
-                self.llrs = row!(l, |part| last_quarter(l, channel, [half[0][part], half[1][part]], third[part]));
+                self.llrs = row!(|part| last_quarter(l, channel, [half[0][part], half[1][part]], third[part]));
                 self.tables[rows + i] = self.llrs;
             }
             return;
@@ -244,7 +244,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
             if has_moved {
                 (first, second) = (paths.permute(&first, order), paths.permute(&second, order));
             }
-            self.llrs = row!(l, |part| add_flipped(l, flags[i][part], first[part], second[part]));
+            self.llrs = row!(|part| add_flipped(l, flags[i][part], first[part], second[part]));
             own[i] = self.llrs;
         }
     }
@@ -267,7 +267,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
             let (first, second) = self.all_flags[(end >> self.small) - 2 * rows..][..2 * rows].split_at_mut(rows);
             for i in 0..rows {
                 let moved = if self.has_moved { paths.permute(&first[i], order) } else { first[i] };
-                first[i] = row!(l, |part| l.xor(moved[part], second[i][part]));
+                first[i] = row!(|part| l.xor(moved[part], second[i][part]));
             }
         }
         if self.saved.has_moved[self.height % HEIGHTS] {

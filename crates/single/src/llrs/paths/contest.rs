@@ -53,7 +53,7 @@ impl<L: Across, const R: usize> Paths<L, R> {
     pub(super) fn replace_worst(&self, candidate: u64) -> (Row<L, R>, u64) {
         let l = self.lanes;
         let lane = row_bits!(R, |part| below(l, self.costs[part], self.worst)).trailing_ones() as usize % 64;
-        let mut order = row!(l, |part| l.unmoved(part));
+        let mut order = row!(|part| L::UNMOVED[part]);
         unrolled!(part below R => order[part] = self.copied(order[part], part, lane, candidate.trailing_zeros() as usize));
         (order, every(self.span) << lane)
     }
@@ -62,20 +62,18 @@ impl<L: Across, const R: usize> Paths<L, R> {
     #[inline(always)]
     fn copied(&self, order: L::Reg, part: usize, lane: usize, source: usize) -> L::Reg {
         let l = self.lanes;
-        let moved = l.xor(l.unmoved(part), l.bytes(((lane ^ source) * size_of::<L::Llr>()) as u8));
+        let moved = l.xor(L::UNMOVED[part], l.bytes(((lane ^ source) * size_of::<L::Llr>()) as u8));
         blend(l, every(self.span) << lane, part, order, moved)
     }
 
     #[inline(always)]
     fn pair(&self, mut leaving: Side, mut entering: Side) -> (Row<L, R>, u64) {
         let (l, groups) = (self.lanes, every(self.span));
-        let unmoved = row!(l, |part| l.unmoved(part));
-        let (to, from) = (leaving.rounds(l, entering), entering.rounds(l, leaving));
-        if R == 1
-            && let Some(order) = l.route(unmoved[0], from[0] * groups, to[0] * groups)
-            && let Some(order) = l.route(order, from[1] * groups, to[1] * groups)
-        {
-            return ([order; R], (to[0] | to[1]) * groups);
+        let unmoved = row!(|part| L::UNMOVED[part]);
+        if const { R == 1 && L::ROUTES } {
+            let (to, from) = (leaving.rounds(l, entering), entering.rounds(l, leaving));
+            let order = l.route(unmoved[0], from[0] * groups, to[0] * groups);
+            return ([l.route(order, from[1] * groups, to[1] * groups); R], (to[0] | to[1]) * groups);
         }
         let (mut order, mut taken) = (unmoved, 0);
         while leaving.must | entering.must != 0 {
@@ -92,12 +90,15 @@ impl<L: Across, const R: usize> Paths<L, R> {
     #[inline(always)]
     fn cut_off(&self, worse: &Row<L, R>) -> L::Reg {
         let l = self.lanes;
-        let mut both = [row!(l, |part| l.and(self.costs[part], self.listed[part])), *worse];
+        let mut both = [row!(|part| l.and(self.costs[part], self.listed[part])), *worse];
         // A bitonic sort, spelt out so that every distance is a constant.
         macro_rules! merges {
             ($($run:literal: $($distance:literal)+;)+) => {$(
                 if const { $run <= R * L::COUNT } && $run <= self.span {
-                    $(both = [exchange(l, both[0], $distance, lower_bits($run)), exchange(l, both[1], $distance, !lower_bits($run))];)+
+                    $(both = [
+                        exchange::<L, R, $distance>(l, both[0], const { lower_bits($distance) ^ lower_bits($run) }),
+                        exchange::<L, R, $distance>(l, both[1], const { lower_bits($distance) ^ !lower_bits($run) }),
+                    ];)+
                 }
             )+};
         }
@@ -109,15 +110,15 @@ impl<L: Across, const R: usize> Paths<L, R> {
             32: 16 8 4 2 1;
             64: 32 16 8 4 2 1;
         }
-        self.extreme::<true>(row!(l, |part| l.min(both[0][part], both[1][part])))
+        self.extreme::<true>(row!(|part| l.min(both[0][part], both[1][part])))
     }
 }
 
-/// Orders each pair of lanes at `distance`: rising in the lanes of `rising`, and falling in the others.
+/// Orders each pair of lanes at `DISTANCE`, so that those of `upper` have the higher cost.
 #[inline(always)]
-fn exchange<L: Across, const R: usize>(l: L, row: Row<L, R>, distance: usize, rising: u64) -> Row<L, R> {
-    row!(l, |part| {
-        let other = if distance < L::COUNT { l.swap(row[part], distance) } else { row[part ^ (distance / L::COUNT)] };
-        blend(l, lower_bits(distance) ^ rising, part, l.min(row[part], other), l.max(row[part], other))
+fn exchange<L: Across, const R: usize, const DISTANCE: usize>(l: L, row: Row<L, R>, upper: u64) -> Row<L, R> {
+    row!(|part| {
+        let other = if const { DISTANCE < L::COUNT } { l.swap(row[part], DISTANCE) } else { row[part ^ (DISTANCE / L::COUNT)] };
+        blend(l, upper, part, l.min(row[part], other), l.max(row[part], other))
     })
 }

@@ -31,15 +31,15 @@ impl<L: Across, const R: usize> Paths<L, R> {
     #[inline(always)]
     pub fn new(l: L, list: usize, span: usize) -> Self {
         let worst = l.splat(L::Llr::HIGHEST_COST);
-        let costs = row!(l, |part| blend(l, every(span), part, worst, l.zero()));
-        let listed = row!(l, |part| blend(l, every(span) * low_bits(list), part, l.zero(), l.bytes(!0)));
+        let costs = row!(|part| blend(l, every(span), part, worst, L::CLEAR));
+        let listed = row!(|part| blend(l, every(span) * low_bits(list), part, L::CLEAR, l.bytes(!0)));
         Self { lanes: l, list, alive: 1, span, costs, worst, listed }
     }
 
     /// `row` after the paths have moved by `order`.
     #[inline(always)]
     pub fn permute(&self, row: &Row<L, R>, order: &Row<L, R>) -> Row<L, R> {
-        row!(self.lanes, |part| self.lanes.permute(row, order[part], self.span))
+        row!(|part| self.lanes.permute(row, order[part], self.span))
     }
 
     /// The highest, or else the lowest, of the costs in `row`, in every lane.
@@ -59,13 +59,13 @@ impl<L: Across, const R: usize> Paths<L, R> {
     /// The highest of `costs` in the first `list` lanes.
     #[inline(always)]
     fn highest(&self, costs: &Row<L, R>) -> L::Reg {
-        self.extreme::<true>(row!(self.lanes, |part| self.lanes.and(costs[part], self.listed[part])))
+        self.extreme::<true>(row!(|part| self.lanes.and(costs[part], self.listed[part])))
     }
 
     /// What the bit 0 adds to a cost.
     #[inline(always)]
     pub fn penalty(&self, llrs: L::Reg) -> L::Reg {
-        self.lanes.llr_max(self.lanes.llr_neg(llrs), self.lanes.zero())
+        self.lanes.llr_max(self.lanes.llr_neg(llrs), L::CLEAR)
     }
 
     /// The highest cost in place of a penalty that has reached a saturated LLR.
@@ -90,12 +90,12 @@ impl<L: Across, const R: usize> Paths<L, R> {
     #[inline(always)]
     pub fn charge(&mut self, penalties: &Row<L, R>, precedes_fork: bool) {
         let l = self.lanes;
-        let costs = row!(l, |part| l.add(self.costs[part], penalties[part]));
+        let costs = row!(|part| l.add(self.costs[part], penalties[part]));
         let least = self.extreme::<false>(costs);
         if precedes_fork {
             self.worst = self.relative(self.highest(&costs), least);
         }
-        self.costs = row!(l, |part| self.relative(costs[part], least));
+        self.costs = row!(|part| self.relative(costs[part], least));
     }
 
     /// A cost that has saturated may be any amount higher, so it stays. The highest float does so
@@ -123,21 +123,21 @@ impl<L: Across, const R: usize> Paths<L, R> {
     #[inline(always)]
     pub fn fork(&mut self, llrs: &Row<L, R>) -> (Row<L, R>, Option<Row<L, R>>) {
         let l = self.lanes;
-        let flags = row!(l, |part| l.hard(llrs[part]));
+        let flags = row!(|part| l.hard(llrs[part]));
         let candidates = row_bits!(R, |part| self.could_enter(self.costs[part], l.llr_abs(llrs[part]))) & low_bits(self.span);
         let is_full = self.alive == self.list;
         if candidates == 0 && is_full {
             return (flags, None);
         }
-        let worse = row!(l, |part| l.add(self.costs[part], self.unless_sure(l.llr_abs(llrs[part]))));
+        let worse = row!(|part| l.add(self.costs[part], self.unless_sure(l.llr_abs(llrs[part]))));
         let is_single = candidates.is_power_of_two() && is_full;
         let (order, taken) = if is_single { self.replace_worst(candidates) } else { self.contest(&worse) };
         let (worse, flags) = (self.permute(&worse, &order), self.permute(&flags, &order));
-        self.costs = row!(l, |part| blend(l, taken, part, self.costs[part], worse[part]));
+        self.costs = row!(|part| blend(l, taken, part, self.costs[part], worse[part]));
         if is_single {
             self.worst = self.highest(&self.costs);
         }
-        (row!(l, |part| blend(l, taken, part, flags[part], l.xor(flags[part], l.bytes(!0)))), Some(order))
+        (row!(|part| blend(l, taken, part, flags[part], l.xor(flags[part], l.bytes(!0)))), Some(order))
     }
 
     /// The paths with their final costs.
