@@ -28,10 +28,10 @@ const COUNTING: [u8; 512] = {
 };
 
 /// The bytes of [`Across::LOWER`].
-const LOWER: [[u8; 64]; 8] = {
-    let mut rows = [[0; 64]; 8];
+const LOWER: [[u8; 64]; 16] = {
+    let mut rows = [[0; 64]; 16];
     let mut at = 0;
-    while at < 8 * 64 {
+    while at < 16 * 64 {
         rows[at / 64][at % 64] = if (at % 64) >> (at / 64) & 1 == 0 { !0 } else { 0 };
         at += 1;
     }
@@ -61,7 +61,7 @@ pub trait Across: Lanes {
     /// All bits clear.
     const CLEAR: Self::Reg = registers::<_, 1>(&[0; 64], 0)[0];
     /// Number `k` has the bytes set whose numbers have bit `k` clear.
-    const LOWER: [Self::Reg; 8] = registers(LOWER.as_flattened(), 64);
+    const LOWER: [Self::Reg; 16] = registers(LOWER.as_flattened(), 64);
     /// For each register of a sequence, the order that leaves its lanes where they are.
     const UNMOVED: [Self::Reg; 8] = registers(&COUNTING, size_of::<Self::Reg>());
 
@@ -115,7 +115,7 @@ pub trait Across: Lanes {
         self.xor(if_clear, self.and(flags, self.xor(if_clear, if_set)))
     }
 
-    /// As [`select`](Lanes::select), and always inlined.
+    /// As [`select`](Lanes::select), which the portable back end does not always inline.
     #[inline(always)]
     fn pick(self, mask: Self::Mask, if_clear: Self::Reg, if_set: Self::Reg) -> Self::Reg {
         self.select(mask, if_clear, if_set)
@@ -158,7 +158,7 @@ pub trait Across: Lanes {
     /// Flags for the lanes `i` that are below `i ^ distance`.
     #[inline(always)]
     fn lower(self, distance: usize) -> Self::Reg {
-        Self::LOWER[(distance * size_of::<Self::Llr>()).trailing_zeros() as usize % 8]
+        Self::LOWER[(distance * size_of::<Self::Llr>()).trailing_zeros() as usize % 16]
     }
 }
 

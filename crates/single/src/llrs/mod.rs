@@ -4,9 +4,9 @@
 //! as many LLRs: the tables of the plan's level `h`. Its *children* are the `b` nodes that share out
 //! its inputs. Once those are decided, their encoding is kept as a flag for each LLR.
 //!
-//! - [`cancel`] is successive cancellation of the plain polar code.
-//! - [`list`] is its list decoder.
-//! - [`kernel`] does both for other kernels.
+//! - `cancel` is successive cancellation of the plain polar code.
+//! - `list` is its list decoder.
+//! - `kernel` does both for other kernels.
 
 mod cancel;
 mod formula;
@@ -58,7 +58,9 @@ impl<T> WithAcross<T> for Request<'_> {
 
     fn call<L: Across<Llr = T>>(self, lanes: L) -> Self::Output {
         let Self { plan, frozen, list } = self;
-        if plan.shape.depth > 1 || !plan.cones.iter().all(|(_, contraction)| contraction.is_binary()) {
+        let holds_llrs = plan.shape.depth == 1 && plan.cones.iter().all(|(_, contraction)| contraction.is_binary());
+        // Bytes, lanes and words are read as each other.
+        if !holds_llrs || cfg!(target_endian = "big") {
             None
         } else if !formula::is_fused_polar(plan) {
             kernel::lower(lanes, plan, frozen, list)

@@ -16,12 +16,17 @@ pub(super) fn spare_block(information: &[u64]) -> Result<Vec<u64>, OutOfMemory> 
 }
 
 /// Writes a bit for each lane of `flags` into `words`.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn pack<L: Across>(l: L, flags: &[L::Reg], words: &mut [u64]) {
-    let words: &mut [L::Word] = bytemuck::cast_slice_mut(words);
-    for (number, word) in words[..flags.len()].iter_mut().enumerate() {
-        *word = L::Word::low(l.top_bits(flags[number]));
-    }
+    l.run(
+        #[inline(always)]
+        move || {
+            let words: &mut [L::Word] = bytemuck::cast_slice_mut(words);
+            for (number, word) in words[..flags.len()].iter_mut().enumerate() {
+                *word = L::Word::low(l.top_bits(flags[number]));
+            }
+        },
+    );
 }
 
 /// Takes the bits of the path in lane `path` out of those that [`pack`] wrote.
@@ -53,7 +58,8 @@ pub(super) fn transform(words: &mut [u64]) {
 /// The plain polar circuit on each run of `size` bits. It is its own inverse.
 #[inline(always)]
 pub(super) fn transform_word(mut word: u64, size: usize) -> u64 {
-    const LOWER: [u64; 6] = [lower_bits(1), lower_bits(2), lower_bits(4), lower_bits(8), lower_bits(16), lower_bits(32)];
+    const LOWER: [u64; 6] =
+        [lower_bits(1), lower_bits(2), lower_bits(4), lower_bits(8), lower_bits(16), lower_bits(32)];
     unrolled!(step below 6 => if 1 << step < size {
         word ^= word >> (1 << step) & LOWER[step];
     });

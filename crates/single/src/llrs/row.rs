@@ -1,12 +1,16 @@
-//! A *row* is `R` registers that are worked on as one.
+//! Rows, and the arithmetic on them that the decoders share. A *row* is `R` registers that are
+//! worked on as one.
+//!
+//! Hot loops here and in the decoders go by index. `zip` and `array::from_fn` are not always inlined,
+//! and a call from a loop spills its registers.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use convpolar_lanes::{Across, Isa};
 
 pub(super) type Row<L, const R: usize> = [<L as Isa>::Reg; R];
 
-/// Runs `body` for those of the listed values that are below a constant. It compiles in half the
-/// time of a loop that the compiler has to unroll, and is sure to leave constants behind.
+/// Runs `body` for those of the listed values that are below a constant. It compiles faster
+/// than a loop that the compiler has to unroll, and is sure to leave constants behind.
 macro_rules! unrolled {
     ($name:ident in [$($value:literal),+] below $end:expr => $body:expr) => {{
         $(if const { $value < $end } {
@@ -92,24 +96,26 @@ pub(super) const fn lower_bits(distance: usize) -> u64 {
     if distance < 64 { every(2 * distance) * ((1 << distance) - 1) } else { !0 }
 }
 
-/// Repeats each of `llrs` over `span` lanes of `rows`, once for each path.
-#[inline(always)]
-pub(super) fn spread<L: Across, const R: usize>(l: L, llrs: &[L::Llr], span: usize, rows: &mut [Row<L, R>]) {
-    if span >= L::COUNT {
-        for (number, row) in rows.iter_mut().enumerate() {
-            *row = [l.splat(llrs[number]); R];
-        }
-        return;
-    }
-    let (unmoved, mut order) = ([L::UNMOVED[0]], [L::CLEAR]);
+/// Repeats each of `llrs` over `span` lanes of `registers`, once for each path.
+#[inline(never)]
+pub(super) fn spread<L: Across>(l: L, llrs: &[L::Llr], span: usize, registers: &mut [L::Reg]) {
+    let (unmoved, mut order, shift) = ([L::UNMOVED[0]], [L::CLEAR], span.ilog2());
     for (lane, source) in cast_slice_mut::<_, L::Llr>(&mut order).iter_mut().enumerate() {
-        *source = cast_slice(&unmoved)[lane >> span.ilog2()];
+        *source = cast_slice(&unmoved)[lane >> shift];
     }
-    let step = L::COUNT >> span.ilog2();
-    for (number, row) in rows.iter_mut().enumerate() {
-        let own = l.load(&llrs[number * step..]);
-        row[0] = if span == 1 { own } else { l.permute(&[own], order[0], L::COUNT) };
-    }
+    l.run(
+        #[inline(always)]
+        move || {
+            for (number, register) in registers.iter_mut().enumerate() {
+                let llrs = &llrs[(number * L::COUNT) >> shift..];
+                *register = match span {
+                    1 => l.load(llrs),
+                    _ if span >= L::COUNT => l.splat(llrs[0]),
+                    _ => l.permute(&[l.load(llrs)], order[0], L::COUNT),
+                };
+            }
+        },
+    );
 }
 
 /// Fills `rows` with `zeros`. A call of `memset` would make the caller save all its registers.

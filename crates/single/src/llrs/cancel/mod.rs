@@ -77,7 +77,7 @@ impl<L: Across, const R: usize> Machine<L::Llr> for Buffers<L, R> {
 #[inline(never)]
 fn stretch<T: Copy>(llrs: &[T], quarter: usize, stretched: &mut [T]) {
     for (number, run) in stretched.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-        let own = &llrs[number / 4 * quarter + (8 * number & (quarter - 1))..][..8];
+        let own = &llrs[number / 4 * quarter + ((8 * number) & (quarter - 1))..][..8];
         if quarter >= 8 {
             run.copy_from_slice(own);
         } else {

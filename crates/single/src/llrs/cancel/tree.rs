@@ -127,7 +127,8 @@ impl<Half: Tree> Tree for Twice<Half> {
         }
         unrolled!(part below Half::SIZE / L::COUNT => {
             let (a, b) = (llrs[part], llrs[part + offset]);
-            (checks[part], if_clear[part], if_set[part]) = (l.llr_check(a, b), l.llr_add(a, b), l.llr_add(l.llr_neg(a), b));
+            checks[part] = l.llr_check(a, b);
+            (if_clear[part], if_set[part]) = (l.llr_add(a, b), l.llr_add(l.llr_neg(a), b));
         });
         if const { Self::SIZE == 64 } && kind == Kind::SecondHalf {
             [if_clear, if_set] = both_last_quarters(l, context);

@@ -15,7 +15,7 @@ use rule::Rule;
 use walk::{Level, Walk};
 
 use super::packed::{deliver_apart, information_words, pack, spare_block, unpack};
-use super::paths::Paths;
+use super::paths::{Paths, offer};
 use super::pieces::{Piece, pieces};
 use super::row::spread;
 use crate::{Machine, Program};
@@ -26,7 +26,7 @@ pub(super) fn lower<L: Across>(
     frozen: &[bool],
     list: usize,
 ) -> Option<Box<dyn Program<L::Llr>>> {
-    // A longer list fills the lanes of the batch engine too.
+    // Only single steps have rules, and a longer list fills the lanes of the batch engine too.
     if list > L::COUNT || plan.shape.fused > 1 {
         return None;
     }
@@ -109,24 +109,21 @@ impl<L: Across> Program<L::Llr> for AnyKernel<L> {
 impl<L: Across> Machine<L::Llr> for Buffers<L> {
     fn decode(&mut self, llrs: &[L::Llr], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
         let (l, code) = (self.program.lanes, &*self.program.code);
-        let ranking = l.run(
+        let (registers, height) = (self.registers.registers(), self.levels.len() - 1);
+        let root = self.levels[height];
+        spread(l, llrs, code.span, &mut registers[root.llrs..][..root.length]);
+        let paths = l.run(
             #[inline(always)]
-            || {
-                let (registers, height) = (self.registers.registers(), self.levels.len() - 1);
-                let Level { llrs: channel, flags, parts, .. } = self.levels[height];
-                spread::<L, 1>(l, llrs, code.span, registers[channel..flags - 1].as_chunks_mut().0);
-                let paths = Paths::new(l, code.list, code.span);
-                let mut walk = Walk { lanes: l, code, levels: &self.levels, registers, paths };
-                walk.node(height, 0);
-                pack(l, &walk.registers[flags..parts - 1], &mut self.codewords);
-                walk.paths.ranking()
-            },
+            || Paths::new(l, code.list, code.span),
         );
+        let mut walk = Walk { lanes: l, code, levels: &self.levels, registers, paths };
+        walk.node(height, 0);
+        pack(l, &walk.registers[root.flags..][..root.length], &mut self.codewords);
         let mut read = |path, block: &mut [u64]| {
             let [wires, other] = &mut self.wires;
             unpack(l, &self.codewords, code.span, path, code.inverse.wires(wires));
             deliver_apart(l, code.inverse.apply(wires, other), &code.information, block);
         };
-        ranking.offer(&mut read, check, block, &mut self.spare)
+        offer(walk.paths.costs(), &mut read, check, block, &mut self.spare)
     }
 }

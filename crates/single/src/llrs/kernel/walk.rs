@@ -73,7 +73,8 @@ impl<L: Across> Walk<'_, L> {
                 // In rising order, each part overwrites what the one before wrote beyond its end.
                 for part in 0..code.kernel.len() {
                     for i in 0..below.length {
-                        let flags = if is_blank { L::CLEAR } else { self.registers[own.parts + part * below.length + i] };
+                        let flags =
+                            if is_blank { L::CLEAR } else { self.registers[own.parts + part * below.length + i] };
                         let lane = (own.flags + i) * L::COUNT + part * size * code.span;
                         l.store(flags, &mut bytemuck::cast_slice_mut::<_, L::Llr>(self.registers)[lane..]);
                     }
@@ -91,7 +92,14 @@ impl<L: Across> Walk<'_, L> {
     /// Makes the LLRs of a child, or its flags if it `is_hard`, and returns the last register of LLRs.
     /// While a node `is_blank`, no child has put anything on its parts.
     #[inline(always)]
-    fn begin_child(&mut self, height: usize, child: usize, order: Option<L::Reg>, is_blank: bool, is_hard: bool) -> L::Reg {
+    fn begin_child(
+        &mut self,
+        height: usize,
+        child: usize,
+        order: Option<L::Reg>,
+        is_blank: bool,
+        is_hard: bool,
+    ) -> L::Reg {
         let (l, own, below, rule) = (self.lanes, self.levels[height], self.levels[height - 1], &self.code.rules[child]);
         let (stride, mut result) = (self.code.sizes[height - 1] * self.code.span, L::CLEAR);
         for i in 0..below.length {

@@ -4,15 +4,17 @@
 //! So moving the paths is one shuffle for each row. Nothing is moved at a fork. Each node tells its
 //! parent by what order the paths have moved within it, and the parent applies that as it reads.
 
+mod runs;
 mod walk;
 
 use std::sync::Arc;
 
 use convpolar_lanes::{Across, Arena, OutOfMemory, zeroed};
-use walk::{Run, Walk};
+use runs::Run;
+use walk::Walk;
 
 use super::packed::{deliver_apart, information_words, pack, spare_block, transform, unpack};
-use super::paths::Ranking;
+use super::paths::offer;
 use super::row::{Row, spread};
 use crate::{Machine, Program};
 
@@ -21,21 +23,13 @@ pub(super) fn lower<L: Across>(lanes: L, frozen: &[bool], list: usize) -> Option
     let span = list.next_power_of_two().max(4 * L::COUNT / frozen.len());
     let code = Arc::new(Code { runs: Run::all(frozen), information: information_words(frozen), list, span });
     let parts = span.div_ceil(L::COUNT);
+    // Rows of several registers take long to compile, and they fill the lanes of the batch engine too.
     Some(if parts == 1 {
-        if const { false } {
-            match span {
-                4 => return Some(Box::new(List::<L, 1, 4> { lanes, code })),
-                8 => return Some(Box::new(List::<L, 1, 8> { lanes, code })),
-                16 => return Some(Box::new(List::<L, 1, 16> { lanes, code })),
-                32 => return Some(Box::new(List::<L, 1, 32> { lanes, code })),
-                _ => {}
-            }
-        }
-        Box::new(List::<L, 1, 0> { lanes, code })
+        Box::new(List::<L, 1> { lanes, code })
     } else if const { L::COUNT <= 32 && size_of::<L::Llr>() != 2 && !L::IS_PORTABLE } && parts == 2 {
-        Box::new(List::<L, 2, 0> { lanes, code })
+        Box::new(List::<L, 2> { lanes, code })
     } else if const { L::COUNT <= 16 && size_of::<L::Llr>() == 4 && !L::IS_PORTABLE } && parts == 4 {
-        Box::new(List::<L, 4, 0> { lanes, code })
+        Box::new(List::<L, 4> { lanes, code })
     } else {
         return None;
     })
@@ -49,15 +43,15 @@ struct Code {
     span: usize,
 }
 
-/// A row is `R` registers. `SPAN` is the span, or 0 if this code is compiled for any span.
+/// A row is `R` registers.
 #[derive(Clone)]
-struct List<L, const R: usize, const SPAN: usize> {
+struct List<L, const R: usize> {
     lanes: L,
     code: Arc<Code>,
 }
 
-struct Buffers<L: Across, const R: usize, const SPAN: usize> {
-    program: List<L, R, SPAN>,
+struct Buffers<L: Across, const R: usize> {
+    program: List<L, R>,
     /// The flags of all inputs, and then the LLRs, where a node of `n` rows has rows `n..2n`.
     rows: Arena<Row<L, R>>,
     /// The codewords of all paths, with a bit for each lane.
@@ -67,7 +61,7 @@ struct Buffers<L: Across, const R: usize, const SPAN: usize> {
     spare: Vec<u64>,
 }
 
-impl<L: Across, const R: usize, const SPAN: usize> Program<L::Llr> for List<L, R, SPAN> {
+impl<L: Across, const R: usize> Program<L::Llr> for List<L, R> {
     fn machine(&self) -> Result<Box<dyn Machine<L::Llr>>, OutOfMemory> {
         let Code { runs, information, span, .. } = &*self.code;
         Ok(Box::new(Buffers {
@@ -80,27 +74,25 @@ impl<L: Across, const R: usize, const SPAN: usize> Program<L::Llr> for List<L, R
     }
 }
 
-impl<L: Across, const R: usize, const SPAN: usize> Machine<L::Llr> for Buffers<L, R, SPAN> {
+impl<L: Across, const R: usize> Machine<L::Llr> for Buffers<L, R> {
     fn decode(&mut self, llrs: &[L::Llr], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
         let (l, code) = (self.program.lanes, &*self.program.code);
-        let ranking: Ranking = l.run(
+        let rows = self.rows.registers();
+        let (flags, tables) = rows.split_at_mut(rows.len() / 3);
+        spread(l, llrs, code.span, tables[flags.len()..].as_flattened_mut());
+        let paths = l.run(
             #[inline(always)]
             || {
-                let span = if R > 1 { R * L::COUNT } else if SPAN > 0 { SPAN } else { code.span };
-                let rows = self.rows.registers();
-                let (flags, tables) = rows.split_at_mut(rows.len() / 3);
-                spread::<L, R>(l, llrs, span, &mut tables[flags.len()..]);
-                let ranking = Walk::<L, R>::decode(l, &code.runs, code.list, span, tables, flags);
-                pack(l, flags.as_flattened(), &mut self.codewords);
-                ranking
+                let span = if const { R > 1 } { R * L::COUNT } else { code.span };
+                Walk::<L, R>::decode(l, &code.runs, code.list, span, tables, flags)
             },
         );
+        pack(l, flags.as_flattened(), &mut self.codewords);
         let mut read = |path, block: &mut [u64]| {
             unpack(l, &self.codewords, code.span, path, &mut self.inputs);
             transform(&mut self.inputs);
             deliver_apart(l, &self.inputs, &code.information, block);
         };
-        ranking.offer(&mut read, check, block, &mut self.spare)
+        offer(paths.costs(), &mut read, check, block, &mut self.spare)
     }
 }
-

@@ -5,45 +5,12 @@
 
 use convpolar_lanes::{Across, Element};
 
-use crate::llrs::paths::{Paths, Ranking};
+use super::runs::{Kind, Run};
+use crate::llrs::paths::Paths;
 use crate::llrs::row::{Row, add_flipped, both_sums, clear, last_quarter, row, row_bits};
 
 /// More than the height of any root.
 const HEIGHTS: usize = 32;
-
-/// The highest node that begins at an input and has only inputs of its kind. It is at most a quarter
-/// of the code, because the last quarter does not follow from the LLRs of its parent.
-#[derive(Clone, Copy)]
-pub(super) struct Run {
-    kind: Kind,
-    height: u8,
-    /// Whether an information input follows that node.
-    precedes_fork: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    /// Frozen, and before the first fork: with one path, there is nothing to charge.
-    Leading,
-    Frozen,
-    Information,
-}
-
-impl Run {
-    pub fn all(frozen: &[bool]) -> Vec<Self> {
-        let leading = frozen.iter().take_while(|&&is_frozen| is_frozen).count();
-        let (mut runs, mut length) = (vec![Self { kind: Kind::Leading, height: 0, precedes_fork: false }; frozen.len()], 0usize);
-        for (input, run) in runs.iter_mut().enumerate().rev() {
-            length = if frozen.get(input + 1) == Some(&frozen[input]) { length + 1 } else { 1 };
-            run.height = length.ilog2().min((input | (frozen.len() / 4)).trailing_zeros()) as u8;
-            run.precedes_fork = frozen.get(input + (1 << run.height)) == Some(&false);
-            if input >= leading {
-                run.kind = if frozen[input] { Kind::Frozen } else { Kind::Information };
-            }
-        }
-        runs
-    }
-}
 
 pub(super) struct Walk<'a, L: Across, const R: usize> {
     lanes: L,
@@ -85,7 +52,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
         span: usize,
         tables: &mut [Row<L, R>],
         all_flags: &mut [Row<L, R>],
-    ) -> Ranking {
+    ) -> Paths<L, R> {
         let (zeros, root, small) = ([L::CLEAR; R], runs.len().ilog2() as usize, (R * L::COUNT / span).ilog2() as usize);
         let mut walk = Walk {
             lanes: l,
@@ -94,7 +61,12 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
             small,
             tables,
             all_flags,
-            saved: &mut Saved { llrs: [zeros; 8], flags: [zeros; 8], has_moved: [false; HEIGHTS], orders: [zeros; HEIGHTS] },
+            saved: &mut Saved {
+                llrs: [zeros; 8],
+                flags: [zeros; 8],
+                has_moved: [false; HEIGHTS],
+                orders: [zeros; HEIGHTS],
+            },
             height: root,
             llrs: zeros,
             flags: zeros,
@@ -109,7 +81,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
                 walk.finish_parent(input);
             }
             if input == runs.len() {
-                return walk.paths.ranking();
+                return walk.paths;
             }
             walk.begin_second_child(input, root);
         }
@@ -132,7 +104,9 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
         };
         self.has_moved = false;
         loop {
-            if self.height <= at_once && (run.kind != Kind::Frozen || self.charge(run.precedes_fork && self.height == reach)) {
+            if self.height <= at_once
+                && (run.kind != Kind::Frozen || self.charge(run.precedes_fork && self.height == reach))
+            {
                 break;
             }
             self.begin_first_child();
@@ -151,7 +125,8 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
                     self.flags = row!(|part| l.hard(self.saved.llrs[reach % 8][part]));
                 } else {
                     let rows = self.rows();
-                    let (flags, llrs) = (&mut self.all_flags[input >> self.small..][..rows], &self.tables[rows..][..rows]);
+                    let (flags, llrs) =
+                        (&mut self.all_flags[input >> self.small..][..rows], &self.tables[rows..][..rows]);
                     for i in 0..rows {
                         flags[i] = row!(|part| l.hard(llrs[i][part]));
                     }
@@ -214,7 +189,8 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
         self.saved.orders[self.height % HEIGHTS] = *order;
         if self.height < self.small {
             self.saved.flags[self.height % 8] = self.flags;
-            let [mut if_clear, mut if_set] = both_sums(l, self.saved.llrs[(self.height + 1) % 8][0], self.span << self.height);
+            let [mut if_clear, mut if_set] =
+                both_sums(l, self.saved.llrs[(self.height + 1) % 8][0], self.span << self.height);
             if has_moved {
                 (if_clear, if_set) = (paths.permute(&[if_clear; R], order)[0], paths.permute(&[if_set; R], order)[0]);
             }
@@ -228,9 +204,9 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
                 if has_moved {
                     half = [paths.permute(&half[0], order), paths.permute(&half[1], order)];
                 }
-                let channel = [4 * rows + i, 5 * rows + i, 6 * rows + i, 7 * rows + i];
                 // All paths have the same channel, so any register of a row will do.
-                let channel = [self.tables[channel[0]][0], self.tables[channel[1]][0], self.tables[channel[2]][0], self.tables[channel[3]][0]];
+                let channel = &self.tables[4 * rows + i..];
+                let channel = [channel[0][0], channel[rows][0], channel[2 * rows][0], channel[3 * rows][0]];
                 self.llrs = row!(|part| last_quarter(l, channel, [half[0][part], half[1][part]], third[part]));
                 self.tables[rows + i] = self.llrs;
             }
@@ -238,6 +214,7 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
         }
         let flags = &self.all_flags[(input >> self.small) - rows..][..rows];
         let (own, first, second) = with_parent(self.tables, rows);
+        // Moving the paths does not change the channel.
         let has_moved = has_moved && self.height + 1 < root;
         for i in 0..rows {
             let (mut first, mut second) = (first[i], second[i]);

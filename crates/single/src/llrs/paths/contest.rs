@@ -4,7 +4,7 @@ use convpolar_lanes::Across;
 use convpolar_lanes::bits::low_bits;
 
 use super::Paths;
-use crate::llrs::row::{Row, below, blend, every, lower_bits, row, row_bits, unrolled};
+use crate::llrs::row::{Row, below, blend, every, row, row_bits, unrolled};
 
 /// The lanes on one side of a contest. Those strictly on the wrong side of the cut-off *must*
 /// change. Those at it *may*, and the first of them do if the other side has more that must.
@@ -53,9 +53,8 @@ impl<L: Across, const R: usize> Paths<L, R> {
     pub(super) fn replace_worst(&self, candidate: u64) -> (Row<L, R>, u64) {
         let l = self.lanes;
         let lane = row_bits!(R, |part| below(l, self.costs[part], self.worst)).trailing_ones() as usize % 64;
-        let mut order = row!(|part| L::UNMOVED[part]);
-        unrolled!(part below R => order[part] = self.copied(order[part], part, lane, candidate.trailing_zeros() as usize));
-        (order, every(self.span) << lane)
+        let source = candidate.trailing_zeros() as usize;
+        (row!(|part| self.copied(L::UNMOVED[part], part, lane, source)), every(self.span) << lane)
     }
 
     /// Register `part` of an order, changed so that `lane` is copied from `source`.
@@ -91,34 +90,38 @@ impl<L: Across, const R: usize> Paths<L, R> {
     fn cut_off(&self, worse: &Row<L, R>) -> L::Reg {
         let l = self.lanes;
         let mut both = [row!(|part| l.and(self.costs[part], self.listed[part])), *worse];
-        // A bitonic sort, spelt out so that every distance is a constant.
-        macro_rules! merges {
-            ($($run:literal: $($distance:literal)+;)+) => {$(
-                if const { $run <= R * L::COUNT } && $run <= self.span {
-                    $(both = [
-                        exchange::<L, R, $distance>(l, both[0], const { lower_bits($distance) ^ lower_bits($run) }),
-                        exchange::<L, R, $distance>(l, both[1], const { lower_bits($distance) ^ !lower_bits($run) }),
-                    ];)+
-                }
-            )+};
-        }
-        merges! {
-            2: 1;
-            4: 2 1;
-            8: 4 2 1;
-            16: 8 4 2 1;
-            32: 16 8 4 2 1;
-            64: 32 16 8 4 2 1;
+        // A bitonic sort. Each exchange waits for the one before, so counting them costs no time.
+        let mut run = 2;
+        while run <= self.span {
+            let (rising, mut distance) = (row!(|part| lower(l, part, run)), run / 2);
+            while distance > 0 {
+                let upper = row!(|part| l.xor(lower(l, part, distance), rising[part]));
+                let (paths, copies) = (exchange(l, both[0], distance), exchange(l, both[1], distance));
+                both[0] = row!(|part| l.choose(upper[part], paths[0][part], paths[1][part]));
+                both[1] = row!(|part| l.choose(upper[part], copies[1][part], copies[0][part]));
+                distance /= 2;
+            }
+            run *= 2;
         }
         self.extreme::<true>(row!(|part| l.min(both[0][part], both[1][part])))
     }
 }
 
-/// Orders each pair of lanes at `DISTANCE`, so that those of `upper` have the higher cost.
+/// For each lane, the lower and the higher of its cost and that of the lane at `distance`.
 #[inline(always)]
-fn exchange<L: Across, const R: usize, const DISTANCE: usize>(l: L, row: Row<L, R>, upper: u64) -> Row<L, R> {
-    row!(|part| {
-        let other = if const { DISTANCE < L::COUNT } { l.swap(row[part], DISTANCE) } else { row[part ^ (DISTANCE / L::COUNT)] };
-        blend(l, upper, part, l.min(row[part], other), l.max(row[part], other))
-    })
+fn exchange<L: Across, const R: usize>(l: L, row: Row<L, R>, distance: usize) -> [Row<L, R>; 2] {
+    let other = if const { R == 1 } || distance < L::COUNT {
+        row!(|part| l.swap(row[part], distance))
+    } else if const { R == 2 } || distance == L::COUNT {
+        row!(|part| row[part ^ 1])
+    } else {
+        row!(|part| row[part ^ 2])
+    };
+    [row!(|part| l.min(row[part], other[part])), row!(|part| l.max(row[part], other[part]))]
+}
+
+/// Register `part` of the flags for the lanes `i` of a row that are below `i ^ distance`.
+#[inline(always)]
+fn lower<L: Across>(l: L, part: usize, distance: usize) -> L::Reg {
+    if (part * L::COUNT) & distance == 0 { l.lower(distance) } else { L::CLEAR }
 }

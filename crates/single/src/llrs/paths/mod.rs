@@ -5,13 +5,16 @@
 //! a copy with that bit takes the worse path's lane.
 
 mod contest;
+mod offer;
 
 use bytemuck::cast_slice;
 use convpolar_lanes::bits::low_bits;
 use convpolar_lanes::{Across, Element};
+pub(super) use offer::offer;
 
 use super::row::{Row, below, blend, every, row, row_bits, unrolled};
 
+#[derive(Clone, Copy)]
 pub(super) struct Paths<L: Across, const R: usize> {
     lanes: L,
     /// The most paths, and how many there are so far. They are in the first lanes.
@@ -72,8 +75,12 @@ impl<L: Across, const R: usize> Paths<L, R> {
     #[inline(always)]
     fn unless_sure(&self, penalty: L::Reg) -> L::Reg {
         let l = self.lanes;
+        if L::Llr::IS_FLOAT {
+            return penalty;
+        }
         // One more than a saturated LLR has the top bit set.
-        if L::Llr::IS_FLOAT { penalty } else { l.max(penalty, l.hard(l.add(penalty, l.llr_abs(l.bytes(!0))))) }
+        let one = l.llr_abs(l.bytes(!0));
+        l.max(penalty, l.hard(l.add(penalty, one)))
     }
 
     /// Whether charging the sum of the `penalties` of a frozen node's integer LLRs is the same as
@@ -86,7 +93,8 @@ impl<L: Across, const R: usize> Paths<L, R> {
         before == row_bits!(R, |part| below(l, l.add(self.costs[part], self.unless_sure(penalties[part])), highest))
     }
 
-    /// Adds `penalties` to the costs, and takes out the least.
+    /// Adds `penalties` to the costs, and takes out the least. `precedes_fork` tells whether a fork
+    /// comes next.
     #[inline(always)]
     pub fn charge(&mut self, penalties: &Row<L, R>, precedes_fork: bool) {
         let l = self.lanes;
@@ -124,7 +132,8 @@ impl<L: Across, const R: usize> Paths<L, R> {
     pub fn fork(&mut self, llrs: &Row<L, R>) -> (Row<L, R>, Option<Row<L, R>>) {
         let l = self.lanes;
         let flags = row!(|part| l.hard(llrs[part]));
-        let candidates = row_bits!(R, |part| self.could_enter(self.costs[part], l.llr_abs(llrs[part]))) & low_bits(self.span);
+        let candidates =
+            row_bits!(R, |part| self.could_enter(self.costs[part], l.llr_abs(llrs[part]))) & low_bits(self.span);
         let is_full = self.alive == self.list;
         if candidates == 0 && is_full {
             return (flags, None);
@@ -140,52 +149,9 @@ impl<L: Across, const R: usize> Paths<L, R> {
         (row!(|part| blend(l, taken, part, flags[part], l.xor(flags[part], l.bytes(!0)))), Some(order))
     }
 
-    /// The paths with their final costs.
+    /// The cost of each path.
     #[inline(always)]
-    pub fn ranking(&self) -> Ranking {
-        let costs = self.costs;
-        Ranking::new(&cast_slice::<_, L::Llr>(&costs)[..self.alive])
-    }
-}
-
-/// For each path, its cost and then its lane in the low byte.
-pub(super) struct Ranking {
-    keys: [u64; 64],
-    alive: usize,
-}
-
-impl Ranking {
-    #[inline(never)]
-    fn new<T: Element>(costs: &[T]) -> Self {
-        let mut keys = [0; 64];
-        for (lane, cost) in costs.iter().enumerate() {
-            keys[lane] = u64::from(cost.cost_rank()) << 8 | lane as u64;
-        }
-        Self { keys, alive: costs.len() }
-    }
-
-    /// Offers `check` the paths from the best one on, as [`Machine::decode`](crate::Machine::decode)
-    /// says. `read` writes the information inputs of the path in a lane. `spare` is as long as `block`.
-    pub fn offer(
-        mut self,
-        read: &mut dyn FnMut(usize, &mut [u64]),
-        check: &mut dyn FnMut(&mut [u64]) -> bool,
-        block: &mut [u64],
-        spare: &mut [u64],
-    ) -> bool {
-        let keys = &mut self.keys[..self.alive];
-        read(keys.iter().min().map_or(0, |best| best & 0xFF) as usize, block);
-        if check(block) {
-            return true;
-        }
-        keys.sort_unstable();
-        for key in &keys[1..] {
-            read((key & 0xFF) as usize, spare);
-            if check(spare) {
-                block[..spare.len()].copy_from_slice(spare);
-                return true;
-            }
-        }
-        false
+    pub fn costs(&self) -> &[L::Llr] {
+        &cast_slice(&self.costs)[..self.alive]
     }
 }
