@@ -35,7 +35,7 @@ fn detect() -> InstructionSet {
             ($($feature:tt)+) => { $(is_x86_feature_detected!($feature))&&+ };
         }
         if has!("avx2" "bmi1" "bmi2" "lzcnt" "popcnt") {
-            let has_avx512 = has!("avx512f" "avx512bw" "avx512dq" "avx512vl" "avx512vbmi" "avx512bitalg");
+            let has_avx512 = has!("avx512f" "avx512bw" "avx512dq" "avx512vl" "avx512vbmi" "avx512vbmi2" "avx512bitalg");
             return if has_avx512 { InstructionSet::Avx512 } else { InstructionSet::Avx2 };
         }
     }

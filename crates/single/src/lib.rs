@@ -4,6 +4,7 @@
 //! The metric is max-log. Every result equals that of the same plan with a frame in each lane, bit
 //! for bit, also on ties and in saturation.
 
+pub mod llrs;
 pub mod tables;
 
 use std::marker::PhantomData;
