@@ -20,7 +20,7 @@ pub mod transpose;
 
 use bytemuck::Pod;
 
-pub use across::{Across, AcrossElement, WithAcross};
+pub use across::{Across, AcrossElement, Unaligned, WithAcross};
 pub use dispatch::{InstructionSet, WithLanes};
 pub use element::{Element, Llr, Llrs, MAX_LLR};
 pub use memory::{Arena, OutOfMemory, zeroed};

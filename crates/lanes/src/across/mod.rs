@@ -8,8 +8,10 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod portable;
+mod unaligned;
 
 use bytemuck::Pod;
+pub use unaligned::Unaligned;
 
 use super::portable::Portable;
 use super::{Element, InstructionSet, Lanes, Word};
@@ -135,24 +137,6 @@ pub trait Across: Lanes {
         } else {
             self.llr_sub(self.xor(llrs, flags), flags)
         }
-    }
-
-    /// The register that `values` begin with.
-    #[inline(always)]
-    #[allow(unsafe_code)]
-    fn load<T: Pod>(self, values: &[T]) -> Self::Reg {
-        assert!(size_of_val(values) >= size_of::<Self::Reg>());
-        // SAFETY: there are enough bytes, and any bytes are a register.
-        unsafe { values.as_ptr().cast::<Self::Reg>().read_unaligned() }
-    }
-
-    /// Overwrites the beginning of `values`.
-    #[inline(always)]
-    #[allow(unsafe_code)]
-    fn store<T: Pod>(self, register: Self::Reg, values: &mut [T]) {
-        assert!(size_of_val(values) >= size_of::<Self::Reg>());
-        // SAFETY: there are enough bytes, and any bytes are values of `T`.
-        unsafe { values.as_mut_ptr().cast::<Self::Reg>().write_unaligned(register) }
     }
 
     /// Flags for the lanes `i` that are below `i ^ distance`.

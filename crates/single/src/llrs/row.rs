@@ -5,11 +5,11 @@
 //! and a call from a loop spills its registers.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use convpolar_lanes::{Across, Isa};
+use convpolar_lanes::{Across, Isa, Unaligned};
 
 pub(super) type Row<L, const R: usize> = [<L as Isa>::Reg; R];
 
-/// Runs `body` for those of the listed values that are below a constant. It compiles faster
+/// Runs `body` for the listed values, or those below a constant. It compiles faster
 /// than a loop that the compiler has to unroll, and is sure to leave constants behind.
 macro_rules! unrolled {
     ($name:ident in [$($value:literal),+] below $end:expr => $body:expr) => {{
@@ -18,6 +18,9 @@ macro_rules! unrolled {
             $body;
         })+
     }};
+    ($name:ident in [$($value:literal),+] => $body:expr) => {
+        $crate::llrs::row::unrolled!($name in [$($value),+] below usize::MAX => $body)
+    };
     ($name:ident below $end:expr => $body:expr) => {
         $crate::llrs::row::unrolled!($name in [0, 1, 2, 3, 4, 5, 6, 7] below $end => $body)
     };
@@ -107,11 +110,11 @@ pub(super) fn spread<L: Across>(l: L, llrs: &[L::Llr], span: usize, registers: &
         #[inline(always)]
         move || {
             for (number, register) in registers.iter_mut().enumerate() {
-                let llrs = &llrs[(number * L::COUNT) >> shift..];
+                let first = (number * L::COUNT) >> shift;
                 *register = match span {
-                    1 => l.load(llrs),
-                    _ if span >= L::COUNT => l.splat(llrs[0]),
-                    _ => l.permute(&[l.load(llrs)], order[0], L::COUNT),
+                    1 => Unaligned::at(llrs, first, 1)[0].0,
+                    _ if span >= L::COUNT => l.splat(llrs[first]),
+                    _ => l.permute(&[Unaligned::at(llrs, first, 1)[0].0], order[0], L::COUNT),
                 };
             }
         },

@@ -8,7 +8,7 @@ mod walk;
 
 use std::sync::Arc;
 
-use convpolar_lanes::{Across, Arena, OutOfMemory, zeroed};
+use convpolar_lanes::{Across, OutOfMemory, zeroed};
 use convpolar_schedule::Plan;
 use inverse::Inverse;
 use rule::Rule;
@@ -26,18 +26,21 @@ pub(super) fn lower<L: Across>(
     frozen: &[bool],
     list: usize,
 ) -> Option<Box<dyn Program<L::Llr>>> {
-    // Only single steps have rules, and a longer list fills the lanes of the batch engine too.
-    if list > L::COUNT || plan.shape.fused > 1 {
+    // A longer list fills enough lanes of the batch engine for it to be as fast.
+    let longest = match (L::ROUTES, L::IS_PORTABLE) {
+        (true, _) => L::COUNT / 4,
+        (_, true) => L::COUNT / 2,
+        _ => L::COUNT,
+    };
+    if list > longest {
         return None;
     }
     Some(Box::new(AnyKernel { lanes, code: Arc::new(Code::new(plan, frozen, list)?) }))
 }
 
 struct Code {
-    /// The rows of the kernel, and the rule for each child's LLRs.
-    kernel: Vec<u8>,
     rules: Vec<Rule>,
-    /// The inputs of a node of each height.
+    /// The inputs of a node of each height below the root's.
     sizes: Vec<usize>,
     /// For each input, how many frozen ones follow from it on, and the piece that starts there.
     frozen_runs: Vec<u32>,
@@ -56,9 +59,8 @@ impl Code {
             frozen_runs[input] = frozen_runs[input + 1] + 1;
         }
         Some(Self {
-            kernel: shape.kernel.clone(),
             rules: Rule::all(plan)?,
-            sizes: (0..=shape.steps).map(|height| shape.nodes(height)).collect(),
+            sizes: (0..shape.steps).map(|height| shape.nodes(height)).collect(),
             frozen_runs,
             pieces: pieces(plan, frozen),
             information: information_words(frozen),
@@ -77,8 +79,7 @@ struct AnyKernel<L> {
 
 struct Buffers<L: Across> {
     program: AnyKernel<L>,
-    levels: Vec<Level>,
-    registers: Arena<L::Reg>,
+    levels: Vec<Level<L>>,
     /// The codewords of all paths, with a bit for each lane.
     codewords: Vec<u64>,
     /// Two buffers for the inverse circuit, and room for a path's information inputs.
@@ -88,17 +89,10 @@ struct Buffers<L: Across> {
 
 impl<L: Across> Program<L::Llr> for AnyKernel<L> {
     fn machine(&self) -> Result<Box<dyn Machine<L::Llr>>, OutOfMemory> {
-        let Code { kernel, sizes, span, information, inverse, .. } = &*self.code;
-        let (mut levels, mut end) = (Vec::new(), 0);
-        for size in sizes {
-            let length = (size * span).div_ceil(L::COUNT);
-            levels.push(Level { llrs: end, flags: end + length + 1, parts: end + 2 * (length + 1), length });
-            end += 3 * (length + 1) + kernel.len();
-        }
+        let Code { sizes, span, information, inverse, .. } = &*self.code;
         Ok(Box::new(Buffers {
             program: self.clone(),
-            levels,
-            registers: Arena::new(end)?,
+            levels: sizes.iter().map(|&size| Level::new(size, *span)).collect::<Result<_, _>>()?,
             codewords: zeroed(information.len() * span)?,
             wires: [zeroed(inverse.words())?, zeroed(inverse.words())?],
             spare: spare_block(information)?,
@@ -109,16 +103,15 @@ impl<L: Across> Program<L::Llr> for AnyKernel<L> {
 impl<L: Across> Machine<L::Llr> for Buffers<L> {
     fn decode(&mut self, llrs: &[L::Llr], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
         let (l, code) = (self.program.lanes, &*self.program.code);
-        let (registers, height) = (self.registers.registers(), self.levels.len() - 1);
-        let root = self.levels[height];
-        spread(l, llrs, code.span, &mut registers[root.llrs..][..root.length]);
+        let (root, length) = (self.levels.len() - 1, (code.pieces.len() * code.span).div_ceil(L::COUNT));
+        spread(l, llrs, code.span, &mut self.levels[root].llrs[..length]);
         let paths = l.run(
             #[inline(always)]
             || Paths::new(l, code.list, code.span),
         );
-        let mut walk = Walk { lanes: l, code, levels: &self.levels, registers, paths };
-        walk.node(height, 0);
-        pack(l, &walk.registers[root.flags..][..root.length], &mut self.codewords);
+        let mut walk = Walk { lanes: l, code, paths, order: None };
+        walk.node(&mut self.levels, 0);
+        pack(l, &self.levels[root].flags[..length], &mut self.codewords);
         let mut read = |path, block: &mut [u64]| {
             let [wires, other] = &mut self.wires;
             unpack(l, &self.codewords, code.span, path, code.inverse.wires(wires));

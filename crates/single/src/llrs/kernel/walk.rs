@@ -3,85 +3,58 @@
 //! Loops go by whole registers. A part may begin at any LLR, and its last register may reach into
 //! whatever follows. Such lanes are worked on like the others, and never count.
 
-use convpolar_lanes::Across;
+use bytemuck::{cast_slice, cast_slice_mut};
+use convpolar_lanes::{Across, OutOfMemory, Unaligned, zeroed};
 
 use super::Code;
-use super::rule::Join;
+use super::rule::Parts;
 use crate::llrs::paths::Paths;
 use crate::llrs::pieces::Piece;
+use crate::llrs::row::{clear, unrolled};
 
-/// Where the present node of one height is, in registers from the start of the buffer.
-#[derive(Clone, Copy)]
-pub(super) struct Level {
-    /// Its LLRs and its flags, each followed by one register to spare.
-    pub llrs: usize,
-    pub flags: usize,
-    /// What its finished children put on each part. Each part begins a register here.
-    pub parts: usize,
-    /// The registers that its LLRs reach into.
-    pub length: usize,
+/// The present node of one height above 0.
+pub(super) struct Level<L: Across> {
+    /// Its LLRs and its flags, with registers to spare.
+    pub llrs: Vec<L::Reg>,
+    pub flags: Vec<L::Reg>,
+    /// What its finished children have put on its parts.
+    parts: Vec<Parts<L>>,
+    /// The inputs of a child, and the lanes of a part.
+    size: usize,
+    stride: usize,
+}
+
+impl<L: Across> Level<L> {
+    pub fn new(size: usize, span: usize) -> Result<Self, OutOfMemory> {
+        let (stride, length) = (size * span, (size * span).div_ceil(L::COUNT));
+        Ok(Self { llrs: zeroed(4 * length)?, flags: zeroed(4 * length)?, parts: zeroed(length)?, size, stride })
+    }
 }
 
 pub(super) struct Walk<'a, L: Across> {
     pub lanes: L,
     pub code: &'a Code,
-    pub levels: &'a [Level],
-    pub registers: &'a mut [L::Reg],
     pub paths: Paths<L, 1>,
+    /// How the paths have moved in the node that was finished last, if they have.
+    pub order: Option<L::Reg>,
 }
 
 impl<L: Across> Walk<'_, L> {
-    /// Makes the flags of the node that begins at input `first`, from its LLRs. Returns the order
-    /// that the paths have moved by, if they have.
-    #[inline(never)]
-    pub fn node(&mut self, height: usize, first: usize) -> Option<L::Reg> {
-        let l = self.lanes;
-        l.run(
-            #[inline(always)]
-            || {
-                let (code, own, below) = (self.code, self.levels[height], self.levels[height - 1]);
-                let (size, mut order, mut is_blank) = (code.sizes[height - 1], None, true);
-                for (child, &row) in code.kernel.iter().enumerate() {
-                    let first = first + child * size;
-                    let frozen = code.frozen_runs[first] as usize;
-                    // A single path is not charged for frozen inputs.
-                    if frozen >= size && (code.list == 1 || first < code.frozen_runs[0] as usize) {
-                        continue;
-                    }
-                    let is_hard = code.pieces[first] == Piece::Hard(height as u8 - 1);
-                    let llrs = self.begin_child(height, child, order, is_blank, is_hard);
-                    let moves = if is_hard {
-                        None
-                    } else if height > 1 {
-                        self.node(height - 1, first)
-                    } else if frozen > 0 {
-                        self.paths.charge(&[self.paths.penalty(llrs)], frozen == 1);
-                        continue;
-                    } else {
-                        let (flags, moves) = self.paths.fork(&[llrs]);
-                        self.registers[below.flags] = flags[0];
-                        moves.map(|[moves]| moves)
-                    };
-                    self.finish_child(height, row, moves, is_blank);
-                    is_blank = false;
-                    if let Some(order) = &mut order {
-                        *order = self.moved(*order, moves);
-                    } else {
-                        order = moves;
-                    }
-                }
-                // In rising order, each part overwrites what the one before wrote beyond its end.
-                for part in 0..code.kernel.len() {
-                    for i in 0..below.length {
-                        let flags =
-                            if is_blank { L::CLEAR } else { self.registers[own.parts + part * below.length + i] };
-                        let lane = (own.flags + i) * L::COUNT + part * size * code.span;
-                        l.store(flags, &mut bytemuck::cast_slice_mut::<_, L::Llr>(self.registers)[lane..]);
-                    }
-                }
-                order
-            },
-        )
+    /// Makes the flags of the node in the last of `levels` from its LLRs. It begins at input `first`.
+    #[inline(always)]
+    pub fn node(&mut self, levels: &mut [Level<L>], first: usize) {
+        match levels {
+            [lowest] => self.leaves(lowest, first),
+            [lower @ .., own] => self.children(own, lower, first),
+            [] => {}
+        }
+    }
+
+    /// Whether the `size` inputs from `first` on need nothing: one path is not charged for frozen ones.
+    #[inline(always)]
+    fn skips(&self, first: usize, size: usize) -> bool {
+        let runs = &self.code.frozen_runs;
+        runs[first] as usize >= size && (self.code.list == 1 || first < runs[0] as usize)
     }
 
     #[inline(always)]
@@ -89,58 +62,107 @@ impl<L: Across> Walk<'_, L> {
         if let Some(order) = order { self.paths.permute(&[register], &[order])[0] } else { register }
     }
 
-    /// Makes the LLRs of a child, or its flags if it `is_hard`, and returns the last register of LLRs.
-    /// While a node `is_blank`, no child has put anything on its parts.
+    /// The move `earlier`, followed by the move `later`.
     #[inline(always)]
-    fn begin_child(
-        &mut self,
-        height: usize,
-        child: usize,
-        order: Option<L::Reg>,
-        is_blank: bool,
-        is_hard: bool,
-    ) -> L::Reg {
-        let (l, own, below, rule) = (self.lanes, self.levels[height], self.levels[height - 1], &self.code.rules[child]);
-        let (stride, mut result) = (self.code.sizes[height - 1] * self.code.span, L::CLEAR);
-        for i in 0..below.length {
-            let mut aside = L::CLEAR;
-            for term in &rule.terms {
-                let lane = (own.llrs + i) * L::COUNT + term.part * stride;
-                let mut llrs = self.moved(l.load(&bytemuck::cast_slice::<_, L::Llr>(self.registers)[lane..]), order);
-                if term.is_flipped && !is_blank {
-                    llrs = l.negate(self.registers[own.parts + term.part * below.length + i], llrs);
-                }
-                match term.join {
-                    Join::Start => (aside, result) = (result, llrs),
-                    Join::Add => result = l.llr_add(llrs, result),
-                    Join::Check => result = l.llr_check(llrs, result),
-                }
-            }
-            match rule.last {
-                Join::Start => {}
-                Join::Add => result = l.llr_add(aside, result),
-                Join::Check => result = l.llr_check(aside, result),
-            }
-            if is_hard {
-                self.registers[below.flags + i] = l.hard(result);
-            } else {
-                self.registers[below.llrs + i] = result;
-            }
-        }
-        result
+    fn compose(&self, earlier: Option<L::Reg>, later: Option<L::Reg>) -> Option<L::Reg> {
+        if let Some(earlier) = earlier { Some(self.moved(earlier, later)) } else { later }
     }
 
-    /// Moves the parts as the paths have moved in a child, and adds its flags to those of `row`.
-    #[inline(always)]
-    fn finish_child(&mut self, height: usize, row: u8, moves: Option<L::Reg>, is_blank: bool) {
-        let (l, own, below) = (self.lanes, self.levels[height], self.levels[height - 1]);
-        for i in 0..below.length {
-            let flags = self.registers[below.flags + i];
-            for part in 0..self.code.kernel.len() {
-                let at = own.parts + part * below.length + i;
-                let before = if is_blank { L::CLEAR } else { self.moved(self.registers[at], moves) };
-                self.registers[at] = if row >> part & 1 == 1 { l.xor(before, flags) } else { before };
-            }
-        }
+    #[inline(never)]
+    fn children(&mut self, own: &mut Level<L>, lower: &mut [Level<L>], mut first: usize) {
+        let (l, code, height) = (self.lanes, self.code, lower.len());
+        l.run(
+            #[inline(always)]
+            move || {
+                let (parts, mut order, mut llrs) = (&mut own.parts[..], None, [&[][..]; 4]);
+                let (count, all): (_, &[L::Llr]) = (parts.len(), cast_slice(&own.llrs));
+                unrolled!(part in [0, 1, 2, 3] => llrs[part] = Unaligned::at(all, part * own.stride, count));
+                clear(parts.as_flattened_mut(), L::CLEAR);
+                for rule in &code.rules {
+                    let (start, child) = (first, &mut lower[height - 1].llrs[..count]);
+                    first += own.size;
+                    if self.skips(start, own.size) {
+                        continue;
+                    }
+                    let is_hard = code.pieces[start] == Piece::Hard(height as u8);
+                    for i in 0..count {
+                        child[i] = rule.llrs(
+                            l,
+                            #[inline(always)]
+                            |part| self.moved(llrs[part][i].0, order),
+                            &parts[i],
+                        );
+                        if is_hard {
+                            rule.put(l, l.hard(child[i]), &mut parts[i]);
+                        }
+                    }
+                    if is_hard {
+                        continue;
+                    }
+                    self.node(lower, start);
+                    if self.order.is_some() {
+                        for flags in parts.as_flattened_mut() {
+                            *flags = self.moved(*flags, self.order);
+                        }
+                        order = self.compose(order, self.order);
+                    }
+                    let flags = &lower[height - 1].flags[..count];
+                    for i in 0..count {
+                        rule.put(l, flags[i], &mut parts[i]);
+                    }
+                }
+                // In rising order, each part overwrites what the one before wrote beyond its end.
+                for part in 0..code.rules.len().min(4) {
+                    let flags =
+                        Unaligned::at_mut(cast_slice_mut::<_, L::Llr>(&mut own.flags), part * own.stride, count);
+                    for (i, parts) in parts.iter().enumerate() {
+                        flags[i] = Unaligned(parts[part]);
+                    }
+                }
+                self.order = order;
+            },
+        );
+    }
+
+    /// As [`children`](Self::children), in registers, where each child is one input.
+    #[inline(never)]
+    fn leaves(&mut self, own: &mut Level<L>, first: usize) {
+        let (l, code) = (self.lanes, self.code);
+        l.run(
+            #[inline(always)]
+            move || {
+                let (mut llrs, mut parts, mut order) = ([L::CLEAR; 4], [L::CLEAR; 4], None);
+                let all: &[L::Llr] = cast_slice(&own.llrs);
+                unrolled!(part in [0, 1, 2, 3] => llrs[part] = Unaligned::at(all, part * own.stride, 1)[0].0);
+                for (child, rule) in code.rules.iter().enumerate() {
+                    if self.skips(first + child, 1) {
+                        continue;
+                    }
+                    let llr = rule.llrs(
+                        l,
+                        #[inline(always)]
+                        |part| llrs[part],
+                        &parts,
+                    );
+                    let frozen = code.frozen_runs[first + child];
+                    if code.list == 1 {
+                        rule.put(l, l.hard(llr), &mut parts);
+                    } else if frozen > 0 {
+                        self.paths.charge(&[self.paths.penalty(llr)], frozen == 1);
+                    } else {
+                        let ([flags], moves) = self.paths.fork(&[llr]);
+                        if let Some([moves]) = moves {
+                            unrolled!(part in [0, 1, 2, 3] => llrs[part] = self.moved(llrs[part], Some(moves)));
+                            unrolled!(part in [0, 1, 2, 3] => parts[part] = self.moved(parts[part], Some(moves)));
+                            order = self.compose(order, Some(moves));
+                        }
+                        rule.put(l, flags, &mut parts);
+                    }
+                }
+                let flags: &mut [L::Llr] = cast_slice_mut(&mut own.flags);
+                unrolled!(part in [0, 1, 2, 3] => Unaligned::at_mut(flags, part * own.stride, 1)[0].0 = parts[part]);
+                self.order = order;
+            },
+        );
     }
 }
