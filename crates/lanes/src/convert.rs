@@ -67,11 +67,11 @@ fn convert_from<L: FloatLanes, F: Copy, T: Element>(
     out: &mut [T],
     float: impl Fn(F) -> f32,
 ) -> bool {
-    // This many fill one register of the result.
-    let (count, out) = (size_of::<L::Reg>() / size_of::<T>(), &mut out[..llrs.len()]);
     l.run(
         #[inline(always)]
         move || {
+            // This many fill one register of the result.
+            let (count, out) = (size_of::<L::Reg>() / size_of::<T>(), &mut out[..llrs.len()]);
             let Some(last) = llrs.len().checked_sub(count) else {
                 for (out, &llr) in out.iter_mut().zip(llrs) {
                     *out = T::quantise(float(llr), scale).clipped();

@@ -73,11 +73,6 @@ impl Commit {
         self.words() == 1 && self.from.nodes <= BLOCK
     }
 
-    /// The pairs of terms in all its steps.
-    pub fn terms(&self) -> usize {
-        self.backwards.len() + self.forwards.len()
-    }
-
     /// For one that [is short](Self::is_short). `held` is the block at `from`. Returns what it wrote.
     #[inline(always)]
     pub fn run_short<S: Shuffles>(&self, s: S, memory: Memory, held: Block, decided: &mut Decided) -> Block {

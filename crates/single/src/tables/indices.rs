@@ -65,8 +65,7 @@ impl Indices {
     }
 
     #[inline(always)]
-    pub fn pair<S: Shuffles>(&self, number: usize) -> [Reg<S>; 2] {
-        let registers: &[Reg<S>] = bytemuck::cast_slice(&self.0);
-        [registers[2 * number], registers[2 * number + 1]]
+    pub fn pairs<S: Shuffles>(&self) -> &[[Reg<S>; 2]] {
+        &bytemuck::cast_slice(&self.0)[..TERMS + MOST_TERMS]
     }
 }

@@ -41,8 +41,13 @@ macro_rules! rounds {
 #[inline(always)]
 pub(super) fn least<S: Shuffles>(s: S, tables: Reg<S>, bytes: usize) -> Reg<S> {
     // The usual size takes no branch between its rounds.
-    let usual = S::PIECE.min(16 * size_of::<<S::Lanes as Lanes>::Llr>());
-    if bytes == usual { least_of(s, tables, usual) } else { least_of(s, tables, bytes) }
+    if bytes == usual_bytes::<S>() { least_of(s, tables, usual_bytes::<S>()) } else { least_of(s, tables, bytes) }
+}
+
+/// The bytes of most tables of CP(2,2), or of a piece if that has fewer.
+pub(super) const fn usual_bytes<S: Shuffles>() -> usize {
+    let bytes = 16 * size_of::<<S::Lanes as Lanes>::Llr>();
+    if bytes < S::PIECE { bytes } else { S::PIECE }
 }
 
 #[inline(always)]

@@ -139,7 +139,7 @@ fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: Memory, words: &mut [u64], 
             Instruction::ShortCommit(commit) => changes = commit.run_short(s, memory, changes, &mut decided),
             long => {
                 match long {
-                    Instruction::Pass(pass) => pass.run(s, memory),
+                    Instruction::Pass(pass) => super::long::run(s, pass, memory),
                     Instruction::Commit(commit) => decided = commit.run(s, memory, words, decided),
                     _ => {}
                 }

@@ -20,6 +20,7 @@ mod commit;
 mod emitter;
 mod indices;
 mod least;
+mod long;
 mod lowering;
 mod machine;
 mod memory;
@@ -48,10 +49,6 @@ impl Tables {
     #[inline(always)]
     fn node(&self, node: usize) -> u32 {
         self.at + (node * self.stride) as u32
-    }
-
-    fn bytes(&self) -> usize {
-        self.nodes * self.stride
     }
 }
 

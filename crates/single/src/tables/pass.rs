@@ -67,7 +67,7 @@ impl Pass {
                 }
             }
         }
-        fold(s, &self.indices, self.work, &mut tables);
+        fold(s, self.indices.pairs::<S>(), self.work, &mut tables);
         tables
     }
 
@@ -75,9 +75,9 @@ impl Pass {
     /// terms of all entries, and leaves its number in byte 2.
     #[inline(always)]
     pub fn run_on_words<S: Shuffles>(&self, s: S, memory: Memory, held: [Reg<S>; 2], changes: Block) -> Block {
-        let ([[left, right]], mut index) = (self.load(s, memory, held), self.indices.pair::<S>(TERMS));
+        let ([[left, right]], mut index) = (self.load(s, memory, held), self.indices.pairs::<S>()[TERMS]);
         if self.work.shifts {
-            let picks = self.indices.pair::<S>(PICKS);
+            let picks = self.indices.pairs::<S>()[PICKS];
             for side in 0..2 {
                 let shift = of_block::<S>(s.look_up(changes, first_block(picks[side])));
                 index[side] = s.xor(index[side], s.lanes_to_units(shift));
@@ -95,63 +95,16 @@ impl Pass {
         held: [Reg<S>; 2],
         changes: Block,
     ) -> [Reg<S>; N] {
-        let (tables, indices) = (self.load(s, memory, held), &*self.indices);
+        let (tables, indices) = (self.load(s, memory, held), self.indices.pairs::<S>());
         if !self.work.shifts {
             return least_term(s, indices, self.work.terms, &tables, &[[s.lanes().zero(); 2]; N]);
         }
-        let (mut shifts, mut picks) = (tables, indices.pair::<S>(PICKS));
+        let (mut shifts, mut picks) = (tables, indices[PICKS]);
         for shifts in &mut shifts {
             *shifts = spread(s, [changes; 2], picks);
             picks = [s.add_bytes(picks[0], s.splat_byte(self.nodes)), s.add_bytes(picks[1], s.splat_byte(self.nodes))];
         }
         least_term(s, indices, self.work.terms, &tables, &shifts)
-    }
-
-    /// For a pass whose changes, if any, are in memory. The usual kinds of work have their own loop.
-    #[inline(always)]
-    pub fn run<S: Shuffles>(&self, s: S, memory: Memory) {
-        macro_rules! loops {
-            ($(($terms:literal, $folds:literal, $shifts:literal))+) => {
-                match self.work {
-                    $(Work { terms: $terms, folds: $folds, shifts: $shifts } if const { S::IS_TUNED } => {
-                        self.run_loop::<S, $terms, $folds, $shifts>(s, memory)
-                    })+
-                    _ => self.run_loop::<S, 0, false, false>(s, memory),
-                }
-            };
-        }
-        loops!((1, false, false)(1, false, true)(2, false, false)(2, false, true)(2, true, false)(2, true, true)(
-            4, false, false
-        ));
-    }
-
-    /// With `TERMS` above 0, the constants are the pass's work.
-    #[inline(never)]
-    fn run_loop<S: Shuffles, const TERMS: u8, const FOLDS: bool, const SHIFTS: bool>(&self, s: S, memory: Memory) {
-        s.run(
-            #[inline(always)]
-            move || {
-                let work = if TERMS > 0 { Work { terms: TERMS, folds: FOLDS, shifts: SHIFTS } } else { self.work };
-                let (indices, [left, right], finish, bytes) = (&*self.indices, self.operands, self.finish, self.bytes);
-                let (step, nodes) = (|operand: Operand| u16::from(pieces::<S>() * operand.step), self.nodes.into());
-                memory.walk(
-                    self.registers,
-                    [self.out, left.at, right.at, left.changes, right.changes],
-                    [size_of::<Reg<S>>() as u16, step(left), step(right), nodes, nodes],
-                    #[inline(always)]
-                    |at| {
-                        let mut tables = [[load_pieces::<S>(at[1], left.step), load_pieces::<S>(at[2], right.step)]];
-                        fold(s, indices, work, &mut tables);
-                        let shifts = match work.shifts {
-                            true => spread(s, [at[3].load(0), at[4].load(0)], indices.pair::<S>(PICKS)),
-                            false => [s.lanes().zero(); 2],
-                        };
-                        let [sums] = least_term(s, indices, work.terms, &tables, &[shifts]);
-                        at[0].store(0, finished(s, sums, finish, bytes));
-                    },
-                );
-            },
-        );
     }
 }
 
@@ -165,12 +118,12 @@ pub(super) fn finished<S: Shuffles>(s: S, tables: Reg<S>, finish: Finish, bytes:
 }
 
 /// For each of `N` registers, something of either operand.
-type Pairs<S, const N: usize> = [[Reg<S>; 2]; N];
+pub(super) type Pairs<S, const N: usize> = [[Reg<S>; 2]; N];
 
 #[inline(always)]
-fn fold<S: Shuffles, const N: usize>(s: S, indices: &Indices, work: Work, tables: &mut Pairs<S, N>) {
+pub(super) fn fold<S: Shuffles, const N: usize>(s: S, indices: &[[Reg<S>; 2]], work: Work, tables: &mut Pairs<S, N>) {
     if work.folds {
-        let (l, folds) = (s.lanes(), indices.pair::<S>(FOLDS));
+        let (l, folds) = (s.lanes(), indices[FOLDS]);
         for [left, right] in tables {
             (*left, *right) =
                 (l.min(*left, s.shuffle_blocks(*left, folds[0])), l.min(*right, s.shuffle_blocks(*right, folds[1])));
@@ -180,14 +133,14 @@ fn fold<S: Shuffles, const N: usize>(s: S, indices: &Indices, work: Work, tables
 
 /// What the changes of each lane's node do to the index of either operand.
 #[inline(always)]
-fn spread<S: Shuffles>(s: S, changes: [Block; 2], picks: [Reg<S>; 2]) -> [Reg<S>; 2] {
+pub(super) fn spread<S: Shuffles>(s: S, changes: [Block; 2], picks: [Reg<S>; 2]) -> [Reg<S>; 2] {
     [s.lanes_to_units(s.spread(changes[0], picks[0])), s.lanes_to_units(s.spread(changes[1], picks[1]))]
 }
 
 #[inline(always)]
-fn least_term<S: Shuffles, const N: usize>(
+pub(super) fn least_term<S: Shuffles, const N: usize>(
     s: S,
-    indices: &Indices,
+    indices: &[[Reg<S>; 2]],
     terms: u8,
     tables: &Pairs<S, N>,
     shifts: &Pairs<S, N>,
@@ -195,7 +148,7 @@ fn least_term<S: Shuffles, const N: usize>(
     let (l, mut least) = (s.lanes(), [tables[0][0]; N]);
     macro_rules! term {
         ($number:expr, $n:expr) => {{
-            let ([left, right], tables, shifts) = (indices.pair::<S>(TERMS + $number), tables[$n], shifts[$n]);
+            let ([left, right], tables, shifts) = (indices[TERMS + $number], tables[$n], shifts[$n]);
             l.add(s.shuffle(tables[0], s.xor(left, shifts[0])), s.shuffle(tables[1], s.xor(right, shifts[1])))
         }};
     }

@@ -55,11 +55,6 @@ impl Steps {
         Self { terms: terms.concat().as_chunks().0.to_vec(), count }
     }
 
-    /// The pairs of terms in all steps.
-    pub fn len(&self) -> usize {
-        self.terms.len()
-    }
-
     /// For a stretch of one word.
     #[inline(always)]
     pub fn apply_to_word(&self, mut word: u64) -> u64 {
