@@ -3,7 +3,7 @@
 //! What a parent's byte flips in a child's window is linear in that byte. So two tables of 16 bytes
 //! give it: one for the byte's low four bits, and one for its high bits.
 
-use convpolar_lanes::shuffles::{BLOCK, Block, NOTHING, Shuffles, nibbles};
+use convpolar_lanes::shuffles::{BLOCK, Block, NOTHING, Reg, Shuffles, nibbles};
 use convpolar_schedule::combine;
 
 use super::memory::{Memory, nodes_in_last_block};
@@ -97,6 +97,37 @@ impl Carry {
         sum
     }
 
+    /// For whole blocks of parents, whose bytes have no high bits.
+    #[inline(always)]
+    pub fn run_whole<S: Shuffles>(&self, s: S, memory: Memory) {
+        let Self { from, base, to, nodes, .. } = *self;
+        macro_rules! carry {
+            ($type:ty, |$table:ident, $parents:ident, $base:ident| $sum:expr) => {{
+                let mut node = 0;
+                while node != nodes {
+                    let $parents = memory.load(from + node);
+                    let add = |child: u32| {
+                        let ($table, at) = (self.lookups.children[child as usize][0], child * nodes + node);
+                        let $base: $type = memory.load(base + at);
+                        memory.store(to + at, $sum);
+                    };
+                    add(0);
+                    add(1);
+                    if self.children == 4 {
+                        add(2);
+                        add(3);
+                    }
+                    node += size_of::<$type>() as u32;
+                }
+            }};
+        }
+        if nodes >= size_of::<Reg<S>>() as u32 {
+            carry!(Reg<S>, |table, parents, base| s.xor(base, s.spread(table, parents)));
+        } else {
+            carry!(Block, |table, parents, base| base ^ s.look_up(table, parents));
+        }
+    }
+
     /// For any number of children.
     #[inline(always)]
     pub fn run<S: Shuffles>(&self, s: S, memory: Memory) {
@@ -104,61 +135,22 @@ impl Carry {
         let last = (nodes - 1) / BLOCK as u32 * BLOCK as u32;
         // What spills beyond a child's last node must leave the next child's bytes as they are.
         let last_parents = nibbles(memory.load::<Block>(from + last) & nodes_in_last_block(nodes));
-        let mut child = 0;
+        // A load is slow if it overlaps a store just before it, as a child's first does the last
+        // of the child before.
+        let (mut child, mut first_base): (_, Block) = (0, memory.load(base));
         while child < u32::from(self.children) {
             let (low_table, high_table) =
                 (self.lookups.children[child as usize % 4][0], self.lookups.high_tables[child as usize % 4]);
-            let add = |node: u32, [low, high]: [Block; 2]| {
-                let flips = s.look_up(low_table, low) ^ s.look_up(high_table, high);
-                memory.store(to + child * nodes + node, flips ^ memory.load::<Block>(base + child * nodes + node));
-            };
-            let mut node = 0;
+            let flips = |[low, high]: [Block; 2]| s.look_up(low_table, low) ^ s.look_up(high_table, high);
+            let (first, mut node) = (child * nodes, 0);
+            let mut sum = std::mem::replace(&mut first_base, memory.load(base + first + nodes));
             while node != last {
-                add(node, nibbles(memory.load(from + node)));
+                memory.store(to + first + node, sum ^ flips(nibbles(memory.load(from + node))));
                 node += BLOCK as u32;
+                sum = memory.load(base + first + node);
             }
-            add(last, last_parents);
+            memory.store(to + first + last, sum ^ flips(last_parents));
             child += 1;
-        }
-    }
-}
-
-/// Puts bytes that lie `stride` apart side by side.
-pub(super) struct Collect {
-    pub from: u32,
-    pub stride: u32,
-    pub nodes: u32,
-    pub to: u32,
-}
-
-/// For each place in a block, the index that moves the first byte there.
-const TO_PLACE: [Block; BLOCK] = {
-    let (mut indices, mut place) = ([Block::from_array([NOTHING; BLOCK]); BLOCK], 0);
-    while place < BLOCK {
-        let mut index = [NOTHING; BLOCK];
-        index[place] = 0;
-        indices[place] = Block::from_array(index);
-        place += 1;
-    }
-    indices
-};
-
-impl Collect {
-    /// Returns the last block that it wrote.
-    #[inline(always)]
-    pub fn run<S: Shuffles>(&self, s: S, memory: Memory) -> Block {
-        let (mut first, mut at) = (0, self.from);
-        loop {
-            let mut block = Block::splat(0);
-            for &index in &TO_PLACE[..BLOCK.min((self.nodes - first) as usize)] {
-                block |= s.look_up(memory.load(at), index);
-                at += self.stride;
-            }
-            memory.store(self.to + first, block);
-            first += BLOCK as u32;
-            if first >= self.nodes {
-                return block;
-            }
         }
     }
 }

@@ -31,7 +31,14 @@ impl Windows {
     }
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+/// Equal ones are shared, and `inputs` follows from the rest.
+impl std::hash::Hash for Commit {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (self.from, &self.backwards, &self.kept, self.to).hash(state);
+    }
+}
+
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Commit {
     pub from: Windows,
     backwards: Steps,
@@ -40,6 +47,9 @@ pub(super) struct Commit {
     forwards: Steps,
     pub to: Windows,
     base: u32,
+    /// If it [is short](Self::is_short), for each input of the windows that it writes and each node:
+    /// the byte of the stretch, the bit of that byte, and the bit of the node's byte.
+    inputs: [[Block; 3]; 4],
 }
 
 impl Commit {
@@ -53,12 +63,20 @@ impl Commit {
             Windows { at, nodes, width: window.len() as u32, first_bit: window.start * nodes - wires.start }
         };
         let (up, down): (Vec<_>, Vec<_>) = ((0..last).rev().collect(), (0..level).collect());
+        let to = windows(level, to);
+        let input = |input: usize| {
+            let bit = |node: usize| to.first_bit + input * to.nodes + node;
+            let block = |byte: &dyn Fn(usize) -> usize| Block::from_array(std::array::from_fn(|node| byte(node) as u8));
+            let value = if input < to.width as usize { 1 << (to.width as usize - 1 - input) } else { 0 };
+            [block(&|node| bit(node) / 8 % 8), block(&|node| 1 << (bit(node) % 8)), block(&|_| value)]
+        };
         Self {
+            inputs: std::array::from_fn(input),
             from: windows(last, from),
             backwards: Steps::new(shape, &wires, &up, |level, input| steps[level].outputs_of(input)),
             kept: trace.inputs.start - wires.start..trace.inputs.end - wires.start,
             forwards: Steps::new(shape, &wires, &down, |level, wire| steps[level].inputs_of(wire)),
-            to: windows(level, to),
+            to,
             base,
         }
     }
@@ -68,31 +86,29 @@ impl Commit {
         (self.from.nodes * self.from.width as usize).div_ceil(64)
     }
 
-    /// Whether the stretch fits in a word, and a level's bytes in a block. The usual trace does.
+    /// Whether a level's bytes fit in a block, and its windows have four inputs at most. The usual trace does.
     pub fn is_short(&self) -> bool {
-        self.words() == 1 && self.from.nodes <= BLOCK
+        self.from.nodes <= BLOCK && self.from.width.max(self.to.width) <= 4
     }
 
     /// For one that [is short](Self::is_short). `held` is the block at `from`. Returns what it wrote.
     #[inline(always)]
     pub fn run_short<S: Shuffles>(&self, s: S, memory: Memory, held: Block, decided: &mut Decided) -> Block {
-        let (mut word, nodes) = (0, self.from.nodes as u32);
-        let (mut bytes, mut first) = (self.from.first_input_on_top(held & nodes_in_last_block(nodes)), 0);
-        for _ in 0..self.from.width {
-            word |= highest_bits(bytes).wrapping_shl(first);
-            (bytes, first) = (bytes + bytes, first + nodes);
-        }
+        let (nodes, bytes) = (self.from.nodes as u32, self.from.first_input_on_top(held));
+        let input = |input: u32| (highest_bits(shifted_up(bytes, input)) & !(!0 << nodes)).wrapping_shl(input * nodes);
+        // An input beyond the window has no bits but those that were shifted in from another byte.
+        let mut word = (input(0) | input(1)) | (input(2) | input(3));
+        word &= low_bits((self.from.width * nodes) as usize);
         let (first, count) = (self.kept.start as u32, self.kept.len());
         let inputs = self.backwards.apply_to_word(word).wrapping_shr(first) & low_bits(count);
-        word = self.forwards.apply_to_word(inputs.wrapping_shl(first)).wrapping_shr(self.to.first_bit as u32);
+        word = self.forwards.apply_to_word(inputs.wrapping_shl(first));
         decided.push(inputs, count);
-        // The bytes beyond the last node get the next inputs' bits, which does no harm.
-        let mut block = Block::splat(0);
-        for _ in 0..self.to.width {
-            block = block + block - bits_to_masks(s, word);
-            word = word.wrapping_shr(self.to.nodes as u32);
-        }
-        block ^= memory.load::<Block>(self.base);
+        let (word, mut block): (_, Block) = (bytemuck::cast([word.to_le(), 0]), memory.load(self.base));
+        let input = |input: usize| {
+            let [places, bits, value] = self.inputs[input];
+            (s.look_up(word, places) & bits).simd_eq(bits) & value
+        };
+        block ^= (input(0) ^ input(1)) ^ (input(2) ^ input(3));
         memory.store(self.to.at, block);
         block
     }

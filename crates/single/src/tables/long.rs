@@ -30,7 +30,9 @@ pub(super) fn run<S: Shuffles>(s: S, pass: &Pass, memory: Memory) {
             }
         };
     }
-    loops!((1, false, false)(2, false, false)(2, false, true)(2, true, false)(2, true, true)(4, false, false));
+    loops!((1, false, false)(2, false, false)(2, false, true)(2, true, false)(2, true, true)(4, false, false)(
+        4, false, true
+    ));
 }
 
 #[inline(always)]
@@ -51,7 +53,15 @@ fn run_usual<S: Shuffles, const COUNT: u8, const FOLDS: bool, const SHIFTS: bool
 }
 
 #[inline(always)]
-fn each_register<S: Shuffles>(s: S, pass: &Pass, memory: Memory, indices: &[[Reg<S>; 2]], work: Work, finish: Finish, bytes: u8) {
+fn each_register<S: Shuffles>(
+    s: S,
+    pass: &Pass,
+    memory: Memory,
+    indices: &[[Reg<S>; 2]],
+    work: Work,
+    finish: Finish,
+    bytes: u8,
+) {
     let ([left, right], nodes) = (pass.operands, pass.nodes.into());
     let steps = [u16::from(pieces::<S>() * left.step), u16::from(pieces::<S>() * right.step)];
     memory.walk(

@@ -2,13 +2,14 @@
 //! table is made or a trace passes.
 
 use convpolar_lanes::shuffles::BLOCK;
-use convpolar_schedule::{Action, Plan, Step, Trace};
+use convpolar_schedule::{Action, Plan, Step, Trace, combine};
 
 use super::Tables;
 use super::carry::Bytes;
 use super::commit::Commit;
-use super::emitter::{Emitter, Lowered, Place, Source};
+use super::emitter::{Emitter, Place, Request, Source};
 use super::indices::MOST_TERMS;
+use super::instruction::Lowered;
 use super::memory::{Sizes, ZEROS};
 use super::pass::Finish;
 use super::sums::{self, Sum};
@@ -68,7 +69,9 @@ pub(super) fn lower(plan: &Plan, sizes: Sizes) -> Option<Lowered> {
         let op = &plan.ops[next];
         match op.action {
             Action::Contract { cone, normalise } => lowering.contract(op.level(), cone as usize, normalise),
-            Action::Decide { cone } if op.level() == 0 => lowering.decide_at_root(cone as usize),
+            Action::Decide { cone } if op.level() == 0 => {
+                lowering.decide_at_root(cone as usize, lowering.first_kept(next + 1))
+            }
             Action::Xor => {}
             _ => return None,
         }
@@ -81,11 +84,7 @@ impl Lowering<'_> {
     /// Makes the tables of `level`, relative to the present word. All levels above it are made
     /// next, so their changes only matter for what they change below.
     fn contract(&mut self, level: usize, cone: usize, normalise: bool) {
-        for above in 1..=level {
-            if let Some(at) = self.levels[above].changes.take() {
-                self.add_changes(above, self.levels[above].cone, false, Bytes::at(at));
-            }
-        }
+        self.hand_down(level + 1);
         let (children, finish) = (self.levels[level + 1], if normalise { Finish::Normalise } else { Finish::Store });
         let tables = self.contraction(level, cone, children.changes, finish, false);
         self.levels[level] = Level { tables, cone, changes: None };
@@ -114,16 +113,20 @@ impl Lowering<'_> {
             let is_last = stage + 1 == sums.len();
             let place = if is_last && finish != Finish::Choose { Place::Level } else { Place::Sum(stage) };
             tables = self.emitter.tables(place, nodes, stride);
-            self.emitter.pass(
-                (*number, sum),
-                operands,
-                tables,
-                if is_last { finish } else { Finish::Store },
-                is_last && decides,
-            );
+            let (finish, decides) = if is_last { (finish, decides) } else { (Finish::Store, false) };
+            self.emitter.pass(Request { sum, number: *number, sources: operands, out: tables, finish, decides });
             sources.push(Source { tables, first: 0, changes: None });
         }
         tables
+    }
+
+    /// Moves the changes of all levels above `level` down to it.
+    fn hand_down(&mut self, level: usize) {
+        for above in 1..level {
+            if let Some(at) = self.levels[above].changes.take() {
+                self.add_changes(above, self.levels[above].cone, false, Bytes::at(at));
+            }
+        }
     }
 
     /// Adds to the children's changes what `bytes`, an index of the table of `cone`, flip in them.
@@ -133,10 +136,36 @@ impl Lowering<'_> {
         self.levels[level + 1].changes = Some(to);
     }
 
-    fn decide_at_root(&mut self, cone: usize) {
+    /// The first level whose tables are not made again after the first `done` loops of the plan.
+    fn first_kept(&self, done: usize) -> usize {
+        match self.plan.ops[done..].iter().find(|op| op.action != Action::Xor) {
+            Some(op) if matches!(op.action, Action::Contract { .. }) => op.level() + 1,
+            _ => 1,
+        }
+    }
+
+    fn decide_at_root(&mut self, cone: usize, first_kept: usize) {
         let choice = self.contraction(0, cone, self.levels[1].changes, Finish::Choose, true);
-        let choice = self.emitter.collect(0, choice);
-        self.add_changes(0, cone, true, choice);
+        let (choice, cones) = (self.emitter.collect(0, choice), &self.plan.cones);
+        if cones[cone].0.outputs.len() > 2 {
+            self.emitter.hold_choice(choice);
+            return self.add_changes(0, cone, true, choice);
+        }
+        // The older changes need not wait for this choice.
+        let level = (1..=first_kept).rfind(|&level| self.plan.shape.nodes(level) <= BLOCK).unwrap_or(1);
+        self.hand_down(level);
+        let flipped_by = |bit: usize| {
+            let mut bytes = vec![1 << bit];
+            for above in 0..level {
+                let flips = sums::flips(&cones[if above == 0 { cone } else { self.levels[above].cone }].0, above == 0);
+                bytes =
+                    flips.iter().flat_map(|flips| bytes.iter().map(|&byte| combine(flips, byte as usize))).collect();
+            }
+            bytes
+        };
+        let flips = (0..cones[cone].0.outputs.len()).map(flipped_by).collect();
+        let to = self.emitter.bytes(Place::Changes, level);
+        self.emitter.flip(choice, flips, self.levels[level].changes.replace(to).is_some(), to);
     }
 
     /// The best word's changes go down through places of their own, as only a part of it is kept.
@@ -163,12 +192,7 @@ impl Lowering<'_> {
             }
         }
         // The trace's inputs lie in the windows of the first level that is not made again next.
-        let next = ops[trace.ops.end..].iter().find(|op| op.action != Action::Xor);
-        let level = match next {
-            Some(op) if matches!(op.action, Action::Contract { .. }) => last.min(op.level() + 1),
-            Some(_) => 1,
-            None => last,
-        };
+        let level = last.min(self.first_kept(trace.ops.end));
         let to = self.emitter.bytes(Place::Changes, level);
         let places = [changes.unwrap_or(ZEROS), self.levels[level].changes.unwrap_or(ZEROS), to];
         self.emitter.commit(Commit::new(&self.plan.shape, &self.steps, trace, level, places));

@@ -6,7 +6,7 @@ use convpolar_lanes::ring::Ring;
 use convpolar_lanes::shuffles::{Block, Reg, Shuffles};
 use convpolar_lanes::{Isa, Lanes, OutOfMemory, zeroed};
 
-use super::emitter::{Instruction, Lowered};
+use super::instruction::{Instruction, Lowered};
 use super::memory::{LINE, Memory, first_block, last_piece};
 use super::pass::{Finish, finished};
 use crate::{Machine, Program};
@@ -93,11 +93,9 @@ fn load_channel<S: Shuffles>(s: S, llrs: &[Lane<S>], memory: Memory, lowered: &L
     }
 }
 
-/// Near the root nearly everything waits for what came just before, and memory would add ten
-/// cycles to each wait. So the last tables and the last changes are *held* in registers.
 #[inline(always)]
 fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: Memory, words: &mut [u64], mut decided: Decided) {
-    let (mut tables, mut changes) = ([s.lanes().zero(); 2], Block::splat(0));
+    let (mut tables, [mut changes, mut choice]) = ([s.lanes().zero(); 2], [Block::splat(0); 2]);
     for instruction in &lowered.instructions {
         match &**instruction {
             Instruction::Tables(pass) => {
@@ -116,12 +114,12 @@ fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: Memory, words: &mut [u64], 
             }
             Instruction::Decide(pass, inputs) => {
                 let [sums] = pass.run_short(s, memory, tables, changes);
-                changes = first_block(finished(s, sums, Finish::Choose, pass.bytes));
-                decided.push(changes.to_array()[0].into(), (*inputs).into());
+                choice = first_block(finished(s, sums, Finish::Choose, pass.bytes));
+                decided.push(choice.to_array()[0].into(), (*inputs).into());
             }
             Instruction::DecideOnWords(pass, inputs, term_bits) => {
-                changes = pass.run_on_words(s, memory, tables, changes);
-                decided.push((changes.to_array()[2] >> (term_bits % 8)).into(), (*inputs).into());
+                choice = pass.run_on_words(s, memory, tables, changes);
+                decided.push((choice.to_array()[2] >> (term_bits % 8)).into(), (*inputs).into());
             }
             Instruction::Pair(pass) => {
                 let [one, other] = pass.run_short(s, memory, tables, changes);
@@ -131,8 +129,11 @@ fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: Memory, words: &mut [u64], 
                 };
                 memory.store(pass.out, tables);
             }
+            Instruction::HoldChoice => changes = choice,
             Instruction::PlainCarry(carry) => changes = carry.run_held(s, memory, changes, true),
             Instruction::HeldCarry(carry) => changes = carry.run_held(s, memory, changes, false),
+            Instruction::Flip(flip) => changes = flip.run(s, memory, choice, changes),
+            Instruction::WholeCarry(carry) => carry.run_whole(s, memory),
             Instruction::Carry(carry) => carry.run(s, memory),
             Instruction::Collect(collect) => changes = collect.run(s, memory),
             Instruction::Recall(at) => changes = memory.load(*at),
@@ -144,7 +145,7 @@ fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: Memory, words: &mut [u64], 
                     _ => {}
                 }
                 // Nothing is held across a call.
-                (tables, changes) = ([s.lanes().zero(); 2], Block::splat(0));
+                (tables, [changes, choice]) = ([s.lanes().zero(); 2], [Block::splat(0); 2]);
             }
         }
     }

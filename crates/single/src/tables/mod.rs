@@ -14,11 +14,21 @@
 //!
 //! This only renumbers entries, and decisions are made in the plan's own numbering. So ties and
 //! saturation go as they do in a batch.
+//!
+//! For example, the root of CP(2,2) decides an input from the two tables of level 1. A 1 flips some
+//! bits of both nodes' changes, and the next decision reads the same tables with those bits added to
+//! its indices. When level 1 is made again, its changes are first carried to the four nodes of
+//! level 2, and are then 0.
+//!
+//! It serves triangular circuits whose tables each fit in one [piece](convpolar_lanes::shuffles).
 
 mod carry;
+mod collect;
 mod commit;
 mod emitter;
+mod flip;
 mod indices;
+mod instruction;
 mod least;
 mod long;
 mod lowering;

@@ -50,6 +50,8 @@ pub(super) struct Pass {
     /// The bytes of a node's entries.
     pub bytes: u8,
     pub work: Work,
+    /// Whether the operands' changes are too many to be held.
+    pub reads_changes: bool,
     pub finish: Finish,
 }
 
@@ -58,12 +60,10 @@ impl Pass {
     #[inline(always)]
     fn load<S: Shuffles, const N: usize>(&self, s: S, memory: Memory, held: [Reg<S>; 2]) -> Pairs<S, N> {
         let mut tables = [held; N];
-        for side in 0..2 {
-            let Operand { at, step, is_held, .. } = self.operands[side];
+        for (side, &Operand { at, step, is_held, .. }) in self.operands.iter().enumerate() {
             if N > 1 || !is_held {
-                for n in 0..N {
-                    tables[n][side] =
-                        load_pieces::<S>(memory.at(at + n as u32 * u32::from(pieces::<S>() * step)), step);
+                for (n, tables) in tables.iter_mut().enumerate() {
+                    tables[side] = load_pieces::<S>(memory.at(at + n as u32 * u32::from(pieces::<S>() * step)), step);
                 }
             }
         }
@@ -99,9 +99,14 @@ impl Pass {
         if !self.work.shifts {
             return least_term(s, indices, self.work.terms, &tables, &[[s.lanes().zero(); 2]; N]);
         }
+        let [left, right] = &self.operands;
+        let changes = match N > 1 && self.reads_changes {
+            true => [memory.load(left.changes), memory.load(right.changes)],
+            false => [changes; 2],
+        };
         let (mut shifts, mut picks) = (tables, indices[PICKS]);
         for shifts in &mut shifts {
-            *shifts = spread(s, [changes; 2], picks);
+            *shifts = spread(s, changes, picks);
             picks = [s.add_bytes(picks[0], s.splat_byte(self.nodes)), s.add_bytes(picks[1], s.splat_byte(self.nodes))];
         }
         least_term(s, indices, self.work.terms, &tables, &shifts)

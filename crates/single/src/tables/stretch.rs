@@ -58,10 +58,13 @@ impl Steps {
     /// For a stretch of one word.
     #[inline(always)]
     pub fn apply_to_word(&self, mut word: u64) -> u64 {
+        let flips = |word: u64, term: &Term| word.wrapping_shr(term.distance as u32) & term.mask;
+        if self.count == 1 {
+            return self.terms.iter().fold(word, |word, [one, other]| word ^ flips(word, one) ^ flips(word, other));
+        }
         let (mut sum, mut left) = (word, self.count);
         for [one, other] in &self.terms {
-            sum ^= (word.wrapping_shr(one.distance as u32) & one.mask)
-                ^ (word.wrapping_shr(other.distance as u32) & other.mask);
+            sum ^= flips(word, one) ^ flips(word, other);
             left -= 1;
             if left == 0 {
                 (word, left) = (sum, self.count);

@@ -3,12 +3,26 @@
 //! Tables are stored relative to the present word, so every selector is 0. A blend then only
 //! renumbers the entries that later stages read, and takes no work of its own.
 
-use convpolar_schedule::{Contraction, Operand, StageKind, combine};
+use convpolar_schedule::{Cone, Contraction, Operand, StageKind, combine};
 
 /// The index of a stored table has the bits of the window in reverse: the first input is the
 /// highest. What is left of a table once its first inputs are known then lies in one stretch.
-pub(super) fn stored_index(index: u32, width: usize) -> u32 {
+fn stored_index(index: u32, width: usize) -> u32 {
     index.reverse_bits().checked_shr(32 - width as u32).unwrap_or(0)
+}
+
+/// For each child, what each bit of an index of the table of `cone` flips in the child's stored
+/// index. The index is a choice, or that of a stored table.
+pub(super) fn flips(cone: &Cone, is_choice: bool) -> Vec<Vec<u32>> {
+    let of_child = |child: usize| {
+        let within = |output: &u64| (output >> (child * cone.width)) as u32 % (1 << cone.width);
+        let mut flips: Vec<u32> = cone.outputs.iter().map(|output| stored_index(within(output), cone.width)).collect();
+        if !is_choice {
+            flips.reverse();
+        }
+        flips
+    };
+    (0..cone.children).map(of_child).collect()
 }
 
 /// One operand of a [`Sum`]. Its indices are those of the stored table.

@@ -1,0 +1,132 @@
+//! Writes the instructions of a sum. A level of a few registers is *short*, and is written out
+//! register by register so that it can use what is held. Any other is one loop.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use convpolar_lanes::shuffles::BLOCK;
+
+use super::{Emitter, Key, Source};
+use crate::tables::Tables;
+use crate::tables::indices::{Indices, Loaded};
+use crate::tables::instruction::Instruction;
+use crate::tables::memory::ZEROS;
+use crate::tables::pass::{Finish, Operand, Pass, Work};
+use crate::tables::sums::Sum;
+
+/// The most registers of a short level, unless its operands' changes are held.
+const MOST_SHORT: usize = 4;
+
+/// A sum, to be made for all nodes of a level.
+#[derive(Clone, Copy)]
+pub(in crate::tables) struct Request<'a> {
+    pub sum: &'a Sum,
+    /// Its number among all the sums of the plan.
+    pub number: usize,
+    pub sources: [Option<Source>; 2],
+    pub out: Tables,
+    pub finish: Finish,
+    /// Whether its choice is that of the root's next inputs.
+    pub decides: bool,
+}
+
+/// How a request is carried out.
+#[derive(Clone, Copy)]
+struct Way {
+    registers: usize,
+    is_short: bool,
+    shifts: bool,
+    holds_changes: bool,
+}
+
+impl Emitter<'_> {
+    pub fn pass(&mut self, request: Request<'_>) {
+        let in_register = self.sizes.register / request.out.stride;
+        let registers = request.out.nodes.div_ceil(in_register);
+        let changed = request.sources.into_iter().flatten().find(|source| source.changes.is_some());
+        let held_changes = changed.filter(|source| source.tables.nodes <= BLOCK).and_then(|source| source.changes);
+        if let Some(at) = held_changes {
+            self.hold(at);
+        }
+        // A pair of registers reads one block of changes for each operand.
+        let can_be_short = changed.is_none() || (registers > 1 && 2 * in_register <= BLOCK);
+        let is_short = held_changes.is_some() || (can_be_short && registers <= MOST_SHORT);
+        let way = Way { registers, is_short, shifts: changed.is_some(), holds_changes: held_changes.is_some() };
+        for first in (0..if is_short { request.out.nodes } else { 1 }).step_by(2 * in_register) {
+            self.part_of_pass(request, way, first);
+        }
+    }
+
+    /// The instruction for the nodes from number `first` on.
+    fn part_of_pass(&mut self, request: Request<'_>, way: Way, first: usize) {
+        let (Request { sum, number, sources, out, finish, decides }, sizes) = (request, self.sizes);
+        let [(left, left_loaded), (right, right_loaded)] = [0, 1].map(|side| match sources[side] {
+            Some(source) => self.operand(Source { first: source.first + first, ..source }, side, out, way),
+            None => Default::default(),
+        });
+        let loaded = [left_loaded, right_loaded];
+        let in_first_block = loaded.iter().all(|loaded| (loaded.skipped + 1) * loaded.stride <= BLOCK);
+        let on_words = decides && in_first_block && sizes.lane <= 2 && sum.entries() * sum.terms() <= BLOCK / 2;
+        let are_held = [left.is_held, right.is_held];
+        self.emit(Key::Pass { sum: number, sources, are_held, out, first, finish, decides }, |this| {
+            let in_register = sizes.register / out.stride;
+            let nodes = out.nodes.min(in_register);
+            let indices = this.indices.entry((number, loaded, nodes, out.stride, on_words)).or_insert_with(|| {
+                Arc::new(match on_words {
+                    true => Indices::of_words(sizes, sum, loaded),
+                    false => Indices::new(sizes, sum, loaded, nodes, out.stride),
+                })
+            });
+            let pass = Pass {
+                indices: indices.clone(),
+                operands: [left, right],
+                out: out.node(first),
+                registers: way.registers as u32,
+                nodes: in_register as u8,
+                bytes: (sum.entries() * sizes.lane) as u8,
+                work: Work {
+                    terms: sum.terms() as u8,
+                    folds: sum.reads().any(|read| read.fold != 0),
+                    shifts: way.shifts,
+                },
+                reads_changes: !way.holds_changes,
+                finish,
+            };
+            let [inputs, term_bits] = [sum.entries(), sum.terms()].map(|count| count.ilog2() as u8);
+            match finish {
+                _ if !way.is_short => Instruction::Pass(pass),
+                _ if way.registers > 1 => Instruction::Pair(pass),
+                _ if on_words => Instruction::DecideOnWords(pass, inputs, term_bits),
+                Finish::Choose if decides => Instruction::Decide(pass, inputs),
+                Finish::Choose => Instruction::Choices(pass),
+                Finish::Store | Finish::Normalise => Instruction::Tables(pass),
+            }
+        });
+    }
+
+    /// Where one side's tables are loaded from, and how they then lie in the register.
+    fn operand(
+        &self,
+        Source { tables, first, changes }: Source,
+        side: usize,
+        out: Tables,
+        way: Way,
+    ) -> (Operand, Loaded) {
+        let (piece, in_piece) = (self.sizes.piece, self.sizes.piece / out.stride);
+        let step = if out.nodes > in_piece { in_piece * tables.stride } else { 0 };
+        // A piece is loaded as it was stored, if it has all the tables. That is the quickest.
+        let before = first % (piece / tables.stride);
+        let skipped = if step == 0 && (before + out.nodes) * tables.stride <= piece { before } else { 0 };
+        let at = tables.node(first - skipped);
+        let has_all = |held: &Range<u32>| held.start == at && (step == 0 || (step == piece && held.len() == 2 * piece));
+        let is_held = way.is_short && way.registers == 1 && self.held_tables[side].as_ref().is_some_and(has_all);
+        (
+            Operand { at, changes: changes.map_or(ZEROS, |at| at + first as u32), step: step as u8, is_held },
+            Loaded {
+                stride: tables.stride,
+                skipped,
+                changes: changes.map(|_| if way.holds_changes { first } else { 0 }),
+            },
+        )
+    }
+}

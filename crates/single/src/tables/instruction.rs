@@ -1,0 +1,55 @@
+//! What a program is made of.
+//!
+//! Near the root nearly everything waits for what came just before, and memory would add ten cycles
+//! to each wait. So a machine *holds* three things in registers: the last tables that were made, the
+//! last block of changes, and the root's last choice.
+
+use std::sync::Arc;
+
+use super::Tables;
+use super::carry::Carry;
+use super::collect::Collect;
+use super::commit::Commit;
+use super::flip::Flip;
+use super::pass::Pass;
+
+#[repr(u8)]
+pub(super) enum Instruction {
+    /// A pass of one register, which holds its tables.
+    Tables(Pass),
+    /// A pass of one register, which holds its choices in the place of changes.
+    Choices(Pass),
+    /// The root's pass. It holds its choice, and appends that many inputs to the decided ones.
+    Decide(Pass, u8),
+    /// The same, if all terms fit in the words of a block. It also has the bits of a term's number.
+    DecideOnWords(Pass, u8, u8),
+    /// Two registers of a short pass, which it holds.
+    Pair(Pass),
+    /// A long pass. Nothing is held after it.
+    Pass(Pass),
+    /// A carry from held bytes to held changes: of two children with narrow windows, or any other.
+    PlainCarry(Carry),
+    HeldCarry(Carry),
+    /// A carry in memory: of whole blocks of narrow windows, or any other.
+    WholeCarry(Carry),
+    Carry(Carry),
+    Flip(Flip),
+    Collect(Collect),
+    /// Holds the root's choice in the place of changes.
+    HoldChoice,
+    /// Holds the block at this place.
+    Recall(u32),
+    /// A commit from held changes to held changes.
+    ShortCommit(Commit),
+    /// Any other. Nothing is held after it.
+    Commit(Commit),
+}
+
+pub(super) struct Lowered {
+    /// In order. Equal ones are shared.
+    pub instructions: Vec<Arc<Instruction>>,
+    pub channel: Tables,
+    /// The memory of a machine, and the words of the longest trace.
+    pub bytes: usize,
+    pub words: usize,
+}
