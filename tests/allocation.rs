@@ -57,9 +57,21 @@ fn decoding_allocates_nothing() {
             narrow.list(32).adaptive(true),
         ] {
             let decoder = Decoder::new(&code, options).unwrap();
-            let (result, bytes, _) = counted(|| decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok));
-            assert_eq!((result, bytes), (Ok(()), 0), "{code}, {options}");
+            for frames in [1, 65, 300] {
+                let (llrs, messages) = (&llrs[..frames * 256], &mut messages[..frames * 128]);
+                let (result, bytes, _) = counted(|| decoder.decode_with_status(llrs, messages, &mut crc_ok[..frames]));
+                assert_eq!((result, bytes), (Ok(()), 0), "{code}, {options}, {frames} frames");
+            }
         }
+    }
+}
+
+#[test]
+fn encoding_one_frame_allocates_nothing() {
+    for code in [code(2, 1, 80), code(2, 2, 1024), code(3, 2, 729), code(2, 2, 32768)] {
+        let (message, mut codeword) = (vec![1; code.dimension()], vec![0; code.length()]);
+        let (result, bytes, _) = counted(|| code.encode(&message, &mut codeword));
+        assert_eq!((result, bytes), (Ok(()), 0), "{code}");
     }
 }
 

@@ -22,7 +22,9 @@ fn with_scale_1(options: DecoderOptions) -> DecoderOptions {
 /// Every decision of successive cancellation is a maximiser.
 pub fn audit(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let (code, options, frames) = (choices.code(128), with_scale_1(choices.options()), choices.number(1..=70));
+    let (code, options) = (choices.code(128), with_scale_1(choices.options()));
+    // A frame on its own has another layout.
+    let frames = if choices.one_in(2) { 1 } else { choices.number(1..=70) };
     let (index, backends) = (choices.number(0..=frames - 1), Backend::available());
     let backend = backends[choices.number(0..=2) % backends.len()];
     if !is_affordable(&code) || (code.is_systematic() && code.crc().is_some()) {
@@ -56,7 +58,7 @@ fn widen(llrs: &[f32]) -> Vec<f64> {
     llrs.iter().map(|&llr| llr.into()).collect()
 }
 
-/// A frame's result is the same on every back end and anywhere in any batch, also in saturation.
+/// A frame's result is the same on every back end, alone and anywhere in any batch, also in saturation.
 pub fn backends(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
     let (most, mut options) = (if choices.one_in(8) { 512 } else { 81 }, with_scale_1(choices.options()));
@@ -64,18 +66,17 @@ pub fn backends(bytes: &[u8]) {
     if choices.one_in(2) {
         options = options.width(1).list(choices.number(2..=64)).adaptive(code.crc().is_some() && choices.one_in(2));
     }
-    let frames = choices.number(1..=if options.list > 1 { 5 } else { 130 });
+    // A whole batch has at most 32 frames with a list, and 64 without.
+    let frames = choices.number(1..=if options.list > 1 { 64 / options.list + 3 } else { 130 });
     let (index, llrs) = (choices.number(0..=frames - 1), choices.llrs(code.length()));
     let Some(first) = decoder(&code, options).filter(|decoder| decoder.operations() < 300_000) else { return };
     let expected = decode_among(&first, &llrs, 0, 1);
     for backend in Backend::available() {
         let decoder = decoder(&code, options.backend(backend)).unwrap();
-        assert_eq!(
-            decode_among(&decoder, &llrs, index, frames),
-            expected,
-            "{decoder:?} on {llrs:?} with {}",
-            code.to_json()
-        );
+        for (index, frames) in [(0, 1), (index, frames)] {
+            let result = decode_among(&decoder, &llrs, index, frames);
+            assert_eq!(result, expected, "{decoder:?} on {llrs:?} among {frames} with {}", code.to_json());
+        }
     }
 }
 
@@ -103,7 +104,8 @@ pub fn lists(bytes: &[u8]) {
 /// The encoder equals the circuit gate by gate, and clean codewords decode to their messages.
 pub fn encoder(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let (code, options, frames) = (choices.code(300), choices.options(), choices.number(1..=130));
+    let (code, options) = (choices.code(300), choices.options());
+    let frames = if choices.one_in(2) { 1 } else { choices.number(1..=130) };
     let (length, dimension) = (code.length(), code.dimension());
     let pattern: Vec<u8> = (0..=dimension).map(|_| choices.number(0..=1) as u8).collect();
     let messages: Vec<u8> = pattern.into_iter().cycle().take(frames * dimension).collect();

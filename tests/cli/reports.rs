@@ -17,6 +17,24 @@ fn bench_reports_a_rate_and_the_back_end_that_ran() {
 }
 
 #[test]
+fn bench_takes_any_input_type_and_goes_through_different_frames() {
+    let folder = Folder::new();
+    for (precision, input) in
+        ["f32", "i16", "i8"].into_iter().flat_map(|lanes| ["f32", "f64", "i16", "i8"].map(|input| (lanes, input)))
+    {
+        folder.run(&format!("bench --code code.json --precision {precision} --input {input} --batch 1 --points 15,-15 --seconds 0 --json b.json"));
+        let results = folder.json("b.json");
+        let number = |point: usize, field: &str| results["points"][point][field].as_f64().unwrap();
+        assert_eq!((&results["input"], number(0, "frame_errors")), (&input.into(), 0.0));
+        // The same frame again and again would be wrong always or never.
+        assert!(0.0 < number(1, "frame_errors") && number(1, "frame_errors") < number(1, "frames"));
+        assert!(number(0, "p99_call_seconds") > 0.0);
+        assert!((number(0, "mean_call_seconds") * number(0, "codewords_per_second") - 1.0).abs() < 1e-9);
+    }
+    folder.fails("bench -N 16 --input u8", &["f32, f64, i16, i8"]);
+}
+
+#[test]
 fn analyze_gives_the_papers_figures() {
     let folder = Folder::new();
     folder.run("analyze -b 2 -d 2 -N 16 --json a.json --draw a.svg --cone 10:12");

@@ -13,4 +13,5 @@ mod plain_list;
 mod reference;
 mod refusals;
 mod simulation;
+mod single;
 mod vectors;

@@ -106,3 +106,69 @@ fn bits_are_sliced_and_restored_for_every_number_of_frames() {
         assert_eq!(restored, bits);
     }
 }
+
+#[test]
+fn conversion_equals_the_scalar_rule_at_every_length_and_finds_any_nan() {
+    fn check<T: Element + PartialEq + std::fmt::Debug>(set: InstructionSet, floats: &[f32]) {
+        let (doubles, mut out) =
+            (floats.iter().map(|&llr| f64::from(llr)).collect::<Vec<_>>(), vec![T::SURE; floats.len() + 1]);
+        for llrs in [Llrs::F32(floats), Llrs::F64(&doubles)] {
+            let is_number = set.convert(llrs, 6.0, T::erase_mut(&mut out));
+            assert_eq!(is_number, !floats.iter().any(|llr| llr.is_nan()));
+            let expected: Vec<T> = floats.iter().map(|&llr| T::quantise(llr, 6.0).clipped()).chain([T::SURE]).collect();
+            assert!(!is_number || out == expected, "{set:?}: {floats:?} gave {out:?}");
+        }
+    }
+    let random = &mut Xoshiro256PlusPlus::seed_from_u64(3);
+    let special = [0.25, 0.75, 21.25, 21.3, 5461.3, 65537.0, 4e8, 1e38, f32::INFINITY];
+    for (length, set) in (0..200).flat_map(|length| InstructionSet::ALL.map(|set| (length, set))) {
+        let mut llr = || special.get(random.random_range(0..20)).map_or(random.random_range(0.0..30.0), |&llr| llr);
+        let mut floats: Vec<f32> = (0..length).map(|at| if at % 3 == 0 { -llr() } else { llr() }).collect();
+        for _ in 0..2 {
+            check::<f32>(set, &floats);
+            check::<i16>(set, &floats);
+            check::<i8>(set, &floats);
+            if length > 0 {
+                floats[random.random_range(0..length)] = f32::NAN;
+            }
+        }
+    }
+}
+
+#[test]
+fn the_bits_of_one_frame_are_packed_spread_and_restored() {
+    struct Packing;
+    impl WithLanes for Packing {
+        type Output = ();
+
+        fn call(self, _: impl FloatLanes, _: impl Lanes<Llr = i16>, l: impl Lanes<Llr = i8>) {
+            let random = &mut Xoshiro256PlusPlus::seed_from_u64(4);
+            for length in 0..200 {
+                let masks: [u64; 4] = std::array::from_fn(|_| [0, !0, random.random()][random.random_range(0..3)]);
+                let mut bits: Vec<u8> = (0..length).map(|_| random.random_range(0..2)).collect();
+                let ([mut words, mut spread, mut back], mut restored) = ([[0; 5]; 3], vec![9; length]);
+                assert!(packed::pack(l, &bits, &mut words));
+                packed::unpack(l, &words, &mut restored);
+                assert_eq!(restored, bits);
+
+                packed::deposit(l, &words, &masks, &mut spread);
+                packed::extract(l, &spread, &masks, &mut back);
+                let bit = |words: &[u64], at: usize| (words[at / 64] >> (at % 64) & 1) as u8;
+                for (number, place) in (0..256).filter(|&place| bit(&masks, place) == 1).enumerate() {
+                    assert_eq!([bit(&spread, place), bit(&back, number)], [bits.get(number).map_or(0, |&bit| bit); 2]);
+                }
+                if length > 0 {
+                    bits[random.random_range(0..length)] = random.random_range(2..=255);
+                    assert!(!packed::pack(l, &bits, &mut words));
+                }
+            }
+        }
+    }
+    InstructionSet::ALL.into_iter().for_each(|set| set.with_lanes(Packing));
+}
+
+#[test]
+#[should_panic(expected = "within the ring")]
+fn a_walk_cannot_leave_its_ring() {
+    ring::Ring::new(1024).unwrap().bytes().walk(5, [0, 960], [1, 16], |[_, cursor]| cursor.store(0, 1u8));
+}
