@@ -8,6 +8,8 @@
 //! contraction has the code that computes it. Threads share the program, and each runs it on a
 //! *machine* of its own, which holds the tables.
 //!
+//! For one frame alone, [`folded`] runs the same code with the frame's nodes in the lanes.
+//!
 //! Inside, everything is generic over the arithmetic and the back end. Nothing that leads there
 //! from outside is generic, so it is all compiled here, once.
 
@@ -16,6 +18,7 @@
 mod algebra;
 mod codelets;
 mod exact;
+pub mod folded;
 mod genie;
 mod indexed;
 mod list;

@@ -163,7 +163,13 @@ fn xor_words<W: convpolar_lanes::Word>(words: &[Cell<W>], xors: &[[u32; 4]]) {
 }
 
 #[inline(always)]
-fn xor_rows<W: convpolar_lanes::Word>(words: &[Cell<W>], target: u32, sources: [u32; 3], count: u8, length: usize) {
+pub(crate) fn xor_rows<W: convpolar_lanes::Word>(
+    words: &[Cell<W>],
+    target: u32,
+    sources: [u32; 3],
+    count: u8,
+    length: usize,
+) {
     let row = |start: u32| words[start as usize..start as usize + length].as_chunks::<8>();
     let (chunks, rest) = row(target);
     // Terms beyond the count repeat the target and are masked out, so one loop serves all counts.

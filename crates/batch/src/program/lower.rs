@@ -1,37 +1,26 @@
 //! From the loops of a plan to instructions.
 
-use convpolar_schedule::{Action, Arithmetic, Form, Op, Plan};
+use convpolar_schedule::{Action, Arithmetic, Op, Plan};
 
 use super::placement::Placement;
-use super::tiling::{Loop, Runner};
+use super::runners::{Runners, contraction_of};
+use super::tiling::Loop;
 use super::{Instruction, Listing, prefetch};
 use crate::exact::doubt;
-use crate::schedules;
 
 /// Sums of rows this short are spelt out word by word, to run without a branch.
 const SHORT_ROW: usize = 4;
 
-/// Whether a program for `plan` stores each table as one LLR, rather than as two costs. That takes
-/// max-log, and a codelet of that form for every contraction. It is the same on all back ends.
-pub fn holds_llrs(plan: &Plan, arithmetic: Arithmetic) -> bool {
-    let has_llr_form: Vec<[bool; 2]> = (plan.cones.iter())
-        .map(|(cone, _)| [false, true].map(|decides| schedules::unrolled(cone, Form::Llrs, decides).is_some()))
-        .collect();
-    let runs_on_llrs =
-        |(cone, decides): (usize, bool)| arithmetic.is_max_log() && has_llr_form[cone][usize::from(decides)];
-    plan.ops.iter().filter_map(contraction_of).all(runs_on_llrs)
-}
-
-/// The listing for a back end that `unrolls_all` or not, where a batch is `parts` registers of
+/// The listing with the code that `runners` choose, where a batch is `parts` registers of
 /// `register_bytes`.
 pub(super) fn lower(
     plan: &Plan,
     arithmetic: Arithmetic,
-    unrolls_all: bool,
+    runners: &mut Runners,
     register_bytes: usize,
     parts: usize,
 ) -> Listing {
-    let holds_llrs = holds_llrs(plan, arithmetic);
+    let holds_llrs = runners.holds_llrs;
     let entries: Vec<usize> = plan.table_entries.iter().map(|&entries| if holds_llrs { 1 } else { entries }).collect();
     let listing = Listing {
         parts,
@@ -42,9 +31,8 @@ pub(super) fn lower(
         forks: plan.ops.iter().filter(|op| matches!(op.action, Action::Fork { .. })).count(),
         ..Listing::default()
     };
-    let (placement, runners) =
-        (Placement::new(plan, &entries, register_bytes, parts), vec![[None; 4]; plan.cones.len()]);
-    let mut lowering = Lowering { plan, arithmetic, unrolls_all, listing, placement, runners };
+    let placement = Placement::new(plan, &entries, register_bytes, parts);
+    let mut lowering = Lowering { plan, listing, placement, runners };
     lowering.push_all();
     let mut listing = Listing { registers: lowering.placement.size, ..lowering.listing };
     if arithmetic == Arithmetic::Likelihood {
@@ -57,12 +45,9 @@ pub(super) fn lower(
 /// A listing in the making.
 pub(super) struct Lowering<'a> {
     plan: &'a Plan,
-    arithmetic: Arithmetic,
-    unrolls_all: bool,
     pub listing: Listing,
     pub placement: Placement,
-    /// For each contraction, by whether it reads the channel and whether it decides.
-    runners: Vec<[Option<Runner>; 4]>,
+    runners: &'a mut Runners,
 }
 
 impl Lowering<'_> {
@@ -112,26 +97,8 @@ impl Lowering<'_> {
     /// Chooses the code for a loop of contractions, and lists its rows.
     fn bind(&mut self, op: &Op, is_last_read: bool) -> Loop {
         let (listing, level) = (&mut self.listing, op.level());
-        let (number, decides) = contraction_of(op).expect("a chain holds contractions");
-        let (cone, contraction) = &self.plan.cones[number];
-        let from_channel = level + 1 == self.plan.shape.levels();
-        let (form, sizes) = match (listing.holds_llrs, from_channel) {
-            (true, _) => (Form::Llrs, [1, 1]),
-            (false, true) => (Form::FromChannel, [contraction.entries(), 1]),
-            (false, false) => (Form::Tables, [contraction.entries(), contraction.child_entries]),
-        };
-        let runner =
-            *self.runners[number][2 * usize::from(from_channel) + usize::from(decides)].get_or_insert_with(|| {
-                match schedules::unrolled(cone, form, decides) {
-                    Some(codelet) if codelet.tier.is_compiled_for(self.arithmetic, self.unrolls_all) => {
-                        Runner::Unrolled(codelet.number)
-                    }
-                    _ => {
-                        listing.routines.push((number, from_channel, decides));
-                        Runner::Indexed(listing.routines.len() as u32 - 1)
-                    }
-                }
-            });
+        let (runner, sizes) = self.runners.choose(self.plan, op);
+        let decides = matches!(op.action, Action::Decide { .. });
         let (rows, normalise) =
             (listing.rows.len() as u32, matches!(op.action, Action::Contract { normalise: true, .. }));
         listing.rows.extend(self.plan.rows(op).iter().map(|row| row * listing.parts as u32));
@@ -157,15 +124,6 @@ impl Lowering<'_> {
             Some(Instruction::XorWords(range)) => range.end = xors.len() as u32,
             _ => instructions.push(Instruction::XorWords(start..xors.len() as u32)),
         }
-    }
-}
-
-/// The contraction that `op` runs, and whether it ends in a decision.
-fn contraction_of(op: &Op) -> Option<(usize, bool)> {
-    match op.action {
-        Action::Contract { cone, .. } => Some((cone as usize, false)),
-        Action::Decide { cone } => Some((cone as usize, true)),
-        _ => None,
     }
 }
 

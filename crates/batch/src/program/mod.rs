@@ -1,13 +1,15 @@
 //! A *program* is a plan made ready for one algebra on one back end: a list of instructions in
 //! which every table has its address, and every contraction the code that computes it.
 //!
-//! [`lower`] turns the plan's loops into instructions. On the way, [`tiling`] cuts the long loops
-//! into tiles and [`placement`] finds room for their tables. Last, [`prefetch`] spreads requests
-//! for the next batch among them. All that is plain data, a [`Listing`], and is compiled once.
+//! [`lower`] turns the plan's loops into instructions. On the way, [`runners`] chooses their code,
+//! [`tiling`] cuts the long loops into tiles and [`placement`] finds room for their tables. Last,
+//! [`prefetch`] spreads requests for the next batch among them. All that is plain data, a
+//! [`Listing`], and is compiled once.
 
 mod lower;
 mod placement;
 pub(crate) mod prefetch;
+pub(crate) mod runners;
 mod tiling;
 
 use std::ops::Range;
@@ -16,7 +18,8 @@ use std::sync::Arc;
 use convpolar_lanes::{Isa, Lanes, OutOfMemory};
 use convpolar_schedule::{Action, Arithmetic, Plan};
 
-pub use lower::holds_llrs;
+use runners::Runners;
+pub use runners::holds_llrs;
 
 use crate::algebra::{Algebra, Reg};
 use crate::codelets::{self, Codelet, Site};
@@ -70,8 +73,6 @@ impl Instruction {
 pub(crate) struct Listing {
     /// The instructions, until the program takes them over.
     pub instructions: Vec<Instruction>,
-    /// For each routine: the number of its cone, whether it reads the channel, and whether it decides.
-    routines: Vec<(usize, bool, bool)>,
     /// The first words of the rows that the loops of contractions use; see [`Site::rows`].
     pub rows: Vec<u32>,
     /// Each is a target word and the three words that it becomes the sum of.
@@ -105,17 +106,12 @@ pub(crate) struct Program<A: Algebra> {
 impl<A: Algebra> Program<A> {
     pub fn new(algebra: A, plan: &Plan, sent: usize, list: usize) -> Self {
         let parts = list.next_power_of_two().div_ceil(A::Lanes::COUNT);
-        let mut listing = lower::lower(plan, A::ARITHMETIC, A::Lanes::UNROLLS_ALL, size_of::<Reg<A>>(), parts);
+        let mut runners = Runners::new(plan, A::ARITHMETIC, A::Lanes::UNROLLS_ALL);
+        let mut listing = lower::lower(plan, A::ARITHMETIC, &mut runners, size_of::<Reg<A>>(), parts);
         let link = |instruction: Instruction| instruction.link(codelets::numbered::<A>);
         let instructions = std::mem::take(&mut listing.instructions).into_iter().map(link).collect();
-        Self { algebra, instructions, routines: routines(plan, &listing), listing, sent, list }
+        Self { algebra, instructions, routines: runners.routines(plan), listing, sent, list }
     }
-}
-
-fn routines<R: Copy>(plan: &Plan, listing: &Listing) -> Vec<Routine<R>> {
-    let routine =
-        |&(cone, from_channel, decides): &(usize, _, _)| Routine::new(&plan.cones[cone].1, from_channel, decides);
-    listing.routines.iter().map(routine).collect()
 }
 
 impl<A: Algebra> AnyProgram for Program<A> {

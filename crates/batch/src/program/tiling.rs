@@ -10,14 +10,8 @@
 
 use super::Instruction;
 use super::lower::Lowering;
+use super::runners::Runner;
 use crate::codelets::Site;
-
-/// The code that computes a contraction: a codelet or a routine, by its number.
-#[derive(Clone, Copy)]
-pub(super) enum Runner {
-    Unrolled(usize),
-    Indexed(u32),
-}
 
 /// A loop of contractions over a whole level.
 pub(super) struct Loop {

@@ -13,7 +13,7 @@ mod formula;
 mod kernel;
 mod list;
 mod packed;
-mod paths;
+pub mod paths;
 mod pieces;
 mod row;
 

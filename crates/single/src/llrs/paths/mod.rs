@@ -10,12 +10,13 @@ mod offer;
 use bytemuck::cast_slice;
 use convpolar_lanes::bits::low_bits;
 use convpolar_lanes::{Across, Element};
-pub(super) use offer::offer;
+pub use offer::offer;
 
 use super::row::{Row, below, blend, every, row, row_bits, unrolled};
 
+/// The costs of the paths, in rows of `R` registers.
 #[derive(Clone, Copy)]
-pub(super) struct Paths<L: Across, const R: usize> {
+pub struct Paths<L: Across, const R: usize> {
     lanes: L,
     /// The most paths, and how many there are so far. They are in the first lanes.
     list: usize,
@@ -31,6 +32,7 @@ pub(super) struct Paths<L: Across, const R: usize> {
 }
 
 impl<L: Across, const R: usize> Paths<L, R> {
+    /// One path of cost 0.
     #[inline(always)]
     pub fn new(l: L, list: usize, span: usize) -> Self {
         let worst = l.splat(L::Llr::HIGHEST_COST);
@@ -104,6 +106,17 @@ impl<L: Across, const R: usize> Paths<L, R> {
             self.worst = self.relative(self.highest(&costs), least);
         }
         self.costs = row!(|part| self.relative(costs[part], least));
+    }
+
+    /// Gives every path the cost 0 if all have saturated. Unlike an LLR, a table of costs can have a
+    /// penalty that does this to the best path.
+    #[inline(always)]
+    pub fn level_if_saturated(&mut self) {
+        let (l, highest) = (self.lanes, self.lanes.splat(L::Llr::HIGHEST_COST));
+        if !L::Llr::IS_FLOAT && row_bits!(R, |part| below(l, self.costs[part], highest)) & low_bits(self.span) == 0 {
+            self.costs = row!(|part| blend(l, every(self.span) * low_bits(self.alive), part, highest, L::CLEAR));
+            self.worst = if self.alive == self.list { L::CLEAR } else { highest };
+        }
     }
 
     /// A cost that has saturated may be any amount higher, so it stays. The highest float does so

@@ -5,7 +5,7 @@ use convpolar_lanes::Element;
 /// Offers `check` the paths with these `costs`, as [`Machine::decode`](crate::Machine::decode) says.
 /// Of equal costs, the first lane is the better. `read` writes the information inputs of the path
 /// in a lane, and `spare` is as long as `block`.
-pub(in crate::llrs) fn offer<T: Element>(
+pub fn offer<T: Element>(
     costs: &[T],
     read: &mut dyn FnMut(usize, &mut [u64]),
     check: &mut dyn FnMut(&mut [u64]) -> bool,

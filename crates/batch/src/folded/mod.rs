@@ -1,0 +1,117 @@
+//! The *folded* layout decodes one frame with the codelets and routines of a batch, by letting its
+//! nodes and the paths of its list share the lanes.
+//!
+//! A node takes a *group* of `span` lanes, one for each path, and a register holds `b^F` consecutive
+//! nodes. Node `r` of a level of `n` nodes has the children `r + c * n`. So from level `F` down a
+//! node's children are in the same lanes of other registers, and a level runs as in a batch, on
+//! `b^F` times fewer registers. Each of the *top* levels, above `F`, uses a part of one register,
+//! and finds its children moved down to its own lanes. With room for 4 nodes:
+//!
+//! ```text
+//! level 0   [0 . . .]
+//! level 1   [0 1 . .]               its parent reads [0 . . .] and [1 . . .]
+//! level 2   [0 1 2 3]               its parent reads [0 1 . .] and [2 3 . .]
+//! level 3   [0 1 2 3] [4 5 6 7]     its parent reads these as they are
+//! ```
+//!
+//! The unused lanes hold numbers that nothing reads. `lower` turns a plan into steps, for which
+//! `rows` finds the decided bits. `machine` runs them, and `list` keeps its paths.
+
+mod list;
+mod lower;
+mod machine;
+mod rows;
+
+use std::sync::Arc;
+
+use convpolar_lanes::{Across, AcrossElement, InstructionSet, OutOfMemory, WithAcross};
+use convpolar_schedule::{Action, Plan};
+
+use crate::algebra::{Algebra, MaxLog};
+use crate::codelets::{self, Codelet};
+use crate::indexed::Routine;
+use lower::Listing;
+
+/// A program of the crate that decodes single frames, if there is one.
+pub type Lowered<T> = Option<Box<dyn convpolar_single::Program<T>>>;
+
+/// Lowers `plan` for max-log in 8 bits. Its goal must be a list if, and only if, `list` is above 1.
+///
+/// It is `None` if the list is longer than a register, or if the plan has subtrees.
+pub fn lower_i8(set: InstructionSet, plan: &Plan, list: usize) -> Lowered<i8> {
+    i8::with_across(set, Request { plan, list })
+}
+
+/// As [`lower_i8`], in 16 bits.
+pub fn lower_i16(set: InstructionSet, plan: &Plan, list: usize) -> Lowered<i16> {
+    i16::with_across(set, Request { plan, list })
+}
+
+/// As [`lower_i8`], in floats.
+pub fn lower_f32(set: InstructionSet, plan: &Plan, list: usize) -> Lowered<f32> {
+    f32::with_across(set, Request { plan, list })
+}
+
+/// How nodes and paths share the lanes of a register, and the bits of a word.
+#[derive(Clone, Copy)]
+struct Layout {
+    /// The most paths.
+    list: usize,
+    /// The lanes of a node: the next power of two.
+    span: usize,
+    /// The nodes in a register: a power of the breadth.
+    capacity: usize,
+}
+
+impl Layout {
+    fn new(plan: &Plan, list: usize, lanes: usize) -> Option<Self> {
+        let (shape, span) = (&plan.shape, list.next_power_of_two());
+        let is_served = |action| !matches!(action, Action::Subtree { .. } | Action::Observe);
+        // Bytes, lanes and words are read as each other.
+        if cfg!(target_endian = "big") || !plan.ops.iter().all(|op| is_served(op.action)) {
+            return None;
+        }
+        // The channel is never a top level, however short the code is.
+        let capacity = (0..shape.levels()).map(|level| shape.nodes(level)).rfind(|nodes| nodes * span <= lanes)?;
+        Some(Self { list, span, capacity })
+    }
+
+    /// The registers, or the words, that this many nodes take.
+    fn registers(self, nodes: usize) -> usize {
+        nodes.div_ceil(self.capacity)
+    }
+}
+
+struct Request<'a> {
+    plan: &'a Plan,
+    list: usize,
+}
+
+impl<T> WithAcross<T> for Request<'_> {
+    type Output = Lowered<T>;
+
+    fn call<L: Across<Llr = T>>(self, lanes: L) -> Lowered<T> {
+        let layout = Layout::new(self.plan, self.list, L::COUNT)?;
+        let listing = lower::lower(self.plan, layout, MaxLog::<L>::ARITHMETIC, L::UNROLLS_ALL);
+        let codelets = listing.codelets.iter().map(|&number| codelets::numbered::<MaxLog<L>>(number)).collect();
+        let routines = listing.runners.routines(self.plan);
+        Some(Box::new(Shared(Arc::new(Program { lanes, listing, codelets, routines }))))
+    }
+}
+
+/// A listing, with the code that it names.
+struct Program<L: Across> {
+    lanes: L,
+    listing: Listing,
+    codelets: Vec<Codelet<MaxLog<L>>>,
+    routines: Vec<Routine<L::Reg>>,
+}
+
+/// A program that its machines keep alive.
+struct Shared<L: Across>(Arc<Program<L>>);
+
+impl<L: Across> convpolar_single::Program<L::Llr> for Shared<L> {
+    fn machine(&self) -> Result<Box<dyn convpolar_single::Machine<L::Llr>>, OutOfMemory> {
+        Ok(Box::new(machine::Machine::new(self.0.clone())?))
+    }
+}

@@ -1,0 +1,184 @@
+//! Where the decided bits are: from the plan's rows, with a word for each node, to folded words.
+//!
+//! A word has the bits of a register's nodes, so a row of the lower levels is just fewer words. A
+//! top level reads and writes *pieces*, which are less than a word, and needs them in the lowest
+//! bits. So each piece has a word of its own. Where bits were written in one size and are read in
+//! another, they are cut out or put together first, once.
+//!
+//! A list keeps its pieces and its short rows in the paths' present order at all times. They lie
+//! side by side, after the others, so that a few vector operations move them all.
+
+use std::collections::HashMap;
+
+use convpolar_schedule::Plan;
+
+use super::Layout;
+
+/// A row of at most this many words is short.
+const SHORT_ROW: usize = 2;
+/// The short rows start at a multiple of this many words, which fill whole registers.
+const ALIGNMENT: usize = 64;
+
+/// The plan's words from `start` on, one for each of `nodes`.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct View {
+    pub start: u32,
+    pub nodes: u32,
+}
+
+impl View {
+    fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..(self.start + self.nodes) as usize
+    }
+}
+
+/// Sets a word to the sum of three others.
+#[derive(Clone, Copy)]
+pub(super) struct Sum {
+    pub target: u32,
+    pub terms: [u32; 3],
+    /// How far the last term is rotated to the left, in 64 bits.
+    pub rotation: u8,
+    /// How many of the sum's 64 bits are cleared, from the top.
+    pub cleared: u8,
+}
+
+/// The word of a view, and the number of writes after which it was last brought up to date.
+#[derive(Clone, Copy)]
+struct Place {
+    word: u32,
+    time: u32,
+}
+
+pub(super) struct Rows {
+    layout: Layout,
+    zero_row: u32,
+    /// For each of the plan's words: the folded word that has it, unless it is only ever in pieces.
+    homes: Vec<u32>,
+    /// For each of the plan's words: the view that wrote it last, and the number of that write.
+    writers: Vec<(View, u32)>,
+    writes: u32,
+    /// The views of at most one word.
+    places: HashMap<View, Place>,
+    /// The first word that is short or a piece, and the words taken so far.
+    pub first_short: usize,
+    pub words: usize,
+    pub sums: Vec<Sum>,
+}
+
+impl Rows {
+    /// The words begin as the plan's do: one for each information input, and then the zeros.
+    pub fn new(plan: &Plan, layout: Layout) -> Self {
+        let mut lengths = vec![0; plan.words];
+        for op in &plan.ops {
+            for &start in plan.rows(op) {
+                lengths[start as usize] = plan.shape.nodes(op.level()).max(lengths[start as usize]);
+            }
+        }
+        let mut homes: Vec<u32> = (0..plan.words as u32).collect();
+        let (mut words, mut first_short) = (plan.zero_row + layout.registers(lengths[plan.zero_row].max(1)), 0);
+        for short in [false, true] {
+            words = words.next_multiple_of(ALIGNMENT);
+            first_short = words;
+            // Two views are apart or one within the other, so the longest at a start is a whole row.
+            let mut start = plan.zero_row + 1;
+            while let Some(&length) = lengths.get(start) {
+                if length >= layout.capacity && is_short(layout, length) == short {
+                    for nodes in homes[start..start + length].chunks_mut(layout.capacity) {
+                        nodes.fill(words as u32);
+                        words += 1;
+                    }
+                }
+                start += length.max(1);
+            }
+        }
+        let (zero_row, writers) = (plan.zero_row as u32, vec![Default::default(); plan.words]);
+        Self {
+            layout,
+            zero_row,
+            homes,
+            writers,
+            writes: 0,
+            places: HashMap::new(),
+            first_short,
+            words,
+            sums: Vec::new(),
+        }
+    }
+
+    /// The first word of `view`, whatever it holds now.
+    pub fn word(&mut self, view: View) -> u32 {
+        if view.nodes as usize >= self.layout.capacity || view.start <= self.zero_row {
+            return self.homes[view.start as usize];
+        }
+        let place = self.places.entry(view).or_insert_with(|| {
+            self.words += 1;
+            Place { word: self.words as u32 - 1, time: 0 }
+        });
+        place.word
+    }
+
+    /// The first word of `view`, which is about to be written.
+    pub fn write(&mut self, view: View) -> u32 {
+        self.writes += 1;
+        self.writers[view.range()].fill((view, self.writes));
+        self.word(view)
+    }
+
+    /// The first word of `view`, after any sums that bring its bits there.
+    pub fn read(&mut self, view: View) -> u32 {
+        let word = self.word(view);
+        if view.start == self.zero_row || view.nodes as usize > self.layout.capacity {
+            return word;
+        }
+        let writers = &self.writers[view.range()];
+        let written = writers.iter().map(|&(_, time)| time).max().unwrap_or(0);
+        let place = self.places.entry(view).or_insert(Place { word, time: 0 });
+        if std::mem::replace(&mut place.time, written) != written {
+            match writers[0].0 {
+                writer if writer.nodes < view.nodes => self.put_together(view, word),
+                writer if writer.nodes > view.nodes && (view.nodes as usize) < self.layout.capacity => {
+                    self.cut_out(view, word, writer);
+                }
+                _ => {}
+            }
+        }
+        word
+    }
+
+    /// Copies the piece `view` into its word, from the wider view that wrote it.
+    fn cut_out(&mut self, view: View, target: u32, writer: View) {
+        let (offset, capacity) = (view.start - writer.start, self.layout.capacity as u32);
+        let source = self.word(writer) + offset / capacity;
+        let rotation = (64 - self.bits(offset % capacity)) % 64;
+        self.push(target, [self.zero_row, self.zero_row, source], rotation, view.nodes);
+    }
+
+    /// Makes the word of `view` from the pieces that were written into it. Only sums write a part of
+    /// a row, and they leave no bits beyond it.
+    fn put_together(&mut self, view: View, target: u32) {
+        let first = self.writers[view.start as usize].0;
+        let (mut so_far, mut done) = (self.word(first), first.nodes);
+        while done < view.nodes {
+            let piece = self.writers[(view.start + done) as usize].0;
+            let source = self.word(piece);
+            self.push(target, [so_far, self.zero_row, source], self.bits(done), view.nodes);
+            (so_far, done) = (target, done + piece.nodes);
+        }
+    }
+
+    /// Appends the sum of three words that hold the bits of `nodes`, or of a whole word's nodes.
+    pub fn push(&mut self, target: u32, terms: [u32; 3], rotation: u8, nodes: u32) {
+        let cleared = 64 - self.bits(nodes.min(self.layout.capacity as u32));
+        self.sums.push(Sum { target, terms, rotation, cleared });
+    }
+
+    fn bits(&self, nodes: u32) -> u8 {
+        (nodes as usize * self.layout.span) as u8
+    }
+}
+
+/// Whether a row of this many nodes is short.
+pub(super) fn is_short(layout: Layout, nodes: usize) -> bool {
+    layout.registers(nodes) <= SHORT_ROW
+}

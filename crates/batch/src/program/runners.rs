@@ -1,0 +1,82 @@
+//! Chooses the code for each loop of contractions: a codelet if there is one, or else a routine.
+
+use convpolar_schedule::{Action, Arithmetic, Form, Op, Plan};
+
+use crate::indexed::Routine;
+use crate::schedules;
+
+/// The code that computes a contraction: a codelet or a routine, by its number.
+#[derive(Clone, Copy)]
+pub(crate) enum Runner {
+    Unrolled(usize),
+    Indexed(u32),
+}
+
+/// The choices for one plan, with one arithmetic on one back end.
+pub(crate) struct Runners {
+    arithmetic: Arithmetic,
+    unrolls_all: bool,
+    /// See [`holds_llrs`].
+    pub holds_llrs: bool,
+    /// For each contraction, by whether it reads the channel and whether it decides.
+    chosen: Vec<[Option<Runner>; 4]>,
+    /// For each routine: the number of its cone, whether it reads the channel, and whether it decides.
+    routines: Vec<(usize, bool, bool)>,
+}
+
+impl Runners {
+    pub fn new(plan: &Plan, arithmetic: Arithmetic, unrolls_all: bool) -> Self {
+        let (holds_llrs, chosen) = (holds_llrs(plan, arithmetic), vec![[None; 4]; plan.cones.len()]);
+        Self { arithmetic, unrolls_all, holds_llrs, chosen, routines: Vec::new() }
+    }
+
+    /// The code for `op`; and the registers of one of its tables, and of one child's.
+    pub fn choose(&mut self, plan: &Plan, op: &Op) -> (Runner, [usize; 2]) {
+        let (number, decides) = contraction_of(op).expect("only contractions have runners");
+        let (cone, contraction) = &plan.cones[number];
+        let from_channel = op.level() + 1 == plan.shape.levels();
+        let (form, sizes) = match (self.holds_llrs, from_channel) {
+            (true, _) => (Form::Llrs, [1, 1]),
+            (false, true) => (Form::FromChannel, [contraction.entries(), 1]),
+            (false, false) => (Form::Tables, [contraction.entries(), contraction.child_entries]),
+        };
+        let chosen = &mut self.chosen[number][2 * usize::from(from_channel) + usize::from(decides)];
+        let runner = *chosen.get_or_insert_with(|| match schedules::unrolled(cone, form, decides) {
+            Some(codelet) if codelet.tier.is_compiled_for(self.arithmetic, self.unrolls_all) => {
+                Runner::Unrolled(codelet.number)
+            }
+            _ => {
+                self.routines.push((number, from_channel, decides));
+                Runner::Indexed(self.routines.len() as u32 - 1)
+            }
+        });
+        (runner, sizes)
+    }
+
+    /// The routines that were chosen, by their numbers.
+    pub fn routines<R: Copy>(&self, plan: &Plan) -> Vec<Routine<R>> {
+        let routine =
+            |&(cone, from_channel, decides): &(usize, _, _)| Routine::new(&plan.cones[cone].1, from_channel, decides);
+        self.routines.iter().map(routine).collect()
+    }
+}
+
+/// Whether a program for `plan` stores each table as one LLR, rather than as two costs. That takes
+/// max-log, and a codelet of that form for every contraction. It is the same on all back ends.
+pub fn holds_llrs(plan: &Plan, arithmetic: Arithmetic) -> bool {
+    let has_llr_form: Vec<[bool; 2]> = (plan.cones.iter())
+        .map(|(cone, _)| [false, true].map(|decides| schedules::unrolled(cone, Form::Llrs, decides).is_some()))
+        .collect();
+    let runs_on_llrs =
+        |(cone, decides): (usize, bool)| arithmetic.is_max_log() && has_llr_form[cone][usize::from(decides)];
+    plan.ops.iter().filter_map(contraction_of).all(runs_on_llrs)
+}
+
+/// The contraction that `op` runs, and whether it ends in a decision.
+pub(super) fn contraction_of(op: &Op) -> Option<(usize, bool)> {
+    match op.action {
+        Action::Contract { cone, .. } => Some((cone as usize, false)),
+        Action::Decide { cone } => Some((cone as usize, true)),
+        _ => None,
+    }
+}
