@@ -10,7 +10,7 @@ use crate::algebra::{Algebra, Mask, Reg};
 use crate::unrolled::unrolled;
 
 /// Where one loop of contractions works: on `count` of a level's nodes, from `first` on.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Site {
     /// The first register of the first node's table.
     pub tables: u32,

@@ -1,4 +1,4 @@
-//! What a folded list keeps besides the costs of its paths: how they have moved, and their bits.
+//! The paths of a folded list: their costs, how they have moved, and their bits.
 //!
 //! Paths move within each node's group of lanes, and alike in all groups. Only the first group of
 //! the root's table means anything, and so do the costs.
@@ -6,27 +6,30 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use bytemuck::{bytes_of, cast_slice_mut};
+use bytemuck::bytes_of;
 use convpolar_lanes::bits::{low_bits, set_bits};
 use convpolar_lanes::{Across, Element, OutOfMemory, Word, zeroed};
-use convpolar_single::llrs::paths::Paths;
+use convpolar_single::llrs::paths::{Paths, offer};
 
 use super::Layout;
-use super::lower::{Listing, Stale};
+use super::lower::Listing;
+use super::rows::CHUNK;
+use super::step::{Fork, Stale};
 
 pub(super) struct List<L: Across> {
     lanes: L,
     layout: Layout,
     holds_llrs: bool,
+    paths: Paths<L, 1>,
     /// The first bit of each group in 64 bits.
     groups: u64,
-    /// The registers of the words that are always in the paths' present order.
+    /// The words that are always in the paths' present order.
     short: Range<usize>,
-    /// For each tracker: how many moves there were before its start, and the order of those since.
-    starts: Vec<usize>,
-    orders: Vec<L::Reg>,
-    /// For each fork so far, the bit of each lane; and for those where paths moved, its number and the order.
+    /// For each tracker: the order of the moves since its start, and whether there were any.
+    trackers: Vec<(L::Reg, bool)>,
+    /// For each fork, the bit of each lane.
     bits: Vec<L::Word>,
+    /// For each fork so far where paths moved: its number, and their order.
     moved_at: Vec<u32>,
     moves: Vec<L::Reg>,
     /// While a path is read back: for each fork, how its lane changes there.
@@ -35,16 +38,16 @@ pub(super) struct List<L: Across> {
 
 impl<L: Across> List<L> {
     pub fn new(lanes: L, listing: &Listing) -> Result<Self, OutOfMemory> {
-        let (layout, words) = (listing.layout, size_of::<L::Reg>() / size_of::<L::Word>());
+        let layout = listing.layout;
         let forks = if layout.list > 1 { listing.information } else { 0 };
         Ok(Self {
             lanes,
             layout,
             holds_llrs: listing.runners.holds_llrs,
+            paths: Paths::new(lanes, layout.list, layout.span),
             groups: u64::MAX / low_bits(layout.span),
-            short: listing.short_words.start / words..listing.short_words.end.div_ceil(words),
-            starts: zeroed(listing.trackers)?,
-            orders: zeroed(listing.trackers)?,
+            short: listing.short_words.clone(),
+            trackers: zeroed(listing.trackers)?,
             bits: zeroed(forks)?,
             moved_at: zeroed(forks)?,
             moves: zeroed(forks)?,
@@ -52,13 +55,12 @@ impl<L: Across> List<L> {
         })
     }
 
-    /// Forgets the last frame, and gives the one path that the next starts with.
+    /// Forgets the last frame, and starts with one path.
     #[inline(always)]
-    pub fn restart(&mut self) -> Paths<L, 1> {
-        self.bits.clear();
+    pub fn restart(&mut self) {
+        self.paths = Paths::new(self.lanes, self.layout.list, self.layout.span);
         self.moved_at.clear();
         self.moves.clear();
-        Paths::new(self.lanes, self.layout.list, self.layout.span)
     }
 
     /// The costs of 0 and of 1 in the root's table.
@@ -67,50 +69,69 @@ impl<L: Across> List<L> {
         if self.holds_llrs { self.lanes.costs(root[0]) } else { [root[0], root[1]] }
     }
 
-    #[inline(always)]
-    pub fn penalise(&self, paths: &mut Paths<L, 1>, root: &[L::Reg], precedes_fork: bool) {
-        let (l, [zero, one]) = (self.lanes, self.costs(root));
-        paths.charge(&[l.sub(zero, l.min(zero, one))], precedes_fork);
-        paths.level_if_saturated();
+    /// Charges the paths for a frozen input. Inlined, its constants would be saved around every codelet.
+    #[inline(never)]
+    pub fn penalise(&mut self, root: &[L::Reg], precedes_fork: bool) {
+        self.lanes.run(
+            #[inline(always)]
+            move || {
+                let (l, [zero, one]) = (self.lanes, self.costs(root));
+                self.paths.charge(&[l.sub(zero, l.min(zero, one))], precedes_fork);
+                self.paths.level_if_saturated();
+            },
+        );
     }
 
-    /// Forks, and writes the paths' bits to number `word` of `words`.
+    /// Forks, and writes the paths' bits to their place in `words`.
     #[inline(always)]
-    pub fn fork(&mut self, paths: &mut Paths<L, 1>, root: &[L::Reg], tracker: u16, words: &mut [L::Reg], word: u32) {
+    pub fn fork(&mut self, fork: &Fork, root: &[L::Reg], words: &[Cell<L::Word>]) {
         let (l, [zero, one]) = (self.lanes, self.costs(root));
-        let mut bits = l.word(l.less(one, zero));
-        self.starts[usize::from(tracker)] = self.moves.len();
-        self.orders[usize::from(tracker)] = L::UNMOVED[0];
-        // Given as an LLR that favours 0, the penalty leaves flags just in the lanes that copies take.
-        let penalty = l.sub(l.max(zero, one), l.min(zero, one));
-        let llr = if L::Llr::IS_FLOAT { penalty } else { l.min(penalty, l.splat(L::Llr::SURE)) };
-        if let ([copies], Some([order])) = paths.fork(&[llr]) {
-            let taken = l.top_bits(copies);
-            bits = self.permute_word(bits, order) ^ L::Word::low(taken);
-            self.follow(order, taken, &mut words[self.short.clone()]);
+        let (mut bits, penalty) = (l.word(l.less(one, zero)), l.sub(l.max(zero, one), l.min(zero, one)));
+        self.trackers[usize::from(fork.tracker)] = (L::UNMOVED[0], false);
+        if !self.paths.is_settled(&[penalty]) {
+            bits = self.contest(fork.number, bits, penalty, words);
         }
-        cast_slice_mut(words)[word as usize] = bits;
-        self.bits.push(bits);
+        words[fork.word as usize].set(bits);
+        self.bits[fork.number as usize] = bits;
     }
 
-    /// Takes note that copies have moved into the `taken` lanes by `order`, and moves the `short` words.
+    /// Lets copies with the other bit, which costs `penalty` more, take the lanes of worse paths.
+    /// Returns the `bits` after that.
+    #[inline(never)]
+    fn contest(&mut self, fork: u32, bits: L::Word, penalty: L::Reg, words: &[Cell<L::Word>]) -> L::Word {
+        let l = self.lanes;
+        l.run(
+            #[inline(always)]
+            move || {
+                // As an LLR that favours 0, the penalty leaves flags just in the lanes that copies take.
+                let llr = if L::Llr::IS_FLOAT { penalty } else { l.min(penalty, l.splat(L::Llr::SURE)) };
+                let ([copies], Some([order])) = self.paths.fork(&[llr]) else { return bits };
+                let taken = l.top_bits(copies);
+                self.follow(order, taken, &words[self.short.clone()]);
+                self.moved_at.push(fork);
+                self.moves.push(order);
+                self.permute_word(bits, order) ^ L::Word::low(taken)
+            },
+        )
+    }
+
+    /// Moves the `short` words and the trackers, after copies have moved into the `taken` lanes by `order`.
     #[inline(always)]
-    fn follow(&mut self, order: L::Reg, taken: u64, short: &mut [L::Reg]) {
+    fn follow(&mut self, order: L::Reg, taken: u64, short: &[Cell<L::Word>]) {
         let (l, span) = (self.lanes, self.layout.span);
         // No path that is copied loses its lane, so the copies can be made one after another.
         for lane in set_bits(taken & low_bits(span)) {
-            let (rotation, copies) = (lane.wrapping_sub(source::<L>(&order, lane)) as u32, self.groups << lane);
-            for register in &mut *short {
-                for word in cast_slice_mut::<_, u64>(std::slice::from_mut(register)) {
-                    *word ^= (*word ^ word.rotate_left(rotation)) & copies;
+            let (source, copies) = (source::<L>(&order, lane), self.groups << lane);
+            for chunk in short.as_chunks::<CHUNK>().0 {
+                for word in chunk {
+                    let bits: u64 = word.get().into();
+                    word.set(L::Word::low(bits & !copies | bits >> source << lane & copies));
                 }
             }
         }
-        for earlier in &mut self.orders {
-            *earlier = l.permute(&[*earlier], order, span);
+        for tracker in &mut self.trackers {
+            *tracker = (l.permute(&[tracker.0], order, span), true);
         }
-        self.moved_at.push(self.bits.len() as u32);
-        self.moves.push(order);
     }
 
     #[inline(always)]
@@ -120,16 +141,9 @@ impl<L: Across> List<L> {
         L::Word::low(l.top_bits(l.permute(&[flags], order, self.layout.span)))
     }
 
-    /// The order that brings `stale` up to date, unless no path has moved.
-    #[inline(always)]
-    fn order_for(&self, stale: Stale) -> Option<L::Reg> {
-        let tracker = usize::from(stale.tracker);
-        if self.starts[tracker] == self.moves.len() { None } else { Some(self.orders[tracker]) }
-    }
-
     #[inline(always)]
     pub fn align_tables(&self, stale: Stale, tables: &mut [L::Reg]) {
-        let Some(order) = self.order_for(stale) else { return };
+        let (order, true) = self.trackers[usize::from(stale.tracker)] else { return };
         for register in &mut tables[stale.first as usize..][..stale.count as usize] {
             *register = self.lanes.permute(&[*register], order, self.layout.span);
         }
@@ -137,14 +151,20 @@ impl<L: Across> List<L> {
 
     #[inline(always)]
     pub fn align_row(&self, stale: Stale, words: &[Cell<L::Word>]) {
-        let Some(order) = self.order_for(stale) else { return };
+        let (order, true) = self.trackers[usize::from(stale.tracker)] else { return };
         for word in &words[stale.first as usize..][..stale.count as usize] {
             word.set(self.permute_word(word.get(), order));
         }
     }
 
+    /// Offers the paths to `check`; see [`offer`].
+    pub fn offer(&mut self, check: &mut dyn FnMut(&mut [u64]) -> bool, block: &mut [u64], spare: &mut [u64]) -> bool {
+        let paths = self.paths;
+        offer(paths.costs(), &mut |lane, block| self.read_back(lane, block), check, block, spare)
+    }
+
     /// Follows the path that ends in `lane` back through the forks, and packs its information inputs.
-    pub fn read_back(&mut self, lane: usize, block: &mut [u64]) {
+    fn read_back(&mut self, lane: usize, block: &mut [u64]) {
         let mut ancestor = lane;
         for (&fork, order) in self.moved_at.iter().zip(&self.moves).rev() {
             let earlier = source::<L>(order, ancestor);

@@ -1,86 +1,25 @@
-//! From the loops of a plan to the *steps* of a folded program. This is plain data, compiled once.
+//! From the loops of a plan to the steps of a folded program. This is plain data, compiled once.
 
 use convpolar_schedule::{Action, Arithmetic, Op, Plan};
 
 use super::Layout;
-use super::rows::{Rows, Sum, View, is_short};
+use super::rows::{CHUNK, Rows, Sum, View, is_short};
+use super::step::{Fork, Loop, OnRows, Stale, Step, Then, Work};
 use crate::codelets::Site;
 use crate::program::runners::{Runner, Runners};
 
 /// Sums of rows of at most this many words are spelt out word by word.
 const SPELT_OUT: u32 = 4;
 
-/// Some sums of single words, and then one larger piece of work. Near the root little is done in a
-/// step, so all that goes with a loop of contractions is in the same one.
-pub(super) struct Step {
-    /// How many of the listing's next sums come first.
-    pub sums: u32,
-    pub work: Work,
-}
-
-pub(super) enum Work {
-    Loop(Loop),
-    /// Sums the first `count` of the rows `terms` into the row `target`.
-    SumRows {
-        target: u32,
-        terms: [u32; 3],
-        count: u8,
-        words: u32,
-    },
-    /// Brings the words of a row that is not short into the paths' present order.
-    AlignRow(Stale),
-    /// There are only the sums.
-    Nothing,
-}
-
-/// A loop of contractions over a whole level.
-pub(super) struct Loop {
-    /// The registers of the children, if paths may have moved since they were made.
-    pub stale: Option<Stale>,
-    /// A codelet is numbered as in [`Listing::codelets`].
-    pub runner: Runner,
-    pub site: Site,
-    pub then: Then,
-}
-
-/// Registers or words that are in the order of the paths when `tracker` was started.
-#[derive(Clone, Copy)]
-pub(super) struct Stale {
-    pub tracker: u16,
-    pub first: u32,
-    pub count: u32,
-}
-
-/// What is done with the new tables.
-#[derive(Clone, Copy)]
-pub(super) enum Then {
-    Keep,
-    /// The parent is a top level, whose nodes take `lanes`. For each child but the first, another
-    /// copy of the `entries` registers follows them, moved down by that many more lanes.
-    Split {
-        entries: u16,
-        lanes: u8,
-    },
-    Penalise {
-        precedes_fork: bool,
-    },
-    /// The paths' bits go to `word`.
-    Fork {
-        tracker: u16,
-        word: u32,
-    },
-}
-
+/// The part of a program that is plain data.
 pub(super) struct Listing {
     pub layout: Layout,
-    pub breadth: usize,
+    /// The steps, until the program takes them over.
     pub steps: Vec<Step>,
     pub sums: Vec<Sum>,
     /// See [`Site::rows`].
     pub rows: Vec<u32>,
     pub runners: Runners,
-    /// The numbers of the codelets that are used.
-    pub codelets: Vec<usize>,
     /// The registers of the channel, which come first, and all registers.
     pub channel: usize,
     pub registers: usize,
@@ -101,29 +40,27 @@ pub(super) fn lower(plan: &Plan, layout: Layout, arithmetic: Arithmetic, unrolls
         registers += tables(plan, layout, level) * if runners.holds_llrs { 1 } else { entries };
     }
     places.push(0);
-    let forks = plan.ops.iter().filter(|op| matches!(op.action, Action::Fork { .. })).count();
     let listing = Listing {
         layout,
-        breadth: shape.breadth(),
         steps: Vec::new(),
         sums: Vec::new(),
         rows: Vec::new(),
         runners,
-        codelets: Vec::new(),
         channel,
         // A split reads beyond the last table.
         registers: registers + 1,
         short_words: 0..0,
         trackers: plan.trackers + 1,
-        information: plan.zero_row + forks,
+        information: plan.zero_row,
     };
-    let mut lowering = Lowering { plan, listing, rows: Rows::new(plan, layout), places, stale: None, sums_done: 0 };
+    let mut lowering =
+        Lowering { plan, listing, rows: Rows::new(plan, layout), places, stale: Stale::default(), sums_done: 0 };
     for (number, op) in plan.ops.iter().enumerate() {
         lowering.lower(op, &plan.ops[number + 1..]);
     }
-    lowering.push(Work::Nothing);
+    lowering.push(Work::OnRows(OnRows::Nothing));
     let Lowering { listing, rows, .. } = lowering;
-    Listing { sums: rows.sums, short_words: rows.first_short..rows.words, ..listing }
+    Listing { sums: rows.sums, short_words: rows.first_short..rows.words.next_multiple_of(CHUNK), ..listing }
 }
 
 /// How many registers `level` has for each entry. Below a top level, there is one for each child.
@@ -140,7 +77,7 @@ struct Lowering<'a> {
     /// The first register of each level, the channel included.
     places: Vec<usize>,
     /// What the next loop has to align.
-    stale: Option<Stale>,
+    stale: Stale,
     /// The sums that belong to the steps so far.
     sums_done: usize,
 }
@@ -159,23 +96,24 @@ impl Lowering<'_> {
                 self.end_root(Then::Penalise { precedes_fork });
             }
             Action::Fork { tracker } => {
-                let word = self.rows.write(views[0]);
-                self.end_root(Then::Fork { tracker: tracker.unwrap_or(plan.trackers as u16), word });
+                let (number, word) = (self.listing.information as u32, self.rows.write(views[0]));
+                self.listing.information += 1;
+                self.end_root(Then::Fork(Fork { number, tracker: tracker.unwrap_or(plan.trackers as u16), word }));
             }
             Action::AlignTables { tracker, entries } => {
                 let count =
                     tables(plan, layout, level) * if self.listing.runners.holds_llrs { 1 } else { entries.into() };
-                self.stale = Some(Stale { tracker, first: self.places[level] as u32, count: count as u32 });
+                self.stale = Stale { tracker, first: self.places[level] as u32, count: count as u32 };
             }
             Action::AlignRow { tracker } if !is_short(layout, nodes) => {
                 let (first, count) = (self.rows.word(views[0]), layout.registers(nodes) as u32);
-                self.push(Work::AlignRow(Stale { tracker, first, count }));
+                self.push(Work::OnRows(OnRows::Align(Stale { tracker, first, count })));
             }
             Action::AlignRow { .. } | Action::Subtree { .. } | Action::Observe => {}
         }
     }
 
-    fn push(&mut self, work: Work) {
+    fn push(&mut self, work: Work<usize>) {
         let sums = self.rows.sums.len() - std::mem::replace(&mut self.sums_done, self.rows.sums.len());
         self.listing.steps.push(Step { sums: sums as u32, work });
     }
@@ -188,13 +126,11 @@ impl Lowering<'_> {
         listing.rows.extend(selectors.iter().map(|&view| self.rows.read(view)));
         listing.rows.extend(decided.iter().map(|&view| self.rows.write(view)));
 
-        let (mut runner, [entries, child_entries]) = listing.runners.choose(plan, op);
-        if let Runner::Unrolled(number) = &mut runner {
-            if !listing.codelets.contains(number) {
-                listing.codelets.push(*number);
-            }
-            *number = listing.codelets.iter().take_while(|&other| other != number).count();
-        }
+        let (runner, [entries, child_entries]) = listing.runners.choose(plan, op);
+        let (codelet, routine) = match runner {
+            Runner::Unrolled(number) => (Some(number), 0),
+            Runner::Indexed(number) => (None, number),
+        };
         let nodes = plan.shape.nodes(level);
         let count = layout.registers(nodes);
         let children = std::array::from_fn(|child| (self.places[level + 1] + child * count * child_entries) as u32);
@@ -203,18 +139,23 @@ impl Lowering<'_> {
         let normalise = matches!(op.action, Action::Contract { normalise: true, .. });
         let site = Site { tables, children, nodes: count, first: 0, count, rows, decides, normalise };
         let then = if !decides && level > 0 && nodes <= layout.capacity {
-            Then::Split { entries: entries as u16, lanes: (nodes / listing.breadth * layout.span) as u8 }
+            let (breadth, entries) = (plan.shape.breadth(), entries as u16);
+            Then::Split {
+                entries,
+                copies: entries * (breadth as u16 - 1),
+                lanes: (nodes / breadth * layout.span) as u8,
+            }
         } else {
             Then::Keep
         };
-        let stale = self.stale.take();
-        self.push(Work::Loop(Loop { stale, runner, site, then }));
+        let stale = std::mem::take(&mut self.stale);
+        self.push(Work::Loop(codelet, Loop { stale, routine, site, then }));
     }
 
     /// Says what is done with the root's table.
     fn end_root(&mut self, action: Then) {
         match self.listing.steps.last_mut() {
-            Some(Step { work: Work::Loop(Loop { then: then @ Then::Keep, .. }), .. }) => *then = action,
+            Some(Step { work: Work::Loop(_, Loop { then: then @ Then::Keep, .. }), .. }) => *then = action,
             _ => unreachable!("a list makes the root's table of each input just before it reads it"),
         }
     }
@@ -228,7 +169,7 @@ impl Lowering<'_> {
         }
         let (target, words) = (self.rows.write(target), self.listing.layout.registers(nodes as usize) as u32);
         if words > SPELT_OUT {
-            return self.push(Work::SumRows { target, terms, count: views.len() as u8, words });
+            return self.push(Work::OnRows(OnRows::Sum { target, terms, count: views.len() as u8, words }));
         }
         for word in 0..words {
             self.rows.push(target + word, terms, 0, nodes);

@@ -5,16 +5,14 @@ use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use convpolar_lanes::{Across, Arena, OutOfMemory, Word, zeroed};
-use convpolar_single::llrs::paths::{Paths, offer};
 
 use super::Program;
 use super::list::List;
-use super::lower::{Loop, Then, Work};
 use super::rows::Sum;
+use super::step::{Loop, OnRows, Then, Work};
 use crate::algebra::MaxLog;
-use crate::codelets::Call;
+use crate::codelets::{Call, Site};
 use crate::machine::xor_rows;
-use crate::program::runners::Runner;
 
 pub(super) struct Machine<L: Across> {
     program: Arc<Program<L>>,
@@ -61,43 +59,40 @@ impl<L: Across> Machine<L> {
 
     /// Runs the steps on the loaded frame.
     #[inline(always)]
-    fn run(&mut self) -> Paths<L, 1> {
+    fn run(&mut self) {
         let (program, list) = (&*self.program, &mut self.list);
         let (l, listing) = (program.lanes, &program.listing);
-        let (tables, words, space) = (self.tables.registers(), &mut self.words[..], &mut self.space[..]);
-        let (mut paths, mut later_sums) = (list.restart(), &listing.sums[..]);
-        for step in &listing.steps {
-            let cells = Cell::from_mut(cast_slice_mut::<_, L::Word>(words)).as_slice_of_cells();
+        let words = Cell::from_mut(cast_slice_mut::<_, L::Word>(&mut self.words)).as_slice_of_cells();
+        let mut call = Call { site: &Site::default(), tables: self.tables.registers(), words, rows: &listing.rows };
+        let mut later_sums = &listing.sums[..];
+        list.restart();
+        for step in &program.steps {
             let sums;
             (sums, later_sums) = later_sums.split_at(step.sums as usize);
-            sum_words(cells, sums);
-            let Work::Loop(Loop { stale, runner, site, then }) = &step.work else {
-                match step.work {
-                    Work::SumRows { target, terms, count, words } => {
-                        xor_rows(cells, target, terms, count, words as usize)
-                    }
-                    Work::AlignRow(stale) => list.align_row(stale, cells),
-                    _ => {}
+            sum_words(words, sums);
+            let (codelet, Loop { stale, routine, site, then }) = match &step.work {
+                Work::Loop(codelet, each) => (codelet, each),
+                Work::OnRows(work) => {
+                    work_on_rows(l, work, words, list);
+                    continue;
                 }
-                continue;
             };
-            if let Some(stale) = *stale {
-                list.align_tables(stale, tables);
+            if stale.count > 0 {
+                list.align_tables(*stale, call.tables);
             }
-            let call = &mut Call { site, tables, words: cells, rows: &listing.rows };
-            match *runner {
-                Runner::Unrolled(codelet) => program.codelets[codelet](MaxLog(l), call),
-                Runner::Indexed(routine) => program.routines[routine as usize].run(MaxLog(l), call, space),
+            call.site = site;
+            match codelet {
+                Some(codelet) => codelet(MaxLog(l), &mut call),
+                None => program.routines[*routine as usize].run(MaxLog(l), &mut call, &mut self.space),
             }
-            let made = &mut tables[site.tables as usize..];
+            let made = &mut call.tables[site.tables as usize..];
             match *then {
                 Then::Keep => {}
-                Then::Split { entries, lanes } => split(l, made, entries.into(), lanes.into(), listing.breadth),
-                Then::Penalise { precedes_fork } => list.penalise(&mut paths, made, precedes_fork),
-                Then::Fork { tracker, word } => list.fork(&mut paths, made, tracker, words, word),
+                Then::Split { entries, copies, lanes } => split(l, made, entries.into(), copies.into(), lanes.into()),
+                Then::Penalise { precedes_fork } => list.penalise(made, precedes_fork),
+                Then::Fork(ref fork) => list.fork(fork, made, words),
             }
         }
-        paths
     }
 
     /// Packs the information inputs that successive cancellation decided.
@@ -114,21 +109,17 @@ impl<L: Across> Machine<L> {
 impl<L: Across> convpolar_single::Machine<L::Llr> for Machine<L> {
     fn decode(&mut self, llrs: &[L::Llr], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
         let (l, is_list) = (self.program.lanes, self.program.listing.layout.list > 1);
-        let paths = l.run(
+        l.run(
             #[inline(always)]
             || {
                 self.load(llrs);
-                let paths = self.run();
+                self.run();
                 if !is_list {
                     self.read(block);
                 }
-                paths
             },
         );
-        if !is_list {
-            return check(block);
-        }
-        offer(paths.costs(), &mut |lane, block| self.list.read_back(lane, block), check, block, &mut self.spare)
+        if is_list { self.list.offer(check, block, &mut self.spare) } else { check(block) }
     }
 }
 
@@ -137,20 +128,40 @@ fn sum_words<W: Word>(words: &[Cell<W>], sums: &[Sum]) {
     assert!(!words.is_empty());
     let word = |index: u32| &words[index as usize & (words.len() - 1)];
     let bits = |index: u32| -> u64 { word(index).get().into() };
-    for &Sum { target, terms: [a, b, c], rotation, cleared } in sums {
+    for &Sum { target, terms: [a, b, c], rotation, kept } in sums {
         let sum = bits(a) ^ bits(b) ^ bits(c).rotate_left(rotation.into());
-        word(target).set(W::low(sum & u64::MAX >> cleared));
+        word(target).set(W::low(sum & kept));
     }
+}
+
+/// It is rare, and out of line it leaves the registers to the other steps.
+#[inline(never)]
+fn work_on_rows<L: Across>(l: L, work: &OnRows, words: &[Cell<L::Word>], list: &List<L>) {
+    l.run(
+        #[inline(always)]
+        move || match *work {
+            OnRows::Sum { target, terms, count, words: length } => {
+                xor_rows(words, target, terms, count, length as usize)
+            }
+            OnRows::Align(stale) => list.align_row(stale, words),
+            OnRows::Nothing => {}
+        },
+    );
 }
 
 /// See [`Then::Split`].
 #[inline(always)]
-fn split<L: Across>(l: L, tables: &mut [L::Reg], entries: usize, lanes: usize, breadth: usize) {
-    let (table, copies) = tables.split_at_mut(entries);
-    for child in 1..breadth {
-        let order = l.load(&cast_slice::<_, L::Llr>(&L::UNMOVED)[child * lanes..]);
-        for (copy, &entry) in copies[(child - 1) * entries..][..entries].iter_mut().zip(&*table) {
-            *copy = l.permute(&[entry], order, L::COUNT);
+fn split<L: Across>(l: L, tables: &mut [L::Reg], entries: usize, copies: usize, lanes: usize) {
+    if const { L::IS_PORTABLE } {
+        for number in 0..copies {
+            tables[entries + number] = l.load(&cast_slice::<_, L::Llr>(tables)[number * L::COUNT + lanes..]);
         }
+        return;
+    }
+    // A load across two recent stores would have to wait for both.
+    let order = l.load(&cast_slice::<_, L::Llr>(&L::UNMOVED)[lanes..]);
+    let tables = Cell::from_mut(&mut tables[..entries + copies]).as_slice_of_cells();
+    for (copy, entry) in tables[entries..].iter().zip(tables) {
+        copy.set(l.permute(&[entry.get()], order, L::COUNT));
     }
 }

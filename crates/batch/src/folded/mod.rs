@@ -14,13 +14,14 @@
 //! level 3   [0 1 2 3] [4 5 6 7]     its parent reads these as they are
 //! ```
 //!
-//! The unused lanes hold numbers that nothing reads. `lower` turns a plan into steps, for which
+//! The unused lanes hold numbers that nothing reads. `lower` turns a plan into `step`s, for which
 //! `rows` finds the decided bits. `machine` runs them, and `list` keeps its paths.
 
 mod list;
 mod lower;
 mod machine;
 mod rows;
+mod step;
 
 use std::sync::Arc;
 
@@ -31,6 +32,7 @@ use crate::algebra::{Algebra, MaxLog};
 use crate::codelets::{self, Codelet};
 use crate::indexed::Routine;
 use lower::Listing;
+use step::Step;
 
 /// A program of the crate that decodes single frames, if there is one.
 pub type Lowered<T> = Option<Box<dyn convpolar_single::Program<T>>>;
@@ -92,10 +94,11 @@ impl<T> WithAcross<T> for Request<'_> {
 
     fn call<L: Across<Llr = T>>(self, lanes: L) -> Lowered<T> {
         let layout = Layout::new(self.plan, self.list, L::COUNT)?;
-        let listing = lower::lower(self.plan, layout, MaxLog::<L>::ARITHMETIC, L::UNROLLS_ALL);
-        let codelets = listing.codelets.iter().map(|&number| codelets::numbered::<MaxLog<L>>(number)).collect();
+        let mut listing = lower::lower(self.plan, layout, MaxLog::<L>::ARITHMETIC, L::UNROLLS_ALL);
+        let link = |step: Step| step.link(codelets::numbered::<MaxLog<L>>);
+        let steps = std::mem::take(&mut listing.steps).into_iter().map(link).collect();
         let routines = listing.runners.routines(self.plan);
-        Some(Box::new(Shared(Arc::new(Program { lanes, listing, codelets, routines }))))
+        Some(Box::new(Shared(Arc::new(Program { lanes, listing, steps, routines }))))
     }
 }
 
@@ -103,7 +106,7 @@ impl<T> WithAcross<T> for Request<'_> {
 struct Program<L: Across> {
     lanes: L,
     listing: Listing,
-    codelets: Vec<Codelet<MaxLog<L>>>,
+    steps: Vec<Step<Codelet<MaxLog<L>>>>,
     routines: Vec<Routine<L::Reg>>,
 }
 

@@ -10,14 +10,15 @@
 
 use std::collections::HashMap;
 
+use convpolar_lanes::bits::low_bits;
 use convpolar_schedule::Plan;
 
 use super::Layout;
 
 /// A row of at most this many words is short.
 const SHORT_ROW: usize = 2;
-/// The short rows start at a multiple of this many words, which fill whole registers.
-const ALIGNMENT: usize = 64;
+/// The short rows and the pieces fill whole chunks of this many words.
+pub(super) const CHUNK: usize = 8;
 
 /// The plan's words from `start` on, one for each of `nodes`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -39,8 +40,8 @@ pub(super) struct Sum {
     pub terms: [u32; 3],
     /// How far the last term is rotated to the left, in 64 bits.
     pub rotation: u8,
-    /// How many of the sum's 64 bits are cleared, from the top.
-    pub cleared: u8,
+    /// The bits of the sum that are kept.
+    pub kept: u64,
 }
 
 /// The word of a view, and the number of writes after which it was last brought up to date.
@@ -78,7 +79,7 @@ impl Rows {
         let mut homes: Vec<u32> = (0..plan.words as u32).collect();
         let (mut words, mut first_short) = (plan.zero_row + layout.registers(lengths[plan.zero_row].max(1)), 0);
         for short in [false, true] {
-            words = words.next_multiple_of(ALIGNMENT);
+            words = words.next_multiple_of(CHUNK);
             first_short = words;
             // Two views are apart or one within the other, so the longest at a start is a whole row.
             let mut start = plan.zero_row + 1;
@@ -169,8 +170,8 @@ impl Rows {
 
     /// Appends the sum of three words that hold the bits of `nodes`, or of a whole word's nodes.
     pub fn push(&mut self, target: u32, terms: [u32; 3], rotation: u8, nodes: u32) {
-        let cleared = 64 - self.bits(nodes.min(self.layout.capacity as u32));
-        self.sums.push(Sum { target, terms, rotation, cleared });
+        let kept = low_bits(self.bits(nodes.min(self.layout.capacity as u32)).into());
+        self.sums.push(Sum { target, terms, rotation, kept });
     }
 
     fn bits(&self, nodes: u32) -> u8 {

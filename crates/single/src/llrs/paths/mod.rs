@@ -139,6 +139,13 @@ impl<L: Across, const R: usize> Paths<L, R> {
         }
     }
 
+    /// Whether a fork leaves all paths where they are, if their worse bits have these `penalties`.
+    #[inline(always)]
+    pub fn is_settled(&self, penalties: &Row<L, R>) -> bool {
+        let candidates = row_bits!(R, |part| self.could_enter(self.costs[part], penalties[part]));
+        candidates & low_bits(self.span) == 0 && self.alive == self.list
+    }
+
     /// Forks on an input with these LLRs. Returns the flags of the paths' bits, and the order that
     /// they have moved by, if there was a contest.
     #[inline(always)]
