@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use convpolar_batch::Target;
+use convpolar_lanes::{Element, InstructionSet};
 use convpolar_schedule::{Arithmetic, Plan};
-use convpolar_single::tables;
+use convpolar_single::{Program, llrs, tables};
 
 use super::single::{self, MakeSinglePass};
 use crate::Code;
@@ -35,19 +36,36 @@ pub(super) struct SingleLayout {
 }
 
 impl SingleLayout {
+    /// For a pass that runs `plan` on `target`, if some layout serves it.
     pub fn new(code: &Arc<Code>, plan: &Plan, target: Target, width: usize) -> Option<Self> {
-        let set = target.set;
-        let _ = width;
-        if target.list > 1 || convpolar_batch::holds_llrs(plan, target.arithmetic) {
-            return None;
+        let request = Request { code, plan, target, width };
+        match target.arithmetic {
+            Arithmetic::MaxLogF32 => request.lower(tables::lower_f32),
+            Arithmetic::MaxLogI16 => request.lower(tables::lower_i16),
+            Arithmetic::MaxLogI8 => request.lower(tables::lower_i8),
+            Arithmetic::Likelihood | Arithmetic::LogSum => None,
         }
-        let (make, lane) = match target.arithmetic {
-            Arithmetic::MaxLogF32 => (single::maker(code, set, tables::lower_f32(set, plan)?), 4),
-            Arithmetic::MaxLogI16 => (single::maker(code, set, tables::lower_i16(set, plan)?), 2),
-            Arithmetic::MaxLogI8 => (single::maker(code, set, tables::lower_i8(set, plan)?), 1),
+    }
+}
+
+struct Request<'a> {
+    code: &'a Arc<Code>,
+    plan: &'a Plan,
+    target: Target,
+    width: usize,
+}
+
+type Lowered<T> = Option<Box<dyn Program<T>>>;
+
+impl Request<'_> {
+    fn lower<T: Element + llrs::Lower>(&self, tables: fn(InstructionSet, &Plan) -> Lowered<T>) -> Option<SingleLayout> {
+        let Self { code, plan, target: Target { set, list, arithmetic, .. }, width } = *self;
+        let program = match convpolar_batch::holds_llrs(plan, arithmetic) {
+            true if width == 1 => llrs::lower(set, plan, code.is_frozen(), list)?,
+            false if list == 1 => tables(set, plan)?,
             _ => return None,
         };
-        let batch = (set.register_size() / lane / target.list.next_power_of_two()).max(1);
-        Some(Self { make, share: Share { batch, most: 1 } })
+        let batch = (set.register_size() / size_of::<T>() / list.next_power_of_two()).max(1);
+        Some(SingleLayout { make: single::maker(code, set, program), share: Share { batch, most: 1 } })
     }
 }
