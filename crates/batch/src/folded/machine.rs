@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use convpolar_lanes::{Across, Arena, OutOfMemory, Word, zeroed};
+use convpolar_lanes::{Across, Arena, OutOfMemory, Unaligned, Word, zeroed};
 
 use super::Program;
 use super::list::List;
@@ -52,7 +52,7 @@ impl<L: Across> Machine<L> {
     fn load(&mut self, llrs: &[L::Llr]) {
         let (l, listing) = (self.program.lanes, &self.program.listing);
         for (number, register) in self.tables.registers()[..listing.channel].iter_mut().enumerate() {
-            let llrs = l.load(&llrs[number * listing.layout.capacity..]);
+            let llrs = register_at::<L>(llrs, number * listing.layout.capacity);
             *register = if listing.layout.span == 1 { llrs } else { l.permute(&[llrs], self.spread, L::COUNT) };
         }
     }
@@ -154,14 +154,20 @@ fn work_on_rows<L: Across>(l: L, work: &OnRows, words: &[Cell<L::Word>], list: &
 fn split<L: Across>(l: L, tables: &mut [L::Reg], entries: usize, copies: usize, lanes: usize) {
     if const { L::IS_PORTABLE } {
         for number in 0..copies {
-            tables[entries + number] = l.load(&cast_slice::<_, L::Llr>(tables)[number * L::COUNT + lanes..]);
+            tables[entries + number] = register_at::<L>(cast_slice(tables), number * L::COUNT + lanes);
         }
         return;
     }
     // A load across two recent stores would have to wait for both.
-    let order = l.load(&cast_slice::<_, L::Llr>(&L::UNMOVED)[lanes..]);
+    let order = register_at::<L>(cast_slice(&L::UNMOVED), lanes);
     let tables = Cell::from_mut(&mut tables[..entries + copies]).as_slice_of_cells();
     for (copy, entry) in tables[entries..].iter().zip(tables) {
         copy.set(l.permute(&[entry.get()], order, L::COUNT));
     }
+}
+
+/// The register that starts at lane `first` of `values`.
+#[inline(always)]
+fn register_at<L: Across>(values: &[L::Llr], first: usize) -> L::Reg {
+    Unaligned::at(values, first, 1)[0].0
 }
