@@ -1,7 +1,7 @@
 //! The paths of a folded list: their costs, how they have moved, and their bits.
 //!
-//! Paths move within each node's group of lanes, and alike in all groups. Only the first group of
-//! the root's table means anything, and so do the costs.
+//! Paths move within each node's group of lanes, and alike in all groups. Of the root's table
+//! and of the costs, only the first group means anything.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -141,6 +141,7 @@ impl<L: Across> List<L> {
         L::Word::low(l.top_bits(l.permute(&[flags], order, self.layout.span)))
     }
 
+    /// Brings registers into the paths' present order.
     #[inline(always)]
     pub fn align_tables(&self, stale: Stale, tables: &mut [L::Reg]) {
         let (order, true) = self.trackers[usize::from(stale.tracker)] else { return };
@@ -149,6 +150,7 @@ impl<L: Across> List<L> {
         }
     }
 
+    /// Brings words into the paths' present order.
     #[inline(always)]
     pub fn align_row(&self, stale: Stale, words: &[Cell<L::Word>]) {
         let (order, true) = self.trackers[usize::from(stale.tracker)] else { return };
@@ -160,10 +162,17 @@ impl<L: Across> List<L> {
     /// Offers the paths to `check`; see [`offer`].
     pub fn offer(&mut self, check: &mut dyn FnMut(&mut [u64]) -> bool, block: &mut [u64], spare: &mut [u64]) -> bool {
         let paths = self.paths;
-        offer(paths.costs(), &mut |lane, block| self.read_back(lane, block), check, block, spare)
+        let mut read = |lane, block: &mut [u64]| {
+            self.lanes.run(
+                #[inline(always)]
+                || self.read_back(lane, block),
+            )
+        };
+        offer(paths.costs(), &mut read, check, block, spare)
     }
 
     /// Follows the path that ends in `lane` back through the forks, and packs its information inputs.
+    #[inline(always)]
     fn read_back(&mut self, lane: usize, block: &mut [u64]) {
         let mut ancestor = lane;
         for (&fork, order) in self.moved_at.iter().zip(&self.moves).rev() {
@@ -173,10 +182,12 @@ impl<L: Across> List<L> {
         }
         block.fill(0);
         for ((packed, words), turns) in block.iter_mut().zip(self.bits.chunks(64)).zip(self.turns.chunks_mut(64)) {
-            for (number, (&word, turn)) in words.iter().zip(turns).enumerate() {
-                ancestor ^= usize::from(std::mem::take(turn));
-                *packed |= (word.into() >> ancestor & 1) << number;
+            for (&word, &turn) in words.iter().zip(&*turns) {
+                ancestor ^= usize::from(turn);
+                *packed = (*packed | word.into() >> ancestor & 1).rotate_right(1);
             }
+            *packed >>= 64 - words.len();
+            turns.fill(0);
         }
     }
 }

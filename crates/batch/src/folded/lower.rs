@@ -4,7 +4,7 @@ use convpolar_schedule::{Action, Arithmetic, Op, Plan};
 
 use super::Layout;
 use super::rows::{CHUNK, Rows, Sum, View, is_short};
-use super::step::{Fork, Loop, OnRows, Stale, Step, Then, Work};
+use super::step::{Fork, Loop, OnRows, Split, Stale, Step, Then, Work};
 use crate::codelets::Site;
 use crate::program::runners::{Runner, Runners};
 
@@ -31,6 +31,7 @@ pub(super) struct Listing {
     pub information: usize,
 }
 
+/// The listing for a back end that `unrolls_all` or not.
 pub(super) fn lower(plan: &Plan, layout: Layout, arithmetic: Arithmetic, unrolls_all: bool) -> Listing {
     let (shape, runners) = (&plan.shape, Runners::new(plan, arithmetic, unrolls_all));
     let channel = layout.registers(shape.inputs());
@@ -139,12 +140,9 @@ impl Lowering<'_> {
         let normalise = matches!(op.action, Action::Contract { normalise: true, .. });
         let site = Site { tables, children, nodes: count, first: 0, count, rows, decides, normalise };
         let then = if !decides && level > 0 && nodes <= layout.capacity {
-            let (breadth, entries) = (plan.shape.breadth(), entries as u16);
-            Then::Split {
-                entries,
-                copies: entries * (breadth as u16 - 1),
-                lanes: (nodes / breadth * layout.span) as u8,
-            }
+            let (breadth, lanes) = (plan.shape.breadth(), nodes * layout.span);
+            let (distance, reach) = ((lanes / breadth) as u8, lanes.next_power_of_two() as u8);
+            Then::Split(Split { entries: entries as u16, copies: (entries * (breadth - 1)) as u16, distance, reach })
         } else {
             Then::Keep
         };

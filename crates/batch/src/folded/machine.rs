@@ -9,10 +9,11 @@ use convpolar_lanes::{Across, Arena, OutOfMemory, Unaligned, Word, zeroed};
 use super::Program;
 use super::list::List;
 use super::rows::Sum;
-use super::step::{Loop, OnRows, Then, Work};
+use super::step::{Loop, OnRows, Split, Then, Work};
 use crate::algebra::MaxLog;
 use crate::codelets::{Call, Site};
 use crate::machine::xor_rows;
+use crate::unrolled::unrolled;
 
 pub(super) struct Machine<L: Across> {
     program: Arc<Program<L>>,
@@ -48,6 +49,7 @@ impl<L: Across> Machine<L> {
         })
     }
 
+    /// Fills the channel, where all paths of a node have the same LLR.
     #[inline(always)]
     fn load(&mut self, llrs: &[L::Llr]) {
         let (l, listing) = (self.program.lanes, &self.program.listing);
@@ -88,7 +90,7 @@ impl<L: Across> Machine<L> {
             let made = &mut call.tables[site.tables as usize..];
             match *then {
                 Then::Keep => {}
-                Then::Split { entries, copies, lanes } => split(l, made, entries.into(), copies.into(), lanes.into()),
+                Then::Split(how) => split(l, made, how),
                 Then::Penalise { precedes_fork } => list.penalise(made, precedes_fork),
                 Then::Fork(ref fork) => list.fork(fork, made, words),
             }
@@ -134,7 +136,7 @@ fn sum_words<W: Word>(words: &[Cell<W>], sums: &[Sum]) {
     }
 }
 
-/// It is rare, and out of line it leaves the registers to the other steps.
+/// Work on long rows is rare, and out of line it leaves the registers to the other steps.
 #[inline(never)]
 fn work_on_rows<L: Across>(l: L, work: &OnRows, words: &[Cell<L::Word>], list: &List<L>) {
     l.run(
@@ -149,25 +151,42 @@ fn work_on_rows<L: Across>(l: L, work: &OnRows, words: &[Cell<L::Word>], list: &
     );
 }
 
-/// See [`Then::Split`].
+/// Makes the copies that follow the new `tables`.
 #[inline(always)]
-fn split<L: Across>(l: L, tables: &mut [L::Reg], entries: usize, copies: usize, lanes: usize) {
+fn split<L: Across>(l: L, tables: &mut [L::Reg], how: Split) {
+    let (entries, copies, distance) = (usize::from(how.entries), usize::from(how.copies), usize::from(how.distance));
     if const { L::IS_PORTABLE } {
         for number in 0..copies {
-            tables[entries + number] = register_at::<L>(cast_slice(tables), number * L::COUNT + lanes);
+            tables[entries + number] = register_at::<L>(cast_slice(tables), number * L::COUNT + distance);
         }
         return;
     }
-    // A load across two recent stores would have to wait for both.
-    let order = register_at::<L>(cast_slice(&L::UNMOVED), lanes);
+    // A load across two recent stores would have to wait for both. The order takes some lanes from
+    // beyond the reach, but only for lanes that nothing reads.
+    let order = register_at::<L>(cast_slice(&L::UNMOVED), distance);
     let tables = Cell::from_mut(&mut tables[..entries + copies]).as_slice_of_cells();
-    for (copy, entry) in tables[entries..].iter().zip(tables) {
-        copy.set(l.permute(&[entry.get()], order, L::COUNT));
-    }
+    permute_all(l, &tables[..copies], &tables[entries..], order, how.reach.into());
 }
 
 /// The register that starts at lane `first` of `values`.
 #[inline(always)]
 fn register_at<L: Across>(values: &[L::Llr], first: usize) -> L::Reg {
     Unaligned::at(values, first, 1)[0].0
+}
+
+/// Sets each of `to`, in turn, to its register of `from` permuted by `order` within groups of `span` lanes.
+#[inline(always)]
+fn permute_all<L: Across>(l: L, from: &[Cell<L::Reg>], to: &[Cell<L::Reg>], order: L::Reg, span: usize) {
+    // Most tables have 8 or 16 entries, too few to be worth counting one by one.
+    if from.len().is_multiple_of(8) {
+        for (from, to) in from.as_chunks::<8>().0.iter().zip(to.as_chunks::<8>().0) {
+            unrolled!(for entry in 0..8 {
+                to[entry].set(l.permute(&[from[entry].get()], order, span));
+            });
+        }
+    } else {
+        for (from, to) in from.iter().zip(to) {
+            to.set(l.permute(&[from.get()], order, span));
+        }
+    }
 }

@@ -62,18 +62,24 @@ pub(super) struct Stale {
 #[derive(Clone, Copy)]
 pub(super) enum Then {
     Keep,
-    /// The parent is a top level, whose nodes take `lanes`. So the `entries` registers are followed by
-    /// `copies` more, each of which is the one `entries` before it, moved down by that many lanes.
-    Split {
-        entries: u16,
-        copies: u16,
-        lanes: u8,
-    },
+    Split(Split),
     /// See [`Action::Penalise`](convpolar_schedule::Action::Penalise).
     Penalise {
         precedes_fork: bool,
     },
     Fork(Fork),
+}
+
+/// Moves each child down to the lanes of its parent, which is in a top level. The `entries` registers
+/// of the tables are followed by `copies` more, each made from the one `entries` before it.
+#[derive(Clone, Copy)]
+pub(super) struct Split {
+    pub entries: u16,
+    pub copies: u16,
+    /// The lanes of the parents, which is how far each copy is moved.
+    pub distance: u8,
+    /// A power of two that is at least the lanes of the children.
+    pub reach: u8,
 }
 
 /// See [`Action::Fork`](convpolar_schedule::Action::Fork).
