@@ -25,7 +25,7 @@ mod step;
 
 use std::sync::Arc;
 
-use convpolar_lanes::{Across, AcrossElement, InstructionSet, OutOfMemory, WithAcross};
+use convpolar_lanes::{Across, AcrossElement, GROUP, InstructionSet, OutOfMemory, WithAcross};
 use convpolar_schedule::{Action, Plan};
 
 use crate::algebra::{Algebra, MaxLog};
@@ -39,7 +39,7 @@ pub type Lowered<T> = Option<Box<dyn convpolar_single::Program<T>>>;
 
 /// Lowers `plan` for max-log in 8 bits. Its goal must be a list if, and only if, `list` is above 1.
 ///
-/// It is `None` if the list is longer than a register, or if the plan has subtrees.
+/// It is `None` if the list is longer than a register or than 32, or if the plan has subtrees.
 pub fn lower_i8(set: InstructionSet, plan: &Plan, list: usize) -> Lowered<i8> {
     i8::with_across(set, Request { plan, list })
 }
@@ -71,6 +71,10 @@ impl Layout {
         let is_served = |action| !matches!(action, Action::Subtree { .. } | Action::Observe);
         // Bytes, lanes and words are read as each other.
         if cfg!(target_endian = "big") || !plan.ops.iter().all(|op| is_served(op.action)) {
+            return None;
+        }
+        // The longest lists fill a batch with one frame, and run as fast there.
+        if span == GROUP {
             return None;
         }
         // The channel is never a top level, however short the code is.
