@@ -1,0 +1,177 @@
+//! From the loops of a plan to the steps of a folded program. This is plain data, compiled once.
+
+use convpolar_schedule::{Action, Arithmetic, Op, Plan};
+
+use super::Layout;
+use super::rows::{CHUNK, Rows, Sum, View, is_short};
+use super::step::{Fork, Loop, OnRows, Split, Stale, Step, Then, Work};
+use crate::codelets::Site;
+use crate::program::runners::{Runner, Runners};
+
+/// Sums of rows of at most this many words are spelt out word by word.
+const SPELT_OUT: u32 = 4;
+
+/// The part of a program that is plain data.
+pub(super) struct Listing {
+    pub layout: Layout,
+    /// The steps, until the program takes them over.
+    pub steps: Vec<Step>,
+    pub sums: Vec<Sum>,
+    /// See [`Site::rows`].
+    pub rows: Vec<u32>,
+    pub runners: Runners,
+    /// The registers of the channel, which come first, and all registers.
+    pub channel: usize,
+    pub registers: usize,
+    /// The words that a list moves at once. No others follow them.
+    pub short_words: std::ops::Range<usize>,
+    /// The plan's trackers, and one for the forks that start none.
+    pub trackers: usize,
+    /// How many information inputs there are.
+    pub information: usize,
+}
+
+/// The listing for a back end that `unrolls_all` or not.
+pub(super) fn lower(plan: &Plan, layout: Layout, arithmetic: Arithmetic, unrolls_all: bool) -> Listing {
+    let (shape, runners) = (&plan.shape, Runners::new(plan, arithmetic, unrolls_all));
+    let channel = layout.registers(shape.inputs());
+    let (mut places, mut registers) = (Vec::new(), channel);
+    for (level, &entries) in plan.table_entries.iter().enumerate() {
+        places.push(registers);
+        registers += tables(plan, layout, level) * if runners.holds_llrs { 1 } else { entries };
+    }
+    places.push(0);
+    let listing = Listing {
+        layout,
+        steps: Vec::new(),
+        sums: Vec::new(),
+        rows: Vec::new(),
+        runners,
+        channel,
+        // A split reads beyond the last table.
+        registers: registers + 1,
+        short_words: 0..0,
+        trackers: plan.trackers + 1,
+        information: plan.zero_row,
+    };
+    let mut lowering =
+        Lowering { plan, listing, rows: Rows::new(plan, layout), places, stale: Stale::default(), sums_done: 0 };
+    for (number, op) in plan.ops.iter().enumerate() {
+        lowering.lower(op, &plan.ops[number + 1..]);
+    }
+    lowering.push(Work::OnRows(OnRows::Nothing));
+    let Lowering { listing, rows, .. } = lowering;
+    Listing { sums: rows.sums, short_words: rows.first_short..rows.words.next_multiple_of(CHUNK), ..listing }
+}
+
+/// How many registers `level` has for each entry. Below a top level, there is one for each child.
+fn tables(plan: &Plan, layout: Layout, level: usize) -> usize {
+    let nodes = plan.shape.nodes(level);
+    if level > 0 && nodes <= layout.capacity { plan.shape.breadth() } else { layout.registers(nodes) }
+}
+
+/// A listing in the making.
+struct Lowering<'a> {
+    plan: &'a Plan,
+    listing: Listing,
+    rows: Rows,
+    /// The first register of each level, the channel included.
+    places: Vec<usize>,
+    /// What the next loop has to align.
+    stale: Stale,
+    /// The sums that belong to the steps so far.
+    sums_done: usize,
+}
+
+impl Lowering<'_> {
+    fn lower(&mut self, op: &Op, later: &[Op]) {
+        let (plan, layout, level) = (self.plan, self.listing.layout, op.level());
+        let nodes = plan.shape.nodes(level);
+        let views: Vec<View> = plan.rows(op).iter().map(|&start| View { start, nodes: nodes as u32 }).collect();
+        match op.action {
+            Action::Contract { cone, .. } | Action::Decide { cone } => self.push_loop(op, cone as usize, &views),
+            Action::Xor => self.push_sum(&views),
+            Action::Penalise => {
+                let next = later.iter().find(|op| matches!(op.action, Action::Penalise | Action::Fork { .. }));
+                let precedes_fork = next.is_some_and(|op| op.action != Action::Penalise);
+                self.end_root(Then::Penalise { precedes_fork });
+            }
+            Action::Fork { tracker } => {
+                let (number, word) = (self.listing.information as u32, self.rows.write(views[0]));
+                self.listing.information += 1;
+                self.end_root(Then::Fork(Fork { number, tracker: tracker.unwrap_or(plan.trackers as u16), word }));
+            }
+            Action::AlignTables { tracker, entries } => {
+                let count =
+                    tables(plan, layout, level) * if self.listing.runners.holds_llrs { 1 } else { entries.into() };
+                self.stale = Stale { tracker, first: self.places[level] as u32, count: count as u32 };
+            }
+            Action::AlignRow { tracker } if !is_short(layout, nodes) => {
+                let (first, count) = (self.rows.word(views[0]), layout.registers(nodes) as u32);
+                self.push(Work::OnRows(OnRows::Align(Stale { tracker, first, count })));
+            }
+            Action::AlignRow { .. } | Action::Subtree { .. } | Action::Observe => {}
+        }
+    }
+
+    fn push(&mut self, work: Work<usize>) {
+        let sums = self.rows.sums.len() - std::mem::replace(&mut self.sums_done, self.rows.sums.len());
+        self.listing.steps.push(Step { sums: sums as u32, work });
+    }
+
+    fn push_loop(&mut self, op: &Op, cone: usize, views: &[View]) {
+        let (plan, listing, level) = (self.plan, &mut self.listing, op.level());
+        let (layout, contraction) = (listing.layout, &plan.cones[cone].1);
+        let rows = listing.rows.len() as u32;
+        let (selectors, decided) = views.split_at(contraction.selectors.len());
+        listing.rows.extend(selectors.iter().map(|&view| self.rows.read(view)));
+        listing.rows.extend(decided.iter().map(|&view| self.rows.write(view)));
+
+        let (runner, [entries, child_entries]) = listing.runners.choose(plan, op);
+        let (codelet, routine) = match runner {
+            Runner::Unrolled(number) => (Some(number), 0),
+            Runner::Indexed(number) => (None, number),
+        };
+        let nodes = plan.shape.nodes(level);
+        let count = layout.registers(nodes);
+        let children = std::array::from_fn(|child| (self.places[level + 1] + child * count * child_entries) as u32);
+        let (tables, count) = (self.places[level] as u32, count as u32);
+        let decides = matches!(op.action, Action::Decide { .. });
+        let normalise = matches!(op.action, Action::Contract { normalise: true, .. });
+        let site = Site { tables, children, nodes: count, first: 0, count, rows, decides, normalise };
+        let then = if !decides && level > 0 && nodes <= layout.capacity {
+            let (breadth, lanes) = (plan.shape.breadth(), nodes * layout.span);
+            let (distance, reach) = ((lanes / breadth) as u8, lanes.next_power_of_two() as u8);
+            Then::Split(Split { entries: entries as u16, copies: (entries * (breadth - 1)) as u16, distance, reach })
+        } else {
+            Then::Keep
+        };
+        let stale = std::mem::take(&mut self.stale);
+        self.push(Work::Loop(codelet, Loop { stale, routine, site, then }));
+    }
+
+    /// Says what is done with the root's table.
+    fn end_root(&mut self, action: Then) {
+        match self.listing.steps.last_mut() {
+            Some(Step { work: Work::Loop(_, Loop { then: then @ Then::Keep, .. }), .. }) => *then = action,
+            _ => unreachable!("a list makes the root's table of each input just before it reads it"),
+        }
+    }
+
+    /// Appends the sum of all but the last of `views` into the last.
+    fn push_sum(&mut self, views: &[View]) {
+        let (&target, views) = views.split_last().expect("a sum has a target");
+        let (nodes, mut terms) = (target.nodes, [self.plan.zero_row as u32; 3]);
+        for (term, &view) in terms.iter_mut().zip(views) {
+            *term = self.rows.read(view);
+        }
+        let (target, words) = (self.rows.write(target), self.listing.layout.registers(nodes as usize) as u32);
+        if words > SPELT_OUT {
+            return self.push(Work::OnRows(OnRows::Sum { target, terms, count: views.len() as u8, words }));
+        }
+        for word in 0..words {
+            self.rows.push(target + word, terms, 0, nodes);
+            terms[..views.len()].iter_mut().for_each(|term| *term += 1);
+        }
+    }
+}
