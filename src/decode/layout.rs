@@ -1,4 +1,7 @@
 //! Which frames of a pass go in batches, with a frame in each lane, and which go singly.
+//!
+//! A batch takes as long for one frame as for all that it has room for. A single frame takes a part
+//! of that time, so a few frames are quicker one by one. Both give the same result.
 
 use std::sync::Arc;
 
@@ -31,13 +34,15 @@ impl Share {
     }
 }
 
+/// How a pass decodes single frames.
 pub(super) struct SingleLayout {
     pub make: MakeSinglePass,
     pub share: Share,
 }
 
 impl SingleLayout {
-    /// For a pass that runs `plan` on `target`, if some layout serves it.
+    /// For a pass that runs `plan` on `target`, deciding `width` inputs at a time. It is `None` if a
+    /// batch is as quick even for one frame.
     pub fn new(code: &Arc<Code>, plan: &Plan, target: Target, width: usize) -> Option<Self> {
         let request = Request { code, plan, target, width };
         match target.arithmetic {
@@ -47,6 +52,14 @@ impl SingleLayout {
             Arithmetic::Likelihood | Arithmetic::LogSum => None,
         }
     }
+}
+
+/// What the lanes of a single frame hold.
+#[derive(Clone, Copy)]
+enum Layout {
+    Llrs,
+    Tables,
+    Folded,
 }
 
 struct Request<'a> {
@@ -63,13 +76,47 @@ impl Request<'_> {
         folded: fn(InstructionSet, &Plan, usize) -> Lowered<T>,
     ) -> Option<SingleLayout> {
         let Self { code, plan, target: Target { set, list, arithmetic, .. }, width } = *self;
-        let program = match convpolar_batch::holds_llrs(plan, arithmetic) {
-            true if width == 1 => llrs::lower(set, plan, code.is_frozen(), list),
-            false if list == 1 => tables(set, plan),
+        let batch = (set.register_size() / size_of::<T>() / list.next_power_of_two()).max(1);
+        let own = match convpolar_batch::holds_llrs(plan, arithmetic) {
+            true if width == 1 => llrs::lower(set, plan, code.is_frozen(), list).zip(Some(Layout::Llrs)),
+            false if list == 1 => tables(set, plan).zip(Some(Layout::Tables)),
             _ => None,
         };
-        let program = program.or_else(|| folded(set, plan, list))?;
-        let batch = (set.register_size() / size_of::<T>() / list.next_power_of_two()).max(1);
-        Some(SingleLayout { make: single::maker(code, set, program), share: Share { batch, most: 1 } })
+        let (program, layout) = match own {
+            Some(own) => own,
+            // One frame's paths fill the lanes, and a batch moves them as quickly.
+            None if batch == 1 && set == InstructionSet::Avx512 => return None,
+            None => (folded(set, plan, list)?, Layout::Folded),
+        };
+        let most = ((self.gain(layout) * (batch as f32).sqrt()) as usize).max(1);
+        Some(SingleLayout { make: single::maker(code, set, program), share: Share { batch, most } })
+    }
+
+    /// A batch of `n` frames takes about as long as `gain * sqrt(n)` single frames. These are on the
+    /// low side of what `bench --batch` shows, so that a batch is kept in case of doubt.
+    fn gain(&self, layout: Layout) -> f32 {
+        let (shape, is_list) = (&self.plan.shape, self.target.list > 1);
+        let is_short = shape.inputs() < 256;
+        match (layout, shape.breadth()) {
+            (Layout::Llrs, 2) if is_list && self.target.set == InstructionSet::Avx2 && !is_short => 3.0,
+            (Layout::Llrs, 2) if is_list => {
+                if is_short {
+                    1.4
+                } else {
+                    2.0
+                }
+            }
+            (Layout::Llrs, 2) => {
+                if is_short {
+                    0.7
+                } else {
+                    1.3
+                }
+            }
+            (Layout::Tables, 2) => 0.9,
+            (Layout::Tables, _) => 0.55,
+            (Layout::Folded, _) if is_list => 0.8,
+            (Layout::Llrs | Layout::Folded, _) => 0.3,
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! What serves the callers of a decoder: options, memory, threads, and the chain of passes.
 //!
 //! A [`Decoder`] lends each thread a [`Worker`] from its pool. The worker sends groups of frames
-//! through its passes, and a pass has the `convpolar-batch` crate run one of the [`plans`].
+//! through its passes, and a pass runs one of the [`plans`]: on batches, or on single frames, as
+//! [`layout`] decides.
 
 mod budget;
 mod buffer;
@@ -11,6 +12,7 @@ mod options;
 mod pass;
 pub(crate) mod plans;
 mod pool;
+mod request;
 mod single;
 pub(crate) mod threads;
 mod worker;

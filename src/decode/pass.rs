@@ -35,7 +35,7 @@ pub(super) struct Chain {
     pub passes: Vec<MakePass>,
     /// The vector operations of the first.
     pub operations: u64,
-    /// The most frames that the first decodes faster one by one, if all can take a single frame.
+    /// The most frames that the first decodes faster one by one.
     pub most_single: usize,
 }
 
@@ -88,10 +88,8 @@ impl Chain {
     }
 
     fn push(&mut self, code: &Arc<Code>, plan: &Plan, target: Target, single: Option<SingleLayout>) {
-        match &single {
-            Some(single) if self.passes.is_empty() => self.most_single = single.share.most,
-            Some(_) => {}
-            None => self.most_single = 0,
+        if let Some(single) = single.as_ref().filter(|_| self.passes.is_empty()) {
+            self.most_single = single.share.most;
         }
         let (code, program) = (code.clone(), convpolar_batch::lower(plan, target));
         self.passes.push(Box::new(move || {

@@ -21,6 +21,16 @@ pub(crate) struct Worker {
     staging: LlrBuffer,
 }
 
+/// What became of a single frame.
+pub(super) enum Outcome {
+    Decoded {
+        crc_holds: bool,
+    },
+    HasNan,
+    /// It reached a pass that only takes groups.
+    NeedsGroup,
+}
+
 /// A later pass, with the frames that wait for it.
 struct Queue {
     pass: Box<dyn Pass>,
@@ -72,18 +82,17 @@ impl Worker {
         start(&mut *self.first, &mut self.later, &mut self.results, slot, self.staging.group(frames, is_lane_major))
     }
 
-    /// Sends one frame through the passes, which must all be able to decode a single frame. Returns
-    /// whether its CRC holds, or nothing if an LLR is NaN.
-    pub(super) fn decode_single(&mut self, llrs: Llrs<'_>, scale: f32, message: &mut [u8]) -> Option<bool> {
+    /// Sends one frame through the passes, and writes its message if it is decoded.
+    pub(super) fn decode_single(&mut self, llrs: Llrs<'_>, scale: f32, message: &mut [u8]) -> Outcome {
         let (mut pass, mut later) = (&mut self.first, self.later.iter_mut());
         loop {
-            let single = pass.single().expect("frames only go singly if every pass can take them");
-            let crc_holds = single.decode(llrs, scale)?;
+            let Some(single) = pass.single() else { return Outcome::NeedsGroup };
+            let Some(crc_holds) = single.decode(llrs, scale) else { return Outcome::HasNan };
             match later.next() {
                 Some(queue) if !crc_holds => pass = &mut queue.pass,
                 _ => {
                     single.unpack(message);
-                    return Some(crc_holds);
+                    return Outcome::Decoded { crc_holds };
                 }
             }
         }
