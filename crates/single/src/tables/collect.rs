@@ -28,16 +28,16 @@ impl Collect {
     /// Returns the last block that it wrote.
     #[inline(always)]
     pub fn run<S: Shuffles>(&self, s: S, memory: Memory) -> Block {
-        let (mut first, mut at) = (0, self.from);
+        let (mut node, mut at, mut block) = (0, self.from, Block::splat(0));
+        // The bytes beyond the last node mean nothing, so it may as well take four at a time.
         loop {
-            let mut block = Block::splat(0);
-            for &index in &TO_PLACE[..BLOCK.min((self.nodes - first) as usize)] {
-                block |= s.look_up(memory.load(at), index);
-                at += self.stride;
-            }
-            memory.store(self.to + first, block);
-            first += BLOCK as u32;
-            if first >= self.nodes {
+            let place = node as usize % BLOCK / 4 * 4;
+            let byte =
+                |number: usize| s.look_up(memory.load(at + number as u32 * self.stride), TO_PLACE[place + number]);
+            block = (if place == 0 { Block::splat(0) } else { block }) | (byte(0) | byte(1)) | (byte(2) | byte(3));
+            memory.store(self.to + node - place as u32, block);
+            (node, at) = (node + 4, at + 4 * self.stride);
+            if node >= self.nodes {
                 return block;
             }
         }

@@ -61,7 +61,10 @@ impl Pass {
     fn load<S: Shuffles, const N: usize>(&self, s: S, memory: Memory, held: [Reg<S>; 2]) -> Pairs<S, N> {
         let mut tables = [held; N];
         for (side, &Operand { at, step, is_held, .. }) in self.operands.iter().enumerate() {
-            if N > 1 || !is_held {
+            if N > 1 && usize::from(step) == S::PIECE {
+                let registers: [Reg<S>; 2] = memory.load(at);
+                (tables[0][side], tables[N - 1][side]) = (registers[0], registers[1]);
+            } else if N > 1 || !is_held {
                 for (n, tables) in tables.iter_mut().enumerate() {
                     tables[side] = load_pieces::<S>(memory.at(at + n as u32 * u32::from(pieces::<S>() * step)), step);
                 }
@@ -164,13 +167,22 @@ pub(super) fn least_term<S: Shuffles, const N: usize>(
         for n in 0..N {
             least[n] = l.min(least[n], term!(1, n));
         }
-        let mut done = 2;
-        while done < usize::from(terms) {
-            let next = done % MOST_TERMS / 2 * 2;
-            for n in 0..N {
-                least[n] = l.min(least[n], l.min(term!(next, n), term!(next + 1, n)));
+        macro_rules! two_more {
+            ($next:expr) => {
+                for n in 0..N {
+                    least[n] = l.min(least[n], l.min(term!($next, n), term!($next + 1, n)));
+                }
+            };
+        }
+        // Written out, because the start of a loop would take longer than most sums.
+        if terms > 2 {
+            two_more!(2);
+            let mut done = 4;
+            while done < usize::from(terms) {
+                two_more!(done % MOST_TERMS / 4 * 4);
+                two_more!(done % MOST_TERMS / 4 * 4 + 2);
+                done += 4;
             }
-            done += 2;
         }
     }
     least

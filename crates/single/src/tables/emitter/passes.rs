@@ -77,13 +77,15 @@ impl Emitter<'_> {
                     false => Indices::new(sizes, sum, loaded, nodes, out.stride),
                 })
             });
+            // Spare lanes repeat the entries, so a table has the same least entry at the usual size.
+            let repeats = !way.is_short && finish == Finish::Normalise;
             let pass = Pass {
                 indices: indices.clone(),
                 operands: [left, right],
                 out: out.node(first),
                 registers: way.registers as u32,
                 nodes: in_register as u8,
-                bytes: (sum.entries() * sizes.lane) as u8,
+                bytes: if repeats { out.stride } else { sum.entries() * sizes.lane } as u8,
                 work: Work {
                     terms: sum.terms() as u8,
                     folds: sum.reads().any(|read| read.fold != 0),
