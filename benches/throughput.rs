@@ -55,6 +55,31 @@ fn lists(criterion: &mut Criterion) {
     }
 }
 
+/// One frame a call, from floats.
+fn single_frames(criterion: &mut Criterion) {
+    for (depth, systematic) in [(1, false), (1, true), (2, false), (2, true)] {
+        let code = &design(2, depth).systematic(systematic).build().unwrap();
+        let name = format!("CP(2,{depth}){}", if systematic { " systematic" } else { "" });
+        let (mut sent, mut llrs) = (vec![0; code.dimension()], vec![0.0; code.length()]);
+        Source::new(code, Channel::Awgn, 3.0, 1).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
+        let (sent, llrs) = (&sent, &llrs);
+        measure(criterion, "encode one", &name, 1, || {
+            let mut codeword = vec![0; code.length()];
+            code.encode(sent, &mut codeword).unwrap();
+            let agreeing = codeword.iter().zip(llrs).filter(|&(&bit, &llr)| (bit == 1) == (llr < 0.0));
+            assert!(agreeing.count() > code.length() * 4 / 5);
+            move || code.encode(sent, &mut codeword).unwrap()
+        });
+        measure(criterion, "decode one", &name, 1, || {
+            let decoder = Decoder::new(code, DecoderOptions::new().precision(Precision::I8)).unwrap();
+            let mut decoded = vec![0; code.dimension()];
+            decoder.decode(llrs, &mut decoded).unwrap();
+            assert!(&decoded == sent);
+            move || decoder.decode(llrs, &mut decoded).unwrap()
+        });
+    }
+}
+
 fn parts(criterion: &mut Criterion) {
     let code = &design(2, 2).build().unwrap();
     let (length, dimension) = (code.length(), code.dimension());
@@ -108,6 +133,6 @@ criterion_group! {
     name = benches;
     config = Criterion::default().sample_size(10).nresamples(2000)
         .warm_up_time(Duration::from_millis(150)).measurement_time(Duration::from_millis(600));
-    targets = cancellation, lists, parts
+    targets = cancellation, lists, single_frames, parts
 }
 criterion_main!(benches);

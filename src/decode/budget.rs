@@ -5,14 +5,14 @@ use convpolar_lanes::GROUP;
 use super::{DecoderOptions, plans};
 use crate::error::ensure;
 use crate::limits::MAX_MEMORY;
-use crate::{Backend, Code, Metric, Precision, Result};
+use crate::{Backend, Code, Precision, Result};
 
 pub(super) struct Budget {
     /// How many groups a worker takes before it must finish them.
     pub slots: usize,
     pub memory: u64,
-    /// Whether there is room for decoding single frames in a layout of their own.
-    pub has_single_layout: bool,
+    /// The tables of one path of a single frame, in two or three sizes, with its LLRs and bits.
+    single_path: u64,
 }
 
 impl Budget {
@@ -47,10 +47,15 @@ impl Budget {
             memory >> 20,
             MAX_MEMORY >> 20
         );
-        // A single frame has tables for each path, in two or three sizes, and its own LLRs and bits.
-        let single = |&list: &usize| 2 * (entries + inputs) * (list.next_power_of_two() * lane) as u64;
-        let with_single = memory + lists.iter().map(single).sum::<u64>();
-        let has_single_layout = options.metric == Metric::MaxLog && register > 0 && with_single <= MAX_MEMORY / 2;
-        Ok(Self { slots, memory: if has_single_layout { with_single } else { memory }, has_single_layout })
+        Ok(Self { slots, memory, single_path: 2 * (entries + inputs) * lane as u64 })
+    }
+
+    /// Adds the memory of the layout for single frames that `lower` gives, if it gives one. It is not
+    /// asked where that would take much of the limit, and so cost threads.
+    pub fn single_layout<L>(&mut self, list: usize, lower: impl FnOnce() -> Option<L>) -> Option<L> {
+        let memory = self.memory + self.single_path * list.next_power_of_two() as u64;
+        let layout = (memory <= MAX_MEMORY / 4).then(lower)??;
+        self.memory = memory;
+        Some(layout)
     }
 }

@@ -38,8 +38,7 @@ impl LlrBuffer {
         matches!((self, llrs), (Self::F32(_), Llrs::F32(_)) | (Self::I16(_), Llrs::I16(_)) | (Self::I8(_), Llrs::I8(_)))
     }
 
-    /// Fills its start with `llrs`. `scale` applies from floats to integers only. Returns false if
-    /// one is NaN.
+    /// Fills its start with `llrs` times `scale`. Returns false if one is NaN.
     pub(super) fn convert(&mut self, set: InstructionSet, llrs: Llrs<'_>, scale: f32) -> bool {
         let out = match self {
             Self::F32(out) => LlrsMut::F32(out),

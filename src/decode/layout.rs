@@ -44,11 +44,13 @@ impl SingleLayout {
     /// For a pass that runs `plan` on `target`, deciding `width` inputs at a time. It is `None` if a
     /// batch is as quick even for one frame.
     pub fn new(code: &Arc<Code>, plan: &Plan, target: Target, width: usize) -> Option<Self> {
-        let request = Request { code, plan, target, width };
+        let choice = Choice { code, plan, target, width };
         match target.arithmetic {
-            Arithmetic::MaxLogF32 => request.lower(tables::lower_f32, folded::lower_f32),
-            Arithmetic::MaxLogI16 => request.lower(tables::lower_i16, folded::lower_i16),
-            Arithmetic::MaxLogI8 => request.lower(tables::lower_i8, folded::lower_i8),
+            // These layouts read bytes, lanes and words as each other.
+            _ if cfg!(target_endian = "big") => None,
+            Arithmetic::MaxLogF32 => choice.lower(tables::lower_f32, folded::lower_f32),
+            Arithmetic::MaxLogI16 => choice.lower(tables::lower_i16, folded::lower_i16),
+            Arithmetic::MaxLogI8 => choice.lower(tables::lower_i8, folded::lower_i8),
             Arithmetic::Likelihood | Arithmetic::LogSum => None,
         }
     }
@@ -62,14 +64,14 @@ enum Layout {
     Folded,
 }
 
-struct Request<'a> {
+struct Choice<'a> {
     code: &'a Arc<Code>,
     plan: &'a Plan,
     target: Target,
     width: usize,
 }
 
-impl Request<'_> {
+impl Choice<'_> {
     fn lower<T: Element + llrs::Lower>(
         &self,
         tables: fn(InstructionSet, &Plan) -> Lowered<T>,

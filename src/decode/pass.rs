@@ -9,6 +9,7 @@ use convpolar_batch::{AnyMachine, Group, Target, Verdict};
 use convpolar_lanes::{Element, Llrs};
 use convpolar_schedule::{Arithmetic, Contraction, Goal, Plan};
 
+use super::budget::Budget;
 use super::layout::{Share, SingleLayout};
 use super::single::SinglePass;
 use super::{DecoderOptions, plans};
@@ -41,7 +42,7 @@ pub(super) struct Chain {
 
 impl Chain {
     /// `options` must be resolved.
-    pub fn new(code: &Arc<Code>, options: &DecoderOptions, has_single_layout: bool) -> Result<Self> {
+    pub fn new(code: &Arc<Code>, options: &DecoderOptions, budget: &mut Budget) -> Result<Self> {
         let sizes = options.list_sizes();
         if options.backend == Backend::Reference {
             let reference = Arc::new(Reference::new(code, options.metric).with_width(options.width)?);
@@ -79,8 +80,7 @@ impl Chain {
             }
             for &list in lists {
                 let target = target(arithmetic, list);
-                let single =
-                    if has_single_layout { SingleLayout::new(code, &plan, target, options.width) } else { None };
+                let single = budget.single_layout(list, || SingleLayout::new(code, &plan, target, options.width));
                 chain.push(code, &plan, target, single);
             }
         }

@@ -30,8 +30,9 @@ pub(crate) struct Pool {
 impl Pool {
     /// Plans the passes and makes the first worker. `options` must be resolved.
     pub fn new(code: &Arc<Code>, options: &DecoderOptions) -> Result<Self> {
-        let Budget { slots, memory, has_single_layout } = Budget::new(code, options)?;
-        let Chain { passes, operations, most_single } = Chain::new(code, options, has_single_layout)?;
+        let mut budget = Budget::new(code, options)?;
+        let Chain { passes, operations, most_single } = Chain::new(code, options, &mut budget)?;
+        let Budget { slots, memory, .. } = budget;
         let (code, precision) = (code.clone(), options.precision);
         let first = Mutex::new(new_worker(&passes, &code, precision, slots)?);
         let idle = Mutex::new(Vec::with_capacity(GROUP));
@@ -47,6 +48,7 @@ impl Pool {
     pub fn with_worker<R>(&self, work: impl FnOnce(&mut Worker) -> Result<R>) -> Result<R> {
         let work = |worker: &mut Worker| work(worker).inspect_err(|_| worker.abandon());
         // Taking a lock costs a twentieth of decoding a short frame, so the usual call takes only one.
+        // A worker that a panic interrupted is never lent again.
         if let Ok(mut worker) = self.first.try_lock() {
             return work(&mut worker);
         }

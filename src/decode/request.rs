@@ -4,9 +4,8 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use convpolar_batch::Group;
-use convpolar_lanes::{GROUP, Llrs, bits};
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits};
 
-use super::worker::Outcome;
 use super::{Decoder, Worker, threads};
 use crate::{Error, Result};
 
@@ -69,12 +68,10 @@ impl Request<'_> {
         for frame in first..self.frames {
             let llrs = self.llrs.slice(frame * length..(frame + 1) * length);
             let message = &mut messages[(frame - first) * dimension..][..dimension];
-            let crc_ok = crc_ok.as_mut().map(|crc_ok| &mut crc_ok[frame - first..][..1]);
-            match (worker.decode_single(llrs, self.decoder.options.scale.unwrap_or(1.0), message), crc_ok) {
-                (Outcome::Decoded { crc_holds }, Some(crc_ok)) => crc_ok[0] = crc_holds,
-                (Outcome::Decoded { .. }, None) => {}
-                (Outcome::HasNan, _) => return Err(self.first_nan()),
-                (Outcome::NeedsGroup, crc_ok) => self.job(worker, frame..frame + 1, Output::Frames(message, crc_ok))?,
+            let crc_holds =
+                worker.decode_single(self.set(), llrs, self.scale(), message)?.ok_or_else(|| self.first_nan())?;
+            if let Some(crc_ok) = &mut crc_ok {
+                crc_ok[frame - first] = crc_holds;
             }
         }
         Ok(())
@@ -100,8 +97,7 @@ impl Request<'_> {
     }
 
     fn job(&self, worker: &mut Worker, frames: Range<usize>, mut output: Output<'_>) -> Result<()> {
-        let (code, options, is_lane_major) = (&self.decoder.code, &self.decoder.options, self.is_lane_major);
-        let set = options.backend.instruction_set();
+        let (code, set, is_lane_major) = (&self.decoder.code, self.set(), self.is_lane_major);
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
         for (slot, group) in groups() {
             let llrs = self.llrs.slice(group.start * code.length()..group.end * code.length());
@@ -114,7 +110,7 @@ impl Request<'_> {
                 }
                 let llrs = self.llrs.slice(group.start * code.length()..self.llrs.len());
                 worker.decode(slot, Group { llrs, frames: group.len(), is_lane_major })?;
-            } else if worker.staging().convert(set, llrs, options.scale.unwrap_or(1.0)) {
+            } else if worker.staging().convert(set, llrs, self.scale()) {
                 worker.decode_staged(slot, group.len(), is_lane_major)?;
             } else {
                 return Err(self.first_nan());
@@ -138,6 +134,15 @@ impl Request<'_> {
             }
         }
         Ok(())
+    }
+
+    fn set(&self) -> InstructionSet {
+        self.decoder.options.backend.instruction_set()
+    }
+
+    /// What the LLRs are multiplied by. Integers are taken as they are.
+    fn scale(&self) -> f32 {
+        self.decoder.options.scale.filter(|_| matches!(self.llrs, Llrs::F32(_) | Llrs::F64(_))).unwrap_or(1.0)
     }
 
     /// The error for the first NaN of the call, whichever thread met one.

@@ -5,8 +5,8 @@
 //! several groups before it finishes any, and keeps the result of each in a *slot*.
 
 use convpolar_batch::{Group, Verdict};
-use convpolar_lanes::bits::{low_bits, set_bits};
-use convpolar_lanes::{GROUP, Llrs};
+use convpolar_lanes::bits::{self, low_bits, set_bits};
+use convpolar_lanes::{GROUP, InstructionSet, Llrs};
 
 use super::LlrBuffer;
 use super::pass::Pass;
@@ -19,16 +19,6 @@ pub(crate) struct Worker {
     results: Results,
     /// Room for one group, for a caller who has to make or convert its LLRs.
     staging: LlrBuffer,
-}
-
-/// What became of a single frame.
-pub(super) enum Outcome {
-    Decoded {
-        crc_holds: bool,
-    },
-    HasNan,
-    /// It reached a pass that only takes groups.
-    NeedsGroup,
 }
 
 /// A later pass, with the frames that wait for it.
@@ -82,20 +72,32 @@ impl Worker {
         start(&mut *self.first, &mut self.later, &mut self.results, slot, self.staging.group(frames, is_lane_major))
     }
 
-    /// Sends one frame through the passes, and writes its message if it is decoded.
-    pub(super) fn decode_single(&mut self, llrs: Llrs<'_>, scale: f32, message: &mut [u8]) -> Outcome {
-        let (mut pass, mut later) = (&mut self.first, self.later.iter_mut());
-        loop {
-            let Some(single) = pass.single() else { return Outcome::NeedsGroup };
-            let Some(crc_holds) = single.decode(llrs, scale) else { return Outcome::HasNan };
-            match later.next() {
-                Some(queue) if !crc_holds => pass = &mut queue.pass,
-                _ => {
-                    single.unpack(message);
-                    return Outcome::Decoded { crc_holds };
-                }
+    /// Sends one frame through the passes, of which the first must take single frames, and writes its
+    /// message. Returns whether its CRC holds, or nothing if an LLR is NaN.
+    pub(super) fn decode_single(
+        &mut self,
+        set: InstructionSet,
+        llrs: Llrs<'_>,
+        scale: f32,
+        message: &mut [u8],
+    ) -> Result<Option<bool>> {
+        let (mut next, last) = (0, self.later.len());
+        while let Some(single) = if next == 0 { self.first.single() } else { self.later[next - 1].pass.single() } {
+            let Some(crc_holds) = single.decode(llrs, scale) else { return Ok(None) };
+            if crc_holds || next == last {
+                single.unpack(message);
+                return Ok(Some(crc_holds));
             }
+            next += 1;
         }
+        // This pass only takes groups, so the frame goes on as the first of slot 0.
+        let queue = &mut self.later[next - 1];
+        queue.llrs.convert(set, llrs, scale);
+        queue.owners.push(0);
+        self.finish()?;
+        let (block, failed) = self.result(0);
+        bits::unpack(set, &block[..message.len()], message);
+        Ok(Some(failed & 1 == 0))
     }
 
     /// Forgets the frames that still wait.

@@ -13,9 +13,8 @@ pub enum LlrsMut<'a> {
 }
 
 impl InstructionSet {
-    /// Fills the start of `out` with `llrs`, as [`Element::quantise`] makes them. `scale` applies
-    /// from floats to integers only. Floats are clipped, and LLRs of an integer type that is the
-    /// same are copied. Returns false if one is NaN.
+    /// Fills the start of `out` with `llrs`, times `scale`. Integers are rounded, and all are
+    /// clipped, unless they can be copied as they are. Returns false if one is NaN.
     #[must_use]
     pub fn convert(self, llrs: Llrs<'_>, scale: f32, out: LlrsMut<'_>) -> bool {
         self.with_lanes(Conversion { llrs, scale, out })
@@ -35,8 +34,8 @@ impl WithLanes for Conversion<'_> {
     fn call(self, l: impl FloatLanes, _: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> bool {
         let Self { llrs, scale, out } = self;
         match (llrs, out) {
-            (Llrs::I8(llrs), LlrsMut::I8(out)) => copy(llrs, out),
-            (Llrs::I16(llrs), LlrsMut::I16(out)) => copy(llrs, out),
+            (Llrs::I8(llrs), LlrsMut::I8(out)) if scale == 1.0 => copy(llrs, out),
+            (Llrs::I16(llrs), LlrsMut::I16(out)) if scale == 1.0 => copy(llrs, out),
             (_, LlrsMut::F32(out)) => convert(l, llrs, scale, out),
             (_, LlrsMut::I16(out)) => convert(l, llrs, scale, out),
             (_, LlrsMut::I8(out)) => convert(l, llrs, scale, out),
@@ -54,8 +53,8 @@ fn convert<L: FloatLanes, T: Element>(l: L, llrs: Llrs<'_>, scale: f32, out: &mu
     match llrs {
         Llrs::F32(llrs) => convert_from(l, llrs, scale, out, |llr| llr),
         Llrs::F64(llrs) => convert_from(l, llrs, scale, out, |llr| llr as f32),
-        Llrs::I16(llrs) => convert_from(l, llrs, 1.0, out, f32::from),
-        Llrs::I8(llrs) => convert_from(l, llrs, 1.0, out, f32::from),
+        Llrs::I16(llrs) => convert_from(l, llrs, scale, out, f32::from),
+        Llrs::I8(llrs) => convert_from(l, llrs, scale, out, f32::from),
     }
 }
 
@@ -74,7 +73,7 @@ fn convert_from<L: FloatLanes, F: Copy, T: Element>(
             let (count, out) = (size_of::<L::Reg>() / size_of::<T>(), &mut out[..llrs.len()]);
             let Some(last) = llrs.len().checked_sub(count) else {
                 for (out, &llr) in out.iter_mut().zip(llrs) {
-                    *out = T::quantise(float(llr), scale).clipped();
+                    *out = scaled(float(llr), scale);
                 }
                 return !llrs.iter().any(|&llr| float(llr).is_nan());
             };
@@ -103,12 +102,18 @@ fn convert_from<L: FloatLanes, F: Copy, T: Element>(
     )
 }
 
+/// `llr * scale` as a `T`.
+#[inline(always)]
+pub(crate) fn scaled<T: Element>(llr: f32, scale: f32) -> T {
+    T::quantise(llr * scale, 1.0).clipped()
+}
+
 /// [`FloatLanes::quantise`] as plain loops.
 #[inline(always)]
 pub(crate) fn quantise_each<R: bytemuck::Pod, T: Element>(floats: [R; 4], scale: f32) -> R {
     let (floats, mut result): (&[f32], _) = (cast_slice(&floats), [T::zeroed(); 64]);
     for lane in 0..size_of::<R>() / size_of::<T>() {
-        result[lane] = T::quantise(floats[lane], scale).clipped();
+        result[lane] = scaled(floats[lane], scale);
     }
     pod_read_unaligned(&cast_slice(&result)[..size_of::<R>()])
 }

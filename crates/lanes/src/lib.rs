@@ -165,7 +165,7 @@ pub trait FloatLanes: Lanes<Llr = f32> {
     /// The lanes where `a` or `b` is NaN.
     fn either_is_nan(self, a: Self::Reg, b: Self::Reg) -> Self::Mask;
 
-    /// A register of `T`, from as many of `floats` as fill it. See [`Element::quantise`].
+    /// A register of `T`, from as many of `floats` as fill it: times `scale`, rounded and clipped.
     #[inline(always)]
     fn quantise<T: Element>(self, floats: [Self::Reg; 4], scale: f32) -> Self::Reg {
         convert::quantise_each::<_, T>(floats, scale)

@@ -47,6 +47,7 @@ impl<'a> Bytes<'a> {
     /// The cursor at byte `place`.
     #[inline(always)]
     pub fn at(self, place: u32) -> Cursor<'a> {
+        debug_assert!(place <= self.mask, "wrapping keeps a wrong place safe, but it is still wrong");
         Cursor { start: self.start.wrapping_add((place & self.mask) as usize), ring: PhantomData }
     }
 

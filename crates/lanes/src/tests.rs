@@ -115,7 +115,7 @@ fn conversion_equals_the_scalar_rule_at_every_length_and_finds_any_nan() {
         for llrs in [Llrs::F32(floats), Llrs::F64(&doubles)] {
             let is_number = set.convert(llrs, 6.0, T::erase_mut(&mut out));
             assert_eq!(is_number, !floats.iter().any(|llr| llr.is_nan()));
-            let expected: Vec<T> = floats.iter().map(|&llr| T::quantise(llr, 6.0).clipped()).chain([T::SURE]).collect();
+            let expected: Vec<T> = floats.iter().map(|&llr| convert::scaled(llr, 6.0)).chain([T::SURE]).collect();
             assert!(!is_number || out == expected, "{set:?}: {floats:?} gave {out:?}");
         }
     }

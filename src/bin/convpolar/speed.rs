@@ -16,6 +16,7 @@ const FRAMES: usize = 1 << 14;
 const MOST_LLRS: usize = 1 << 24;
 /// The bytes of LLRs that are copied and then decoded under one reading of the clock.
 const STRETCH: usize = 16 << 10;
+const MOST_CACHED: usize = 8 << 20;
 /// The most calls whose own times are kept.
 const MOST_SAMPLES: usize = 1 << 20;
 
@@ -101,6 +102,15 @@ fn default_batch(decoder: &Decoder) -> usize {
     frames.min(((1 << 26) / length).max(2 * GROUP))
 }
 
+/// A fresh copy of `llrs`, unless they are too many for a cache.
+fn in_cache<'a, T: Llr>(llrs: &'a [T], copy: &'a mut Vec<T>) -> &'a [T] {
+    if size_of_val(llrs) > MOST_CACHED {
+        return llrs;
+    }
+    llrs.clone_into(copy);
+    copy
+}
+
 impl Timing {
     pub fn measure(&self, decoder: &Decoder) -> Outcome<Speed> {
         let (code, options) = (decoder.code(), decoder.options());
@@ -131,7 +141,7 @@ impl Timing {
         let (length, dimension) = (decoder.code().length(), decoder.code().dimension());
         let calls_at_once = if decoder.options().backend == Backend::Reference { 1 } else { STRETCH / size_of::<T>() };
         let stretch = (calls_at_once / (batch * length)).max(1) * batch;
-        let (mut cached, mut messages) = (Vec::new(), vec![0; stretch * dimension]);
+        let (mut copy, mut messages) = (Vec::new(), vec![0; stretch * dimension]);
         let call = |cached: &[T], messages: &mut [u8], first: usize| {
             let (llrs, messages) = (&cached[first * length..], &mut messages[first * dimension..]);
             decoder.decode(&llrs[..batch * length], &mut messages[..batch * dimension])
@@ -143,9 +153,9 @@ impl Timing {
         // For each different frame so far, whether it came out wrong.
         let mut wrong: Vec<bool> = Vec::new();
         while calls == 0 || start.elapsed().as_secs_f64() < self.seconds {
-            stretches.next().unwrap_or_default().clone_into(&mut cached);
+            let cached = in_cache(stretches.next().unwrap_or_default(), &mut copy);
             let (frames, clock) = (cached.len() / length, Instant::now());
-            (0..frames).step_by(batch).try_for_each(|first| call(&cached, &mut messages, first))?;
+            (0..frames).step_by(batch).try_for_each(|first| call(cached, &mut messages, first))?;
             (spent, calls) = (spent + clock.elapsed(), calls + (frames / batch) as u64);
             for frame in 0..frames.min(llrs.len() / length - wrong.len()) {
                 wrong.push(messages[frame * dimension..][..dimension] != sent[wrong.len() * dimension..][..dimension]);
@@ -155,10 +165,10 @@ impl Timing {
         let (start, mut samples) = (Instant::now(), Vec::new());
         while samples.is_empty() || (start.elapsed().as_secs_f64() < self.seconds / 4.0 && samples.len() < MOST_SAMPLES)
         {
-            stretches.next().unwrap_or_default().clone_into(&mut cached);
+            let cached = in_cache(stretches.next().unwrap_or_default(), &mut copy);
             for first in (0..cached.len() / length).step_by(batch) {
                 let clock = Instant::now();
-                call(&cached, &mut messages, first)?;
+                call(cached, &mut messages, first)?;
                 samples.push(clock.elapsed());
             }
         }

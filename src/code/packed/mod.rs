@@ -105,8 +105,8 @@ impl PackedEncoder<'_> {
         // Clearing more of the stack than is needed would take longer than a short code does.
         match self.block_words() + self.wire_words() + self.solver.map_or(0, Solver::words) {
             ..=64 => encode(&mut [0; 64]),
-            ..=256 => encode(&mut [0; 256]),
-            ..=4096 => encode(&mut [0; 4096]),
+            65..=256 => encode(&mut [0; 256]),
+            257..=4096 => encode(&mut [0; 4096]),
             words => encode(&mut vec![0; words]),
         }
     }

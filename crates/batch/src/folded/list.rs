@@ -11,14 +11,14 @@ use convpolar_lanes::bits::{low_bits, set_bits};
 use convpolar_lanes::{Across, Element, OutOfMemory, Word, zeroed};
 use convpolar_single::llrs::paths::{Paths, offer};
 
-use super::Layout;
+use super::Folding;
 use super::lower::Listing;
 use super::rows::CHUNK;
 use super::step::{Fork, Stale};
 
 pub(super) struct List<L: Across> {
     lanes: L,
-    layout: Layout,
+    folding: Folding,
     holds_llrs: bool,
     paths: Paths<L, 1>,
     /// The first bit of each group in 64 bits.
@@ -38,14 +38,14 @@ pub(super) struct List<L: Across> {
 
 impl<L: Across> List<L> {
     pub fn new(lanes: L, listing: &Listing) -> Result<Self, OutOfMemory> {
-        let layout = listing.layout;
-        let forks = if layout.list > 1 { listing.information } else { 0 };
+        let folding = listing.folding;
+        let forks = if folding.list > 1 { listing.information } else { 0 };
         Ok(Self {
             lanes,
-            layout,
+            folding,
             holds_llrs: listing.runners.holds_llrs,
-            paths: Paths::new(lanes, layout.list, layout.span),
-            groups: u64::MAX / low_bits(layout.span),
+            paths: Paths::new(lanes, folding.list, folding.span),
+            groups: u64::MAX / low_bits(folding.span),
             short: listing.short_words.clone(),
             trackers: zeroed(listing.trackers)?,
             bits: zeroed(forks)?,
@@ -58,7 +58,7 @@ impl<L: Across> List<L> {
     /// Forgets the last frame, and starts with one path.
     #[inline(always)]
     pub fn restart(&mut self) {
-        self.paths = Paths::new(self.lanes, self.layout.list, self.layout.span);
+        self.paths = Paths::new(self.lanes, self.folding.list, self.folding.span);
         self.moved_at.clear();
         self.moves.clear();
     }
@@ -118,7 +118,7 @@ impl<L: Across> List<L> {
     /// Moves the `short` words and the trackers, after copies have moved into the `taken` lanes by `order`.
     #[inline(always)]
     fn follow(&mut self, order: L::Reg, taken: u64, short: &[Cell<L::Word>]) {
-        let (l, span) = (self.lanes, self.layout.span);
+        let (l, span) = (self.lanes, self.folding.span);
         // No path that is copied loses its lane, so the copies can be made one after another.
         for lane in set_bits(taken & low_bits(span)) {
             let (source, copies) = (source::<L>(&order, lane), self.groups << lane);
@@ -138,7 +138,7 @@ impl<L: Across> List<L> {
     fn permute_word(&self, word: L::Word, order: L::Reg) -> L::Word {
         let l = self.lanes;
         let flags = l.blend(word.into(), L::CLEAR, l.bytes(!0));
-        L::Word::low(l.top_bits(l.permute(&[flags], order, self.layout.span)))
+        L::Word::low(l.top_bits(l.permute(&[flags], order, self.folding.span)))
     }
 
     /// Brings registers into the paths' present order.
@@ -146,7 +146,7 @@ impl<L: Across> List<L> {
     pub fn align_tables(&self, stale: Stale, tables: &mut [L::Reg]) {
         let (order, true) = self.trackers[usize::from(stale.tracker)] else { return };
         for register in &mut tables[stale.first as usize..][..stale.count as usize] {
-            *register = self.lanes.permute(&[*register], order, self.layout.span);
+            *register = self.lanes.permute(&[*register], order, self.folding.span);
         }
     }
 

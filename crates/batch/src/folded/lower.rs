@@ -2,7 +2,7 @@
 
 use convpolar_schedule::{Action, Arithmetic, Op, Plan};
 
-use super::Layout;
+use super::Folding;
 use super::rows::{CHUNK, Rows, Sum, View, is_short};
 use super::step::{Fork, Loop, OnRows, Split, Stale, Step, Then, Work};
 use crate::codelets::Site;
@@ -13,7 +13,7 @@ const SPELT_OUT: u32 = 4;
 
 /// The part of a program that is plain data.
 pub(super) struct Listing {
-    pub layout: Layout,
+    pub folding: Folding,
     /// The steps, until the program takes them over.
     pub steps: Vec<Step>,
     pub sums: Vec<Sum>,
@@ -32,17 +32,17 @@ pub(super) struct Listing {
 }
 
 /// The listing for a back end that `unrolls_all` or not.
-pub(super) fn lower(plan: &Plan, layout: Layout, arithmetic: Arithmetic, unrolls_all: bool) -> Listing {
+pub(super) fn lower(plan: &Plan, folding: Folding, arithmetic: Arithmetic, unrolls_all: bool) -> Listing {
     let (shape, runners) = (&plan.shape, Runners::new(plan, arithmetic, unrolls_all));
-    let channel = layout.registers(shape.inputs());
+    let channel = folding.registers(shape.inputs());
     let (mut places, mut registers) = (Vec::new(), channel);
     for (level, &entries) in plan.table_entries.iter().enumerate() {
         places.push(registers);
-        registers += tables(plan, layout, level) * if runners.holds_llrs { 1 } else { entries };
+        registers += tables(plan, folding, level) * if runners.holds_llrs { 1 } else { entries };
     }
     places.push(0);
     let listing = Listing {
-        layout,
+        folding,
         steps: Vec::new(),
         sums: Vec::new(),
         rows: Vec::new(),
@@ -55,7 +55,7 @@ pub(super) fn lower(plan: &Plan, layout: Layout, arithmetic: Arithmetic, unrolls
         information: plan.zero_row,
     };
     let mut lowering =
-        Lowering { plan, listing, rows: Rows::new(plan, layout), places, stale: Stale::default(), sums_done: 0 };
+        Lowering { plan, listing, rows: Rows::new(plan, folding), places, stale: Stale::default(), sums_done: 0 };
     for (number, op) in plan.ops.iter().enumerate() {
         lowering.lower(op, &plan.ops[number + 1..]);
     }
@@ -65,9 +65,9 @@ pub(super) fn lower(plan: &Plan, layout: Layout, arithmetic: Arithmetic, unrolls
 }
 
 /// How many registers `level` has for each entry. Below a top level, there is one for each child.
-fn tables(plan: &Plan, layout: Layout, level: usize) -> usize {
+fn tables(plan: &Plan, folding: Folding, level: usize) -> usize {
     let nodes = plan.shape.nodes(level);
-    if level > 0 && nodes <= layout.capacity { plan.shape.breadth() } else { layout.registers(nodes) }
+    if level > 0 && nodes <= folding.capacity { plan.shape.breadth() } else { folding.registers(nodes) }
 }
 
 /// A listing in the making.
@@ -85,7 +85,7 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn lower(&mut self, op: &Op, later: &[Op]) {
-        let (plan, layout, level) = (self.plan, self.listing.layout, op.level());
+        let (plan, folding, level) = (self.plan, self.listing.folding, op.level());
         let nodes = plan.shape.nodes(level);
         let views: Vec<View> = plan.rows(op).iter().map(|&start| View { start, nodes: nodes as u32 }).collect();
         match op.action {
@@ -103,11 +103,11 @@ impl Lowering<'_> {
             }
             Action::AlignTables { tracker, entries } => {
                 let count =
-                    tables(plan, layout, level) * if self.listing.runners.holds_llrs { 1 } else { entries.into() };
+                    tables(plan, folding, level) * if self.listing.runners.holds_llrs { 1 } else { entries.into() };
                 self.stale = Stale { tracker, first: self.places[level] as u32, count: count as u32 };
             }
-            Action::AlignRow { tracker } if !is_short(layout, nodes) => {
-                let (first, count) = (self.rows.word(views[0]), layout.registers(nodes) as u32);
+            Action::AlignRow { tracker } if !is_short(folding, nodes) => {
+                let (first, count) = (self.rows.word(views[0]), folding.registers(nodes) as u32);
                 self.push(Work::OnRows(OnRows::Align(Stale { tracker, first, count })));
             }
             Action::AlignRow { .. } | Action::Subtree { .. } | Action::Observe => {}
@@ -121,7 +121,7 @@ impl Lowering<'_> {
 
     fn push_loop(&mut self, op: &Op, cone: usize, views: &[View]) {
         let (plan, listing, level) = (self.plan, &mut self.listing, op.level());
-        let (layout, contraction) = (listing.layout, &plan.cones[cone].1);
+        let (folding, contraction) = (listing.folding, &plan.cones[cone].1);
         let rows = listing.rows.len() as u32;
         let (selectors, decided) = views.split_at(contraction.selectors.len());
         listing.rows.extend(selectors.iter().map(|&view| self.rows.read(view)));
@@ -133,14 +133,14 @@ impl Lowering<'_> {
             Runner::Indexed(number) => (None, number),
         };
         let nodes = plan.shape.nodes(level);
-        let count = layout.registers(nodes);
+        let count = folding.registers(nodes);
         let children = std::array::from_fn(|child| (self.places[level + 1] + child * count * child_entries) as u32);
         let (tables, count) = (self.places[level] as u32, count as u32);
         let decides = matches!(op.action, Action::Decide { .. });
         let normalise = matches!(op.action, Action::Contract { normalise: true, .. });
         let site = Site { tables, children, nodes: count, first: 0, count, rows, decides, normalise };
-        let then = if !decides && level > 0 && nodes <= layout.capacity {
-            let (breadth, lanes) = (plan.shape.breadth(), nodes * layout.span);
+        let then = if !decides && level > 0 && nodes <= folding.capacity {
+            let (breadth, lanes) = (plan.shape.breadth(), nodes * folding.span);
             let (distance, reach) = ((lanes / breadth) as u8, lanes.next_power_of_two() as u8);
             Then::Split(Split { entries: entries as u16, copies: (entries * (breadth - 1)) as u16, distance, reach })
         } else {
@@ -165,7 +165,7 @@ impl Lowering<'_> {
         for (term, &view) in terms.iter_mut().zip(views) {
             *term = self.rows.read(view);
         }
-        let (target, words) = (self.rows.write(target), self.listing.layout.registers(nodes as usize) as u32);
+        let (target, words) = (self.rows.write(target), self.listing.folding.registers(nodes as usize) as u32);
         if words > SPELT_OUT {
             return self.push(Work::OnRows(OnRows::Sum { target, terms, count: views.len() as u8, words }));
         }

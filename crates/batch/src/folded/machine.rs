@@ -36,7 +36,7 @@ impl<L: Across> Machine<L> {
         let word_bytes = listing.short_words.end.next_power_of_two() * size_of::<L::Word>();
         let (unmoved, mut spread) = ([L::UNMOVED[0]], [L::CLEAR]);
         for (lane, source) in cast_slice_mut::<_, L::Llr>(&mut spread).iter_mut().enumerate() {
-            *source = cast_slice(&unmoved)[lane / listing.layout.span];
+            *source = cast_slice(&unmoved)[lane / listing.folding.span];
         }
         Ok(Self {
             tables: Arena::new(listing.registers)?,
@@ -54,8 +54,8 @@ impl<L: Across> Machine<L> {
     fn load(&mut self, llrs: &[L::Llr]) {
         let (l, listing) = (self.program.lanes, &self.program.listing);
         for (number, register) in self.tables.registers()[..listing.channel].iter_mut().enumerate() {
-            let llrs = register_at::<L>(llrs, number * listing.layout.capacity);
-            *register = if listing.layout.span == 1 { llrs } else { l.permute(&[llrs], self.spread, L::COUNT) };
+            let llrs = register_at::<L>(llrs, number * listing.folding.capacity);
+            *register = if listing.folding.span == 1 { llrs } else { l.permute(&[llrs], self.spread, L::COUNT) };
         }
     }
 
@@ -110,7 +110,7 @@ impl<L: Across> Machine<L> {
 
 impl<L: Across> convpolar_single::Machine<L::Llr> for Machine<L> {
     fn decode(&mut self, llrs: &[L::Llr], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
-        let (l, is_list) = (self.program.lanes, self.program.listing.layout.list > 1);
+        let (l, is_list) = (self.program.lanes, self.program.listing.folding.list > 1);
         l.run(
             #[inline(always)]
             || {

@@ -41,22 +41,22 @@ pub type Lowered<T> = Option<Box<dyn convpolar_single::Program<T>>>;
 ///
 /// It is `None` if the list is longer than a register or than 32, or if the plan has subtrees.
 pub fn lower_i8(set: InstructionSet, plan: &Plan, list: usize) -> Lowered<i8> {
-    i8::with_across(set, Request { plan, list })
+    i8::with_across(set, ToFold { plan, list })
 }
 
 /// As [`lower_i8`], in 16 bits.
 pub fn lower_i16(set: InstructionSet, plan: &Plan, list: usize) -> Lowered<i16> {
-    i16::with_across(set, Request { plan, list })
+    i16::with_across(set, ToFold { plan, list })
 }
 
 /// As [`lower_i8`], in floats.
 pub fn lower_f32(set: InstructionSet, plan: &Plan, list: usize) -> Lowered<f32> {
-    f32::with_across(set, Request { plan, list })
+    f32::with_across(set, ToFold { plan, list })
 }
 
 /// How nodes and paths share the lanes of a register, and the bits of a word.
 #[derive(Clone, Copy)]
-struct Layout {
+struct Folding {
     /// The most paths.
     list: usize,
     /// The lanes of a node: the next power of two.
@@ -65,12 +65,11 @@ struct Layout {
     capacity: usize,
 }
 
-impl Layout {
+impl Folding {
     fn new(plan: &Plan, list: usize, lanes: usize) -> Option<Self> {
         let (shape, span) = (&plan.shape, list.next_power_of_two());
         let is_served = |action| !matches!(action, Action::Subtree { .. } | Action::Observe);
-        // Bytes, lanes and words are read as each other.
-        if cfg!(target_endian = "big") || !plan.ops.iter().all(|op| is_served(op.action)) {
+        if !plan.ops.iter().all(|op| is_served(op.action)) {
             return None;
         }
         // The longest lists fill a batch with one frame, and run as fast there.
@@ -88,17 +87,17 @@ impl Layout {
     }
 }
 
-struct Request<'a> {
+struct ToFold<'a> {
     plan: &'a Plan,
     list: usize,
 }
 
-impl<T> WithAcross<T> for Request<'_> {
+impl<T> WithAcross<T> for ToFold<'_> {
     type Output = Lowered<T>;
 
     fn call<L: Across<Llr = T>>(self, lanes: L) -> Lowered<T> {
-        let layout = Layout::new(self.plan, self.list, L::COUNT)?;
-        let mut listing = lower::lower(self.plan, layout, MaxLog::<L>::ARITHMETIC, L::UNROLLS_ALL);
+        let folding = Folding::new(self.plan, self.list, L::COUNT)?;
+        let mut listing = lower::lower(self.plan, folding, MaxLog::<L>::ARITHMETIC, L::UNROLLS_ALL);
         let link = |step: Step| step.link(codelets::numbered::<MaxLog<L>>);
         let steps = std::mem::take(&mut listing.steps).into_iter().map(link).collect();
         let routines = listing.runners.routines(self.plan);

@@ -13,7 +13,7 @@ use std::collections::HashMap;
 use convpolar_lanes::bits::low_bits;
 use convpolar_schedule::Plan;
 
-use super::Layout;
+use super::Folding;
 
 /// A row of at most this many words is short.
 const SHORT_ROW: usize = 2;
@@ -52,7 +52,7 @@ struct Place {
 }
 
 pub(super) struct Rows {
-    layout: Layout,
+    folding: Folding,
     zero_row: u32,
     /// For each of the plan's words: the folded word that has it, unless it is only ever in pieces.
     homes: Vec<u32>,
@@ -69,7 +69,7 @@ pub(super) struct Rows {
 
 impl Rows {
     /// The words begin as the plan's do: one for each information input, and then the zeros.
-    pub fn new(plan: &Plan, layout: Layout) -> Self {
+    pub fn new(plan: &Plan, folding: Folding) -> Self {
         let mut lengths = vec![0; plan.words];
         for op in &plan.ops {
             for &start in plan.rows(op) {
@@ -77,15 +77,15 @@ impl Rows {
             }
         }
         let mut homes: Vec<u32> = (0..plan.words as u32).collect();
-        let (mut words, mut first_short) = (plan.zero_row + layout.registers(lengths[plan.zero_row].max(1)), 0);
+        let (mut words, mut first_short) = (plan.zero_row + folding.registers(lengths[plan.zero_row].max(1)), 0);
         for short in [false, true] {
             words = words.next_multiple_of(CHUNK);
             first_short = words;
             // Two views are apart or one within the other, so the longest at a start is a whole row.
             let mut start = plan.zero_row + 1;
             while let Some(&length) = lengths.get(start) {
-                if length >= layout.capacity && is_short(layout, length) == short {
-                    for nodes in homes[start..start + length].chunks_mut(layout.capacity) {
+                if length >= folding.capacity && is_short(folding, length) == short {
+                    for nodes in homes[start..start + length].chunks_mut(folding.capacity) {
                         nodes.fill(words as u32);
                         words += 1;
                     }
@@ -95,7 +95,7 @@ impl Rows {
         }
         let (zero_row, writers) = (plan.zero_row as u32, vec![Default::default(); plan.words]);
         Self {
-            layout,
+            folding,
             zero_row,
             homes,
             writers,
@@ -109,7 +109,7 @@ impl Rows {
 
     /// The first word of `view`, whatever it holds now.
     pub fn word(&mut self, view: View) -> u32 {
-        if view.nodes as usize >= self.layout.capacity || view.start <= self.zero_row {
+        if view.nodes as usize >= self.folding.capacity || view.start <= self.zero_row {
             return self.homes[view.start as usize];
         }
         let place = self.places.entry(view).or_insert_with(|| {
@@ -129,7 +129,7 @@ impl Rows {
     /// The first word of `view`, after any sums that bring its bits there.
     pub fn read(&mut self, view: View) -> u32 {
         let word = self.word(view);
-        if view.start == self.zero_row || view.nodes as usize > self.layout.capacity {
+        if view.start == self.zero_row || view.nodes as usize > self.folding.capacity {
             return word;
         }
         let writers = &self.writers[view.range()];
@@ -138,7 +138,7 @@ impl Rows {
         if std::mem::replace(&mut place.time, written) != written {
             match writers[0].0 {
                 writer if writer.nodes < view.nodes => self.put_together(view, word),
-                writer if writer.nodes > view.nodes && (view.nodes as usize) < self.layout.capacity => {
+                writer if writer.nodes > view.nodes && (view.nodes as usize) < self.folding.capacity => {
                     self.cut_out(view, word, writer);
                 }
                 _ => {}
@@ -149,7 +149,7 @@ impl Rows {
 
     /// Copies the piece `view` into its word, from the wider view that wrote it.
     fn cut_out(&mut self, view: View, target: u32, writer: View) {
-        let (offset, capacity) = (view.start - writer.start, self.layout.capacity as u32);
+        let (offset, capacity) = (view.start - writer.start, self.folding.capacity as u32);
         let source = self.word(writer) + offset / capacity;
         let rotation = (64 - self.bits(offset % capacity)) % 64;
         self.push(target, [self.zero_row, self.zero_row, source], rotation, view.nodes);
@@ -170,16 +170,16 @@ impl Rows {
 
     /// Appends the sum of three words that hold the bits of `nodes`, or of a whole word's nodes.
     pub fn push(&mut self, target: u32, terms: [u32; 3], rotation: u8, nodes: u32) {
-        let kept = low_bits(self.bits(nodes.min(self.layout.capacity as u32)).into());
+        let kept = low_bits(self.bits(nodes.min(self.folding.capacity as u32)).into());
         self.sums.push(Sum { target, terms, rotation, kept });
     }
 
     fn bits(&self, nodes: u32) -> u8 {
-        (nodes as usize * self.layout.span) as u8
+        (nodes as usize * self.folding.span) as u8
     }
 }
 
 /// Whether a row of this many nodes is short.
-pub(super) fn is_short(layout: Layout, nodes: usize) -> bool {
-    layout.registers(nodes) <= SHORT_ROW
+pub(super) fn is_short(folding: Folding, nodes: usize) -> bool {
+    folding.registers(nodes) <= SHORT_ROW
 }

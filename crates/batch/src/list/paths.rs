@@ -10,14 +10,14 @@ use convpolar_lanes::bits::low_bits;
 use convpolar_lanes::{Element, Isa, Lanes, OutOfMemory, Sources, zeroed};
 
 use super::shuffle::{MAX_PARTS, PerLane, Shuffle, UNMOVED, compose, less, mask_of, read_bits, write_bits};
-use super::threshold::{Layout, Networks};
+use super::threshold::{Networks, PathLanes};
 use crate::algebra::{Algebra, Lane, Reg, Word};
 use crate::program::Program;
 
 pub(super) struct Paths<A: Algebra> {
     algebra: A,
     holds_llrs: bool,
-    pub layout: Layout,
+    pub layout: PathLanes,
     networks: Networks<A::Lanes>,
     /// How many paths each frame has so far. They are in its first lanes.
     alive: usize,
@@ -33,7 +33,7 @@ pub(super) struct Paths<A: Algebra> {
 impl<A: Algebra> Paths<A> {
     pub fn new(program: &Program<A>) -> Result<Self, OutOfMemory> {
         let (algebra, listing) = (program.algebra, &program.listing);
-        let layout = Layout::new::<A::Lanes>(program.list, listing.parts);
+        let layout = PathLanes::new::<A::Lanes>(program.list, listing.parts);
         Ok(Self {
             algebra,
             holds_llrs: listing.holds_llrs,

@@ -6,7 +6,7 @@ use super::shuffle::{PerLane, Shuffle, mask_of};
 
 /// How the paths of a batch lie in its lanes.
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(super) struct PathLanes {
     /// The most paths of a frame.
     pub list: usize,
     /// The lanes of a frame: the next power of two.
@@ -18,7 +18,7 @@ pub(super) struct Layout {
     firsts: u64,
 }
 
-impl Layout {
+impl PathLanes {
     pub fn new<L: Lanes>(list: usize, parts: usize) -> Self {
         let (span, lanes) = (list.next_power_of_two(), parts * L::COUNT);
         Self { list, span, parts, lanes, firsts: (0..lanes).step_by(span).map(|lane| 1 << lane).sum() }
@@ -60,7 +60,7 @@ struct Partners {
 }
 
 impl Partners {
-    fn new(Layout { list, span, lanes, .. }: Layout) -> Self {
+    fn new(PathLanes { list, span, lanes, .. }: PathLanes) -> Self {
         let sources = |source: &dyn Fn(usize) -> usize| {
             let mut sources = [0; GROUP];
             (0..GROUP).for_each(|lane| sources[lane] = source(lane % lanes) as u8);
@@ -89,7 +89,7 @@ fn shuffle<L: Lanes>(lanes: L, sources: &Sources, parts: usize) -> Shuffle<L> {
 }
 
 impl<L: Lanes> Networks<L> {
-    pub fn new(lanes: L, layout: Layout) -> Self {
+    pub fn new(lanes: L, layout: PathLanes) -> Self {
         let Partners { butterfly, sort, reverse } = Partners::new(layout);
         let shuffle = |sources: &Sources| shuffle(lanes, sources, layout.parts);
         Self {

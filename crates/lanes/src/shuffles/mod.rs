@@ -10,7 +10,7 @@ mod x86;
 
 pub use wide::u8x16 as Block;
 
-use crate::{InstructionSet, Isa, Lanes};
+use crate::{Across, InstructionSet, Isa, Lanes};
 
 /// The bytes of a [`Block`].
 pub const BLOCK: usize = 16;
@@ -35,7 +35,7 @@ pub type Reg<S> = <<S as Shuffles>::Lanes as Isa>::Reg;
 /// The shuffles of a back end, for one type of lane. A value proves that the CPU has them.
 pub trait Shuffles: Copy + Send + Sync + 'static {
     /// The arithmetic that goes with them.
-    type Lanes: Lanes;
+    type Lanes: Across;
     /// The bytes of a piece. A register has one or two.
     const PIECE: usize;
     /// The bytes that [`shuffle`](Self::shuffle) moves as one. All their index bytes are equal.
@@ -68,14 +68,10 @@ pub trait Shuffles: Copy + Send + Sync + 'static {
         bytemuck::cast([(least >> 16) as u16, least as u16, 0, 0, 0, 0, 0, 0])
     }
 
-    /// The bitwise sum.
-    fn xor(self, a: Reg<Self>, b: Reg<Self>) -> Reg<Self>;
     /// The sum of each pair of bytes. None may overflow.
     fn add_bytes(self, a: Reg<Self>, b: Reg<Self>) -> Reg<Self>;
     /// Turns bytes that count lanes into bytes that count units. None may overflow.
     fn lanes_to_units(self, index: Reg<Self>) -> Reg<Self>;
-    /// The register with `byte` everywhere.
-    fn splat_byte(self, byte: u8) -> Reg<Self>;
 }
 
 /// The shuffles of the back end `L`.
@@ -101,6 +97,7 @@ impl InstructionSet {
     pub fn with_shuffles<W: WithShuffles>(self, work: W) -> Option<W::Output> {
         #[cfg(target_arch = "x86_64")]
         use crate::{avx2::Avx2, avx512::Avx512};
+        #[cfg(target_arch = "x86_64")]
         macro_rules! call {
             ($isa:ident) => {
                 work.call(

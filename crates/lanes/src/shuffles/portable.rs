@@ -7,7 +7,7 @@ use bytemuck::cast;
 use wide::{u8x32, u16x16};
 
 use super::{Block, Shuffler, Shuffles};
-use crate::Lanes;
+use crate::Across;
 use crate::portable::Portable;
 
 pub(super) fn detect<T>() -> Option<Shuffler<Portable<T>>> {
@@ -20,7 +20,7 @@ pub(super) fn detect<T>() -> Option<Shuffler<Portable<T>>> {
 
 impl<T: Copy + Send + Sync + 'static> Shuffles for Shuffler<Portable<T>>
 where
-    Portable<T>: Lanes<Reg = u8x32>,
+    Portable<T>: Across<Reg = u8x32>,
 {
     type Lanes = Portable<T>;
     const PIECE: usize = 16;
@@ -66,11 +66,6 @@ where
     }
 
     #[inline(always)]
-    fn xor(self, a: u8x32, b: u8x32) -> u8x32 {
-        a ^ b
-    }
-
-    #[inline(always)]
     fn add_bytes(self, a: u8x32, b: u8x32) -> u8x32 {
         a + b
     }
@@ -78,10 +73,5 @@ where
     #[inline(always)]
     fn lanes_to_units(self, index: u8x32) -> u8x32 {
         cast(cast::<_, u16x16>(index) << size_of::<T>().ilog2())
-    }
-
-    #[inline(always)]
-    fn splat_byte(self, byte: u8) -> u8x32 {
-        u8x32::splat(byte)
     }
 }

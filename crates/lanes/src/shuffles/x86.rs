@@ -9,7 +9,7 @@ use bytemuck::cast;
 use super::{Block, Shuffler, Shuffles};
 use crate::avx2::Avx2;
 use crate::avx512::Avx512;
-use crate::{Isa, Lanes, intrinsics};
+use crate::{Across, Isa, intrinsics};
 
 /// The methods that do not depend on the width of a register.
 macro_rules! common {
@@ -35,7 +35,7 @@ macro_rules! common {
 
 impl<T: Copy + Send + Sync + 'static> Shuffles for Shuffler<Avx512<T>>
 where
-    Avx512<T>: Lanes<Reg = __m512i>,
+    Avx512<T>: Across<Reg = __m512i>,
 {
     const PIECE: usize = 64;
     const IS_TUNED: bool = size_of::<T>() != 2;
@@ -45,21 +45,19 @@ where
         fn shuffle_blocks(table: __m512i, index: __m512i) -> __m512i = _mm512_shuffle_epi8(table, index);
         fn spread(block: Block, index: __m512i) -> __m512i =
             _mm512_permutexvar_epi8(index, _mm512_zextsi128_si512(cast(block)));
-        fn xor(a: __m512i, b: __m512i) -> __m512i = _mm512_xor_si512(a, b);
         fn add_bytes(a: __m512i, b: __m512i) -> __m512i = _mm512_add_epi8(a, b);
         fn lanes_to_units(index: __m512i) -> __m512i = match size_of::<T>() {
             1 => index,
             2 => _mm512_slli_epi16::<1>(index),
             _ => _mm512_slli_epi16::<2>(index),
         };
-        fn splat_byte(byte: u8) -> __m512i = _mm512_set1_epi8(byte as i8);
     }
 }
 
 /// Floats move across the whole register, and integers within a block.
 impl<T: Copy + Send + Sync + 'static> Shuffles for Shuffler<Avx2<T>>
 where
-    Avx2<T>: Lanes<Reg = __m256i>,
+    Avx2<T>: Across<Reg = __m256i>,
 {
     const PIECE: usize = if size_of::<T>() == 4 { 32 } else { 16 };
     const UNIT: usize = if size_of::<T>() == 4 { 4 } else { 1 };
@@ -73,10 +71,8 @@ where
         fn shuffle_blocks(table: __m256i, index: __m256i) -> __m256i = _mm256_shuffle_epi8(table, index);
         fn spread(block: Block, index: __m256i) -> __m256i =
             _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(block)), index);
-        fn xor(a: __m256i, b: __m256i) -> __m256i = _mm256_xor_si256(a, b);
         fn add_bytes(a: __m256i, b: __m256i) -> __m256i = _mm256_add_epi8(a, b);
         fn lanes_to_units(index: __m256i) -> __m256i =
             if size_of::<T>() == 2 { _mm256_slli_epi16::<1>(index) } else { index };
-        fn splat_byte(byte: u8) -> __m256i = _mm256_set1_epi8(byte as i8);
     }
 }

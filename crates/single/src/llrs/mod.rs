@@ -40,27 +40,26 @@ macro_rules! lower_for {
         impl Lower for $type {
             #[inline(never)]
             fn lower(set: InstructionSet, plan: &Plan, frozen: &[bool], list: usize) -> Option<Box<dyn Program<Self>>> {
-                Self::with_across(set, Request { plan, frozen, list })
+                Self::with_across(set, ToLower { plan, frozen, list })
             }
         }
     )+};
 }
 lower_for!(f32, i16, i8);
 
-struct Request<'a> {
+struct ToLower<'a> {
     plan: &'a Plan,
     frozen: &'a [bool],
     list: usize,
 }
 
-impl<T> WithAcross<T> for Request<'_> {
+impl<T> WithAcross<T> for ToLower<'_> {
     type Output = Option<Box<dyn Program<T>>>;
 
     fn call<L: Across<Llr = T>>(self, lanes: L) -> Self::Output {
         let Self { plan, frozen, list } = self;
         let holds_llrs = plan.shape.depth == 1 && plan.cones.iter().all(|(_, contraction)| contraction.is_binary());
-        // Bytes, lanes and words are read as each other.
-        if !holds_llrs || cfg!(target_endian = "big") {
+        if !holds_llrs {
             None
         } else if !formula::is_fused_polar(plan) {
             kernel::lower(lanes, plan, frozen, list)

@@ -3,6 +3,7 @@
 //! What a parent's byte flips in a child's window is linear in that byte. So two tables of 16 bytes
 //! give it: one for the byte's low four bits, and one for its high bits.
 
+use convpolar_lanes::Across;
 use convpolar_lanes::shuffles::{BLOCK, Block, NOTHING, Reg, Shuffles, nibbles};
 use convpolar_schedule::combine;
 
@@ -122,7 +123,7 @@ impl Carry {
             }};
         }
         if nodes >= size_of::<Reg<S>>() as u32 {
-            carry!(Reg<S>, |table, parents, base| s.xor(base, s.spread(table, parents)));
+            carry!(Reg<S>, |table, parents, base| s.lanes().xor(base, s.spread(table, parents)));
         } else {
             carry!(Block, |table, parents, base| base ^ s.look_up(table, parents));
         }

@@ -1,4 +1,4 @@
-//! Gathers the choices of a level, which a pass leaves at the start of each node's table.
+//! Gathers the choices of a level, which a loop leaves at the start of each node's table.
 
 use convpolar_lanes::shuffles::{BLOCK, Block, NOTHING, Shuffles};
 

@@ -11,22 +11,22 @@ use super::carry::Carry;
 use super::collect::Collect;
 use super::commit::Commit;
 use super::flip::Flip;
-use super::pass::Pass;
+use super::loops::Loop;
 
 #[repr(u8)]
 pub(super) enum Instruction {
-    /// A pass of one register, which holds its tables.
-    Tables(Pass),
-    /// A pass of one register, which holds its choices in the place of changes.
-    Choices(Pass),
-    /// The root's pass. It holds its choice, and appends that many inputs to the decided ones.
-    Decide(Pass, u8),
+    /// A loop of one register, which holds its tables.
+    Tables(Loop),
+    /// A loop of one register, which holds its choices in the place of changes.
+    Choices(Loop),
+    /// The root's loop. It holds its choice, and appends that many inputs to the decided ones.
+    Decide(Loop, u8),
     /// The same, if all terms fit in the words of a block. It also has the bits of a term's number.
-    DecideOnWords(Pass, u8, u8),
-    /// Two registers of a short pass, which it holds.
-    Pair(Pass),
-    /// A long pass. Nothing is held after it.
-    Pass(Pass),
+    DecideOnWords(Loop, u8, u8),
+    /// Two registers of a short loop, which it holds.
+    Pair(Loop),
+    /// A long loop. Nothing is held after it.
+    Loop(Loop),
     /// A carry from held bytes to held changes: of two children with narrow windows, or any other.
     PlainCarry(Carry),
     HeldCarry(Carry),
@@ -45,7 +45,7 @@ pub(super) enum Instruction {
     Commit(Commit),
 }
 
-pub(super) struct Lowered {
+pub(super) struct Listing {
     /// In order. Equal ones are shared.
     pub instructions: Vec<Arc<Instruction>>,
     pub channel: Tables,

@@ -1,8 +1,8 @@
 //! The least entry of each table in a register, and its index. Both take one round for each bit of
 //! the index, in which every lane meets the one that differs from it in that bit.
 
-use convpolar_lanes::Lanes;
 use convpolar_lanes::shuffles::{BLOCK, Line, Reg, Shuffles};
+use convpolar_lanes::{Across, Lanes};
 
 /// The index that swaps the lanes which are `DISTANCE` bytes apart.
 const fn swap<S: Shuffles, const DISTANCE: usize>() -> Line {
@@ -65,9 +65,9 @@ pub(super) fn choose<S: Shuffles>(s: S, mut tables: Reg<S>, bytes: usize) -> Reg
     let l = s.lanes();
     let mut choices = l.zero();
     rounds!(bytes, |DISTANCE| {
-        let bit = s.splat_byte((DISTANCE / size_of::<<S::Lanes as Lanes>::Llr>()) as u8);
+        let bit = s.lanes().bytes((DISTANCE / size_of::<<S::Lanes as Lanes>::Llr>()) as u8);
         let (other, other_choice) = (partners::<S, DISTANCE>(s, tables), partners::<S, DISTANCE>(s, choices));
-        choices = l.select(l.less(other, tables), choices, s.xor(other_choice, bit));
+        choices = l.select(l.less(other, tables), choices, s.lanes().xor(other_choice, bit));
         tables = l.min(tables, other);
     });
     choices

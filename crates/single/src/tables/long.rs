@@ -1,31 +1,32 @@
-//! The loop of a pass with many registers. Near the channel only the number of instructions counts,
-//! so the usual kinds of pass have a loop of their own, with no branch and their indices in registers.
+//! The loops over many registers. Near the channel only the number of instructions counts, so the
+//! usual kinds have code of their own, with no branch and their indices in registers.
 
 use convpolar_lanes::Lanes;
 use convpolar_lanes::shuffles::{Reg, Shuffles};
 
 use super::indices::{PICKS, TERMS};
 use super::least::usual_bytes;
+use super::loops::{Finish, Loop, Work, finished, fold, least_term, spread};
 use super::memory::{Memory, load_pieces, pieces};
-use super::pass::{Finish, Pass, Work, finished, fold, least_term, spread};
 
-/// Runs a pass whose changes, if any, are in memory.
+/// Runs a loop whose changes, if any, are in memory.
 #[inline(never)]
-pub(super) fn run<S: Shuffles>(s: S, pass: &Pass, memory: Memory) {
-    let normalises = pass.finish == Finish::Normalise;
-    let is_usual = pass.finish == Finish::Store || (normalises && usize::from(pass.bytes) == usual_bytes::<S>());
+pub(super) fn run<S: Shuffles>(s: S, sum_loop: &Loop, memory: Memory) {
+    let normalises = sum_loop.finish == Finish::Normalise;
+    let is_usual =
+        sum_loop.finish == Finish::Store || (normalises && usize::from(sum_loop.bytes) == usual_bytes::<S>());
     macro_rules! loops {
         ($(($terms:literal, $folds:literal, $normalises:literal))+) => {
-            match (pass.work, normalises) {
+            match (sum_loop.work, normalises) {
                 $((Work { terms: $terms, folds: $folds, shifts }, $normalises) if const { S::IS_TUNED } && is_usual => {
                     match shifts {
-                        true => run_usual::<S, $terms, $folds, true, $normalises>(s, pass, memory),
-                        false => run_usual::<S, $terms, $folds, false, $normalises>(s, pass, memory),
+                        true => run_usual::<S, $terms, $folds, true, $normalises>(s, sum_loop, memory),
+                        false => run_usual::<S, $terms, $folds, false, $normalises>(s, sum_loop, memory),
                     }
                 })+
                 _ => s.run(
                     #[inline(always)]
-                    move || each_register(s, pass, memory, pass.indices.pairs::<S>(), pass.work, pass.finish, pass.bytes),
+                    move || each_register(s, sum_loop, memory, sum_loop.indices.pairs::<S>(), sum_loop.work, sum_loop.finish, sum_loop.bytes),
                 ),
             }
         };
@@ -38,16 +39,16 @@ pub(super) fn run<S: Shuffles>(s: S, pass: &Pass, memory: Memory) {
 #[inline(always)]
 fn run_usual<S: Shuffles, const COUNT: u8, const FOLDS: bool, const SHIFTS: bool, const NORMALISES: bool>(
     s: S,
-    pass: &Pass,
+    sum_loop: &Loop,
     memory: Memory,
 ) {
     s.run(
         #[inline(always)]
         move || {
-            let Some(&indices) = pass.indices.pairs::<S>().first_chunk::<{ TERMS + 4 }>() else { return };
+            let Some(&indices) = sum_loop.indices.pairs::<S>().first_chunk::<{ TERMS + 4 }>() else { return };
             let work = Work { terms: COUNT, folds: FOLDS, shifts: SHIFTS };
             let finish = if NORMALISES { Finish::Normalise } else { Finish::Store };
-            each_register(s, pass, memory, &indices, work, finish, usual_bytes::<S>() as u8);
+            each_register(s, sum_loop, memory, &indices, work, finish, usual_bytes::<S>() as u8);
         },
     );
 }
@@ -55,18 +56,18 @@ fn run_usual<S: Shuffles, const COUNT: u8, const FOLDS: bool, const SHIFTS: bool
 #[inline(always)]
 fn each_register<S: Shuffles>(
     s: S,
-    pass: &Pass,
+    sum_loop: &Loop,
     memory: Memory,
     indices: &[[Reg<S>; 2]],
     work: Work,
     finish: Finish,
     bytes: u8,
 ) {
-    let ([left, right], nodes) = (pass.operands, pass.nodes.into());
+    let ([left, right], nodes) = (sum_loop.operands, sum_loop.nodes.into());
     let steps = [u16::from(pieces::<S>() * left.step), u16::from(pieces::<S>() * right.step)];
     memory.walk(
-        pass.registers,
-        [pass.out, left.at, right.at, left.changes, right.changes],
+        sum_loop.registers,
+        [sum_loop.out, left.at, right.at, left.changes, right.changes],
         [size_of::<Reg<S>>() as u16, steps[0], steps[1], nodes, nodes],
         #[inline(always)]
         |at| {

@@ -1,5 +1,5 @@
 //! From a plan to instructions: follows which levels have changes, and hands them down when a
-//! table is made or a trace passes.
+//! table is made or a trace goes by.
 
 use convpolar_lanes::shuffles::BLOCK;
 use convpolar_schedule::{Action, Plan, Step, Trace, combine};
@@ -7,11 +7,11 @@ use convpolar_schedule::{Action, Plan, Step, Trace, combine};
 use super::Tables;
 use super::carry::Bytes;
 use super::commit::Commit;
-use super::emitter::{Emitter, Place, Request, Source};
+use super::emitter::{Emitter, LevelSum, Place, Side};
 use super::indices::MOST_TERMS;
-use super::instruction::Lowered;
+use super::instruction::Listing;
+use super::loops::Finish;
 use super::memory::{Sizes, ZEROS};
-use super::pass::Finish;
 use super::sums::{self, Sum};
 
 /// What a level holds at some point of the plan.
@@ -35,7 +35,7 @@ struct Lowering<'a> {
 }
 
 /// The instructions of `plan`, unless this layout does not serve it.
-pub(super) fn lower(plan: &Plan, sizes: Sizes) -> Option<Lowered> {
+pub(super) fn lower(plan: &Plan, sizes: Sizes) -> Option<Listing> {
     let (shape, last, mut numbers) = (&plan.shape, plan.shape.levels(), 0..);
     let mut sums_of = |contraction, decides| -> Vec<_> {
         sums::of(contraction, decides, (BLOCK / sizes.lane) as u32)
@@ -101,10 +101,10 @@ impl Lowering<'_> {
     ) -> Tables {
         let (sizes, nodes, mut tables) = (self.sizes, self.plan.shape.nodes(level), self.levels[level + 1].tables);
         let children = 0..self.plan.cones[cone].0.children;
-        let mut sources: Vec<Source> = children.map(|child| Source { tables, first: child * nodes, changes }).collect();
+        let mut sides: Vec<Side> = children.map(|child| Side { tables, first: child * nodes, changes }).collect();
         let sums = &self.sums[cone][usize::from(finish == Finish::Choose)];
         for (stage, (number, sum)) in sums.iter().enumerate() {
-            let operands = [Some(&sum.left), sum.right.as_ref()].map(|read| Some(sources[read?.table]));
+            let operands = [Some(&sum.left), sum.right.as_ref()].map(|read| Some(sides[read?.table]));
             // The nodes of a piece must find their operands in one piece each, and those of a
             // register their changes in one block. A whole level that fits does.
             let widest = operands.iter().flatten().map(|source| source.tables.stride).max().unwrap_or(0);
@@ -114,8 +114,8 @@ impl Lowering<'_> {
             let place = if is_last && finish != Finish::Choose { Place::Level } else { Place::Sum(stage) };
             tables = self.emitter.tables(place, nodes, stride);
             let (finish, decides) = if is_last { (finish, decides) } else { (Finish::Store, false) };
-            self.emitter.pass(Request { sum, number: *number, sources: operands, out: tables, finish, decides });
-            sources.push(Source { tables, first: 0, changes: None });
+            self.emitter.sum(LevelSum { sum, number: *number, sides: operands, out: tables, finish, decides });
+            sides.push(Side { tables, first: 0, changes: None });
         }
         tables
     }

@@ -6,9 +6,9 @@ use convpolar_lanes::ring::Ring;
 use convpolar_lanes::shuffles::{Block, Reg, Shuffles};
 use convpolar_lanes::{Isa, Lanes, OutOfMemory, zeroed};
 
-use super::instruction::{Instruction, Lowered};
+use super::instruction::{Instruction, Listing};
+use super::loops::{Finish, finished};
 use super::memory::{LINE, Memory, first_block, last_piece};
-use super::pass::{Finish, finished};
 use crate::{Machine, Program};
 
 /// The information inputs that are decided so far.
@@ -43,7 +43,7 @@ impl Decided<'_> {
 #[derive(Clone)]
 pub(super) struct TableProgram<S> {
     pub shuffles: S,
-    pub lowered: Arc<Lowered>,
+    pub listing: Arc<Listing>,
 }
 
 struct TableMachine<S> {
@@ -57,14 +57,14 @@ type Lane<S> = <<S as Shuffles>::Lanes as Lanes>::Llr;
 
 impl<S: Shuffles> Program<Lane<S>> for TableProgram<S> {
     fn machine(&self) -> Result<Box<dyn Machine<Lane<S>>>, OutOfMemory> {
-        let (memory, words) = (Ring::new(self.lowered.bytes + 2 * LINE)?, zeroed(self.lowered.words + 1)?);
+        let (memory, words) = (Ring::new(self.listing.bytes + 4 * LINE)?, zeroed(self.listing.words + 1)?);
         Ok(Box::new(TableMachine { program: self.clone(), memory, words }))
     }
 }
 
 impl<S: Shuffles> Machine<Lane<S>> for TableMachine<S> {
     fn decode(&mut self, llrs: &[Lane<S>], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
-        let (s, lowered, words) = (self.program.shuffles, &*self.program.lowered, &mut self.words[..]);
+        let (s, listing, words) = (self.program.shuffles, &*self.program.listing, &mut self.words[..]);
         let memory = self.memory.bytes();
         if let Some(spare) = block.last_mut() {
             *spare = 0;
@@ -73,8 +73,8 @@ impl<S: Shuffles> Machine<Lane<S>> for TableMachine<S> {
         s.run(
             #[inline(always)]
             move || {
-                load_channel(s, llrs, memory, lowered);
-                run(s, lowered, memory, words, decided);
+                load_channel(s, llrs, memory, listing);
+                run(s, listing, memory, words, decided);
             },
         );
         check(block)
@@ -83,9 +83,9 @@ impl<S: Shuffles> Machine<Lane<S>> for TableMachine<S> {
 
 /// Writes the channel's tables: for each output, the cost of 0 and the cost of 1.
 #[inline(always)]
-fn load_channel<S: Shuffles>(s: S, llrs: &[Lane<S>], memory: Memory, lowered: &Lowered) {
-    let (l, mut at) = (s.lanes(), lowered.channel.at);
-    for &llrs in bytemuck::cast_slice::<_, Reg<S>>(&llrs[..lowered.channel.nodes.next_multiple_of(S::Lanes::COUNT)]) {
+fn load_channel<S: Shuffles>(s: S, llrs: &[Lane<S>], memory: Memory, listing: &Listing) {
+    let (l, mut at) = (s.lanes(), listing.channel.at);
+    for &llrs in bytemuck::cast_slice::<_, Reg<S>>(&llrs[..listing.channel.nodes.next_multiple_of(S::Lanes::COUNT)]) {
         let [zeros, ones] = l.costs(llrs);
         let [low, high] = l.zip(size_of::<Lane<S>>(), zeros, ones);
         memory.store(at, l.zip_blocks(low, high));
@@ -94,40 +94,40 @@ fn load_channel<S: Shuffles>(s: S, llrs: &[Lane<S>], memory: Memory, lowered: &L
 }
 
 #[inline(always)]
-fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: Memory, words: &mut [u64], mut decided: Decided) {
+fn run<S: Shuffles>(s: S, listing: &Listing, memory: Memory, words: &mut [u64], mut decided: Decided) {
     let (mut tables, [mut changes, mut choice]) = ([s.lanes().zero(); 2], [Block::splat(0); 2]);
-    for instruction in &lowered.instructions {
+    for instruction in &listing.instructions {
         match &**instruction {
-            Instruction::Tables(pass) => {
-                let [mut table] = pass.run_short(s, memory, tables, changes);
-                if pass.finish == Finish::Normalise {
-                    table = finished(s, table, Finish::Normalise, pass.bytes);
+            Instruction::Tables(sum_loop) => {
+                let [mut table] = sum_loop.run_short(s, memory, tables, changes);
+                if sum_loop.finish == Finish::Normalise {
+                    table = finished(s, table, Finish::Normalise, sum_loop.bytes);
                 }
-                memory.store(pass.out, table);
+                memory.store(sum_loop.out, table);
                 tables = [table, last_piece::<S>(table)];
             }
-            Instruction::Choices(pass) => {
-                let [sums] = pass.run_short(s, memory, tables, changes);
-                let choices = finished(s, sums, Finish::Choose, pass.bytes);
-                memory.store(pass.out, choices);
+            Instruction::Choices(sum_loop) => {
+                let [sums] = sum_loop.run_short(s, memory, tables, changes);
+                let choices = finished(s, sums, Finish::Choose, sum_loop.bytes);
+                memory.store(sum_loop.out, choices);
                 changes = first_block(choices);
             }
-            Instruction::Decide(pass, inputs) => {
-                let [sums] = pass.run_short(s, memory, tables, changes);
-                choice = first_block(finished(s, sums, Finish::Choose, pass.bytes));
+            Instruction::Decide(sum_loop, inputs) => {
+                let [sums] = sum_loop.run_short(s, memory, tables, changes);
+                choice = first_block(finished(s, sums, Finish::Choose, sum_loop.bytes));
                 decided.push(choice.to_array()[0].into(), (*inputs).into());
             }
-            Instruction::DecideOnWords(pass, inputs, term_bits) => {
-                choice = pass.run_on_words(s, memory, tables, changes);
+            Instruction::DecideOnWords(sum_loop, inputs, term_bits) => {
+                choice = sum_loop.run_on_words(s, memory, tables, changes);
                 decided.push((choice.to_array()[2] >> (term_bits % 8)).into(), (*inputs).into());
             }
-            Instruction::Pair(pass) => {
-                let [one, other] = pass.run_short(s, memory, tables, changes);
-                tables = match pass.finish {
+            Instruction::Pair(sum_loop) => {
+                let [one, other] = sum_loop.run_short(s, memory, tables, changes);
+                tables = match sum_loop.finish {
                     Finish::Store => [one, other],
-                    finish => [finished(s, one, finish, pass.bytes), finished(s, other, finish, pass.bytes)],
+                    finish => [finished(s, one, finish, sum_loop.bytes), finished(s, other, finish, sum_loop.bytes)],
                 };
-                memory.store(pass.out, tables);
+                memory.store(sum_loop.out, tables);
             }
             Instruction::HoldChoice => changes = choice,
             Instruction::PlainCarry(carry) => changes = carry.run_held(s, memory, changes, true),
@@ -140,7 +140,7 @@ fn run<S: Shuffles>(s: S, lowered: &Lowered, memory: Memory, words: &mut [u64], 
             Instruction::ShortCommit(commit) => changes = commit.run_short(s, memory, changes, &mut decided),
             long => {
                 match long {
-                    Instruction::Pass(pass) => super::long::run(s, pass, memory),
+                    Instruction::Loop(sum_loop) => super::long::run(s, sum_loop, memory),
                     Instruction::Commit(commit) => decided = commit.run(s, memory, words, decided),
                     _ => {}
                 }

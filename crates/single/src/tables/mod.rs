@@ -31,10 +31,10 @@ mod indices;
 mod instruction;
 mod least;
 mod long;
+mod loops;
 mod lowering;
 mod machine;
 mod memory;
-mod pass;
 mod stretch;
 mod sums;
 
@@ -63,8 +63,8 @@ impl Tables {
 }
 
 fn program<S: Shuffles>(shuffles: S, plan: &Plan) -> Option<Box<dyn Program<<S::Lanes as Lanes>::Llr>>> {
-    let lowered = Arc::new(lowering::lower(plan, memory::Sizes::of::<S>())?);
-    Some(Box::new(machine::TableProgram { shuffles, lowered }))
+    let listing = Arc::new(lowering::lower(plan, memory::Sizes::of::<S>())?);
+    Some(Box::new(machine::TableProgram { shuffles, listing }))
 }
 
 macro_rules! entries {

@@ -72,19 +72,19 @@ impl Arguments {
         speeds.iter().try_for_each(|speed| {
             let bits = speed.codewords_per_second * built.code.dimension() as f64;
             say!(
-                "{channel} at {}: {} codewords/s, {:.1} Mb/s of messages ({} of {} frames in error)",
+                "{channel} at {}: {} codewords/s, {:.1} Mb/s of messages ({} of a batch of {} frames in error)",
                 speed.point,
                 rate(speed.codewords_per_second),
                 bits / 1e6,
-                speed.frame_errors,
-                speed.frames
+                speed.batch_frame_errors,
+                speed.batch_frames
             )?;
             say!(
-                "  a call of {} frame{}: mean {:.3} µs, 99th percentile {:.3} µs",
-                speed.batch_frames,
-                if speed.batch_frames == 1 { "" } else { "s" },
+                "  a call: mean {:.3} µs, 99th percentile {:.3} µs ({} of all {} different frames in error)",
                 1e6 * speed.mean_call_seconds,
-                1e6 * speed.p99_call_seconds
+                1e6 * speed.p99_call_seconds,
+                speed.frame_errors,
+                speed.frames
             )
         })
     }

@@ -1,7 +1,7 @@
 //! Writes instructions: gives tables their places, keeps one copy of what recurs so that a program
 //! stays in L1, and follows what the machine holds in registers.
 
-mod passes;
+mod loops;
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -10,7 +10,7 @@ use std::sync::Arc;
 use convpolar_lanes::shuffles::BLOCK;
 use convpolar_schedule::Plan;
 
-pub(super) use passes::Request;
+pub(super) use loops::LevelSum;
 
 use super::Tables;
 use super::carry::{Bytes, Carry, Lookups};
@@ -18,9 +18,9 @@ use super::collect::Collect;
 use super::commit::Commit;
 use super::flip::Flip;
 use super::indices::{Indices, Loaded};
-use super::instruction::{Instruction, Lowered};
+use super::instruction::{Instruction, Listing};
+use super::loops::{Finish, Loop};
 use super::memory::{LINE, Sizes};
-use super::pass::{Finish, Pass};
 use super::sums::flips;
 
 /// What a stretch of memory is for.
@@ -38,7 +38,7 @@ pub(super) enum Place {
 
 /// The tables that are one operand of a sum: node `r` reads number `first + r`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Source {
+pub(super) struct Side {
     pub tables: Tables,
     pub first: usize,
     /// Where the changes of all the tables are, if they have any.
@@ -48,9 +48,9 @@ pub(super) struct Source {
 /// What tells two instructions apart.
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
-    Pass {
+    Loop {
         sum: usize,
-        sources: [Option<Source>; 2],
+        sides: [Option<Side>; 2],
         are_held: [bool; 2],
         out: Tables,
         first: usize,
@@ -97,9 +97,9 @@ impl<'a> Emitter<'a> {
     }
 
     /// None if places do not fit in 31 bits.
-    pub fn finish(self, channel: Tables) -> Option<Lowered> {
+    pub fn finish(self, channel: Tables) -> Option<Listing> {
         let Self { instructions, bytes, words, .. } = self;
-        (bytes < 1 << 31).then_some(Lowered { instructions, channel, bytes, words })
+        (bytes < 1 << 31).then_some(Listing { instructions, channel, bytes, words })
     }
 
     pub fn tables(&mut self, place: Place, nodes: usize, stride: usize) -> Tables {
@@ -125,16 +125,16 @@ impl<'a> Emitter<'a> {
         self.instructions.push(instruction.clone());
         let (register, piece) = (self.sizes.register as u32, self.sizes.piece as u32);
         match &*instruction {
-            Instruction::Tables(Pass { out, .. }) => {
+            Instruction::Tables(Loop { out, .. }) => {
                 self.held_tables = [Some(*out..out + register), Some(out + register - piece..out + register)];
             }
-            Instruction::Pair(Pass { out, .. }) => {
+            Instruction::Pair(Loop { out, .. }) => {
                 self.held_tables = [Some(*out..out + register), Some(out + register..out + 2 * register)];
             }
             Instruction::Decide(..) | Instruction::DecideOnWords(..) | Instruction::HoldChoice => {}
             Instruction::Flip(flip) => self.held_changes = Some(flip.to),
-            Instruction::Choices(pass) => {
-                self.held_changes = Some(pass.out);
+            Instruction::Choices(sum_loop) => {
+                self.held_changes = Some(sum_loop.out);
             }
             Instruction::WholeCarry(_) | Instruction::Carry(_) => self.held_changes = None,
             Instruction::PlainCarry(carry) | Instruction::HeldCarry(carry) => self.held_changes = Some(carry.to),
@@ -143,7 +143,7 @@ impl<'a> Emitter<'a> {
                 self.held_changes = (collect.nodes as usize <= BLOCK).then_some(collect.to)
             }
             Instruction::ShortCommit(commit) => self.held_changes = Some(commit.to.at),
-            Instruction::Pass(_) | Instruction::Commit(_) => {
+            Instruction::Loop(_) | Instruction::Commit(_) => {
                 (self.held_tables, self.held_changes) = Default::default();
             }
         }
@@ -206,7 +206,7 @@ impl<'a> Emitter<'a> {
         self.held_changes = Some(choice.at);
     }
 
-    /// Brings the choices that a pass has just written for `level` to where a carry can read them.
+    /// Brings the choices that a loop has just written for `level` to where a carry can read them.
     pub fn collect(&mut self, level: usize, choices: Tables) -> Bytes {
         let Tables { at, nodes, stride } = choices;
         if let Some(Instruction::DecideOnWords(_, _, term_bits)) = self.instructions.last().map(|last| &**last) {

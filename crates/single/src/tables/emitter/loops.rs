@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use convpolar_lanes::shuffles::BLOCK;
 
-use super::{Emitter, Key, Source};
+use super::{Emitter, Key, Side};
 use crate::tables::Tables;
 use crate::tables::indices::{Indices, Loaded};
 use crate::tables::instruction::Instruction;
+use crate::tables::loops::{Finish, Loop, Operand, Work};
 use crate::tables::memory::ZEROS;
-use crate::tables::pass::{Finish, Operand, Pass, Work};
 use crate::tables::sums::Sum;
 
 /// The most registers of a short level, unless its operands' changes are held.
@@ -19,18 +19,18 @@ const MOST_SHORT: usize = 4;
 
 /// A sum, to be made for all nodes of a level.
 #[derive(Clone, Copy)]
-pub(in crate::tables) struct Request<'a> {
+pub(in crate::tables) struct LevelSum<'a> {
     pub sum: &'a Sum,
     /// Its number among all the sums of the plan.
     pub number: usize,
-    pub sources: [Option<Source>; 2],
+    pub sides: [Option<Side>; 2],
     pub out: Tables,
     pub finish: Finish,
     /// Whether its choice is that of the root's next inputs.
     pub decides: bool,
 }
 
-/// How a request is carried out.
+/// How a level's sum is carried out.
 #[derive(Clone, Copy)]
 struct Way {
     registers: usize,
@@ -40,10 +40,10 @@ struct Way {
 }
 
 impl Emitter<'_> {
-    pub fn pass(&mut self, request: Request<'_>) {
-        let in_register = self.sizes.register / request.out.stride;
-        let registers = request.out.nodes.div_ceil(in_register);
-        let changed = request.sources.into_iter().flatten().find(|source| source.changes.is_some());
+    pub fn sum(&mut self, level_sum: LevelSum<'_>) {
+        let in_register = self.sizes.register / level_sum.out.stride;
+        let registers = level_sum.out.nodes.div_ceil(in_register);
+        let changed = level_sum.sides.into_iter().flatten().find(|source| source.changes.is_some());
         let held_changes = changed.filter(|source| source.tables.nodes <= BLOCK).and_then(|source| source.changes);
         if let Some(at) = held_changes {
             self.hold(at);
@@ -52,23 +52,23 @@ impl Emitter<'_> {
         let can_be_short = changed.is_none() || (registers > 1 && 2 * in_register <= BLOCK);
         let is_short = held_changes.is_some() || (can_be_short && registers <= MOST_SHORT);
         let way = Way { registers, is_short, shifts: changed.is_some(), holds_changes: held_changes.is_some() };
-        for first in (0..if is_short { request.out.nodes } else { 1 }).step_by(2 * in_register) {
-            self.part_of_pass(request, way, first);
+        for first in (0..if is_short { level_sum.out.nodes } else { 1 }).step_by(2 * in_register) {
+            self.part_of_loop(level_sum, way, first);
         }
     }
 
     /// The instruction for the nodes from number `first` on.
-    fn part_of_pass(&mut self, request: Request<'_>, way: Way, first: usize) {
-        let (Request { sum, number, sources, out, finish, decides }, sizes) = (request, self.sizes);
-        let [(left, left_loaded), (right, right_loaded)] = [0, 1].map(|side| match sources[side] {
-            Some(source) => self.operand(Source { first: source.first + first, ..source }, side, out, way),
+    fn part_of_loop(&mut self, level_sum: LevelSum<'_>, way: Way, first: usize) {
+        let (LevelSum { sum, number, sides, out, finish, decides }, sizes) = (level_sum, self.sizes);
+        let [(left, left_loaded), (right, right_loaded)] = [0, 1].map(|side| match sides[side] {
+            Some(source) => self.operand(Side { first: source.first + first, ..source }, side, out, way),
             None => Default::default(),
         });
         let loaded = [left_loaded, right_loaded];
         let in_first_block = loaded.iter().all(|loaded| (loaded.skipped + 1) * loaded.stride <= BLOCK);
         let on_words = decides && in_first_block && sizes.lane <= 2 && sum.entries() * sum.terms() <= BLOCK / 2;
         let are_held = [left.is_held, right.is_held];
-        self.emit(Key::Pass { sum: number, sources, are_held, out, first, finish, decides }, |this| {
+        self.emit(Key::Loop { sum: number, sides, are_held, out, first, finish, decides }, |this| {
             let in_register = sizes.register / out.stride;
             let nodes = out.nodes.min(in_register);
             let indices = this.indices.entry((number, loaded, nodes, out.stride, on_words)).or_insert_with(|| {
@@ -79,7 +79,7 @@ impl Emitter<'_> {
             });
             // Spare lanes repeat the entries, so a table has the same least entry at the usual size.
             let repeats = !way.is_short && finish == Finish::Normalise;
-            let pass = Pass {
+            let sum_loop = Loop {
                 indices: indices.clone(),
                 operands: [left, right],
                 out: out.node(first),
@@ -96,24 +96,18 @@ impl Emitter<'_> {
             };
             let [inputs, term_bits] = [sum.entries(), sum.terms()].map(|count| count.ilog2() as u8);
             match finish {
-                _ if !way.is_short => Instruction::Pass(pass),
-                _ if way.registers > 1 => Instruction::Pair(pass),
-                _ if on_words => Instruction::DecideOnWords(pass, inputs, term_bits),
-                Finish::Choose if decides => Instruction::Decide(pass, inputs),
-                Finish::Choose => Instruction::Choices(pass),
-                Finish::Store | Finish::Normalise => Instruction::Tables(pass),
+                _ if !way.is_short => Instruction::Loop(sum_loop),
+                _ if way.registers > 1 => Instruction::Pair(sum_loop),
+                _ if on_words => Instruction::DecideOnWords(sum_loop, inputs, term_bits),
+                Finish::Choose if decides => Instruction::Decide(sum_loop, inputs),
+                Finish::Choose => Instruction::Choices(sum_loop),
+                Finish::Store | Finish::Normalise => Instruction::Tables(sum_loop),
             }
         });
     }
 
     /// Where one side's tables are loaded from, and how they then lie in the register.
-    fn operand(
-        &self,
-        Source { tables, first, changes }: Source,
-        side: usize,
-        out: Tables,
-        way: Way,
-    ) -> (Operand, Loaded) {
+    fn operand(&self, Side { tables, first, changes }: Side, side: usize, out: Tables, way: Way) -> (Operand, Loaded) {
         let (piece, in_piece) = (self.sizes.piece, self.sizes.piece / out.stride);
         let step = if out.nodes > in_piece { in_piece * tables.stride } else { 0 };
         // A piece is loaded as it was stored, if it has all the tables. That is the quickest.

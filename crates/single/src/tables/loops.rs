@@ -1,10 +1,10 @@
-//! A pass makes one sum for all nodes of a level. Each table fits in a piece of a register, so one
+//! A loop makes one sum for all nodes of a level. Each table fits in a piece of a register, so one
 //! shuffle reads a term for all the nodes that a register holds.
 
 use std::sync::Arc;
 
-use convpolar_lanes::Lanes;
 use convpolar_lanes::shuffles::{Block, Reg, Shuffles};
+use convpolar_lanes::{Across, Lanes};
 
 use super::indices::{FOLDS, Indices, MOST_TERMS, PICKS, TERMS};
 use super::least::{choose, least};
@@ -40,7 +40,7 @@ pub(super) struct Operand {
     pub is_held: bool,
 }
 
-pub(super) struct Pass {
+pub(super) struct Loop {
     pub indices: Arc<Indices>,
     pub operands: [Operand; 2],
     /// It writes `registers` registers from `out` on, each with the results of `nodes` nodes.
@@ -55,7 +55,7 @@ pub(super) struct Pass {
     pub finish: Finish,
 }
 
-impl Pass {
+impl Loop {
     /// The tables of `N` registers, folded.
     #[inline(always)]
     fn load<S: Shuffles, const N: usize>(&self, s: S, memory: Memory, held: [Reg<S>; 2]) -> Pairs<S, N> {
@@ -83,13 +83,13 @@ impl Pass {
             let picks = self.indices.pairs::<S>()[PICKS];
             for side in 0..2 {
                 let shift = of_block::<S>(s.look_up(changes, first_block(picks[side])));
-                index[side] = s.xor(index[side], s.lanes_to_units(shift));
+                index[side] = s.lanes().xor(index[side], s.lanes_to_units(shift));
             }
         }
         s.least_word(first_block(s.lanes().add(s.shuffle_blocks(left, index[0]), s.shuffle_blocks(right, index[1]))))
     }
 
-    /// For a pass of `N` registers, one or two, which it returns unfinished.
+    /// For a loop of `N` registers, one or two, which it returns unfinished.
     #[inline(always)]
     pub fn run_short<S: Shuffles, const N: usize>(
         &self,
@@ -110,7 +110,10 @@ impl Pass {
         let (mut shifts, mut picks) = (tables, indices[PICKS]);
         for shifts in &mut shifts {
             *shifts = spread(s, changes, picks);
-            picks = [s.add_bytes(picks[0], s.splat_byte(self.nodes)), s.add_bytes(picks[1], s.splat_byte(self.nodes))];
+            picks = [
+                s.add_bytes(picks[0], s.lanes().bytes(self.nodes)),
+                s.add_bytes(picks[1], s.lanes().bytes(self.nodes)),
+            ];
         }
         least_term(s, indices, self.work.terms, &tables, &shifts)
     }
@@ -157,7 +160,10 @@ pub(super) fn least_term<S: Shuffles, const N: usize>(
     macro_rules! term {
         ($number:expr, $n:expr) => {{
             let ([left, right], tables, shifts) = (indices[TERMS + $number], tables[$n], shifts[$n]);
-            l.add(s.shuffle(tables[0], s.xor(left, shifts[0])), s.shuffle(tables[1], s.xor(right, shifts[1])))
+            l.add(
+                s.shuffle(tables[0], s.lanes().xor(left, shifts[0])),
+                s.shuffle(tables[1], s.lanes().xor(right, shifts[1])),
+            )
         }};
     }
     for n in 0..N {
