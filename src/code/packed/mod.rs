@@ -103,7 +103,10 @@ impl PackedEncoder<'_> {
         let mut encode =
             |scratch: &mut [u64]| InstructionSet::widest().with_lanes(Encode(self, message, codeword, scratch));
         // Clearing more of the stack than is needed would take longer than a short code does.
-        match self.block_words() + self.wire_words() + self.solver.map_or(0, Solver::words) {
+        match self.block_words()
+            + self.wire_words()
+            + self.solver.map_or(0, |solver| solver.words().max(self.wire_words()))
+        {
             ..=64 => encode(&mut [0; 64]),
             65..=256 => encode(&mut [0; 256]),
             257..=4096 => encode(&mut [0; 4096]),
@@ -124,11 +127,38 @@ impl PackedEncoder<'_> {
         }
         packed::deposit(l, block, &self.circuit.information, &mut wires[MARGIN..]);
         match self.solver {
+            Some(_) if self.is_plain_polar() && self.encodes_twice(wires, rest) => {}
             Some(solver) => solver.complete(&self.circuit.layers, &mut wires[MARGIN..], rest),
             None => Cnots::apply(&self.circuit.layers, wires),
         }
         packed::unpack(l, &wires[MARGIN..], codeword);
         true
+    }
+
+    fn is_plain_polar(&self) -> bool {
+        self.code.circuit.depth() == 1 && self.code.circuit.kernel().rows() == [0b01, 0b11]
+    }
+
+    /// The quick way to a systematic codeword of the plain polar code, whose circuit is its own
+    /// inverse: run it, clear the frozen inputs, and run it again. That works for every well designed
+    /// frozen set. Where it does not, it leaves `wires` as they were and returns false.
+    #[inline(always)]
+    fn encodes_twice(self, wires: &mut [u64], scratch: &mut [u64]) -> bool {
+        let (CircuitMasks { layers, information }, trial) = (self.circuit, &mut scratch[..wires.len()]);
+        trial.copy_from_slice(wires);
+        Cnots::apply(layers, trial);
+        for (word, mask) in trial[MARGIN..].iter_mut().zip(information) {
+            *word &= mask;
+        }
+        Cnots::apply(layers, trial);
+        let mut wrong = 0;
+        for (word, mask) in information.iter().enumerate() {
+            wrong |= (trial[MARGIN + word] ^ wires[MARGIN + word]) & mask;
+        }
+        if wrong == 0 {
+            wires.copy_from_slice(trial);
+        }
+        wrong == 0
     }
 
     /// Turns the decided information inputs in `block` into the message and its CRC, in place, and
