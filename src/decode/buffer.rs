@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use convpolar_batch::Group;
-use convpolar_lanes::{InstructionSet, Llrs, LlrsMut};
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, LlrsMut};
 
+use super::range::Frames;
 use crate::error::zeroed;
 use crate::{Precision, Result};
 
@@ -40,12 +41,48 @@ impl LlrBuffer {
 
     /// Fills its start with `llrs` times `scale`. Returns false if one is NaN.
     pub(super) fn convert(&mut self, set: InstructionSet, llrs: Llrs<'_>, scale: f32) -> bool {
-        let out = match self {
-            Self::F32(out) => LlrsMut::F32(out),
-            Self::I16(out) => LlrsMut::I16(out),
-            Self::I8(out) => LlrsMut::I8(out),
-        };
-        set.convert(llrs, scale, out)
+        set.convert(llrs, scale, self.after(0))
+    }
+
+    /// Like [`convert`](Self::convert), with a scale for each frame.
+    pub(super) fn convert_each(&mut self, set: InstructionSet, frames: Frames<'_>, scales: &[f32; GROUP]) -> bool {
+        let Frames { llrs, count, length, is_lane_major } = frames;
+        if !is_lane_major {
+            let starts = (0..count).map(|frame| frame * length);
+            let mut each = starts.zip(scales);
+            return each
+                .all(|(start, &scale)| set.convert(llrs.slice(start..start + length), scale, self.after(start)));
+        }
+        // A few rows at a time are multiplied as floats, and then rounded.
+        let mut products = [0.0; 16 * GROUP];
+        let has_no_nan = (0..llrs.len()).step_by(products.len()).all(|start| {
+            let rows = llrs.slice(start..llrs.len().min(start + products.len()));
+            set.vectorised(
+                #[inline(always)]
+                || match rows {
+                    Llrs::F32(rows) => multiply(rows, scales, &mut products, |llr| llr),
+                    Llrs::F64(rows) => multiply(rows, scales, &mut products, |llr| llr as f32),
+                    Llrs::I16(rows) => multiply(rows, scales, &mut products, f32::from),
+                    Llrs::I8(rows) => multiply(rows, scales, &mut products, f32::from),
+                },
+            );
+            set.convert(Llrs::F32(&products[..rows.len()]), 1.0, self.after(start))
+        });
+        match (self, llrs) {
+            (Self::I16(out), Llrs::I16(llrs)) => copy_unscaled(llrs, scales, out),
+            (Self::I8(out), Llrs::I8(llrs)) => copy_unscaled(llrs, scales, out),
+            _ => {}
+        }
+        has_no_nan
+    }
+
+    /// Its room after the first `start` LLRs.
+    fn after(&mut self, start: usize) -> LlrsMut<'_> {
+        match self {
+            Self::F32(out) => LlrsMut::F32(&mut out[start..]),
+            Self::I16(out) => LlrsMut::I16(&mut out[start..]),
+            Self::I8(out) => LlrsMut::I8(&mut out[start..]),
+        }
     }
 
     /// Copies one frame of `group`, which is of its type, to `place`.
@@ -55,5 +92,24 @@ impl LlrBuffer {
             Self::I16(out) => group.copy_frame(frame, &mut out[place]),
             Self::I8(out) => group.copy_frame(frame, &mut out[place]),
         }
+    }
+}
+
+/// Multiplies each row of a lane-major group by `scales`.
+#[inline(always)]
+fn multiply<T: Copy>(rows: &[T], scales: &[f32; GROUP], products: &mut [f32], float: impl Fn(T) -> f32) {
+    for (row, products) in rows.as_chunks::<GROUP>().0.iter().zip(products.as_chunks_mut::<GROUP>().0) {
+        for frame in 0..GROUP {
+            products[frame] = float(row[frame]) * scales[frame];
+        }
+    }
+}
+
+/// Copies the frames of a lane-major group whose scale is 1. Rounding would clip the least integer,
+/// which such a frame keeps when it is alone.
+fn copy_unscaled<T: Copy>(llrs: &[T], scales: &[f32; GROUP], out: &mut [T]) {
+    let is_unscaled = scales.map(|scale| scale == 1.0);
+    for (row, out) in llrs.as_chunks::<GROUP>().0.iter().zip(out.as_chunks_mut::<GROUP>().0) {
+        *out = std::array::from_fn(|frame| if is_unscaled[frame] { row[frame] } else { out[frame] });
     }
 }

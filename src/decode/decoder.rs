@@ -6,9 +6,10 @@ use convpolar_lanes::{GROUP, Llrs};
 
 use super::DecoderOptions;
 use super::pool::Pool;
+use super::range::{self, Range};
 use super::request::{Output, Request};
 use crate::error::{exact_frames, whole_frames};
-use crate::{Code, Llr, Result};
+use crate::{Code, Llr, Metric, Result, Warning};
 
 /// A planned decoder for one code.
 ///
@@ -19,11 +20,14 @@ use crate::{Code, Llr, Result};
 ///
 /// An LLR is ln P(0)/P(1): positive means 0. LLRs may have any [`Llr`] type. Those of the
 /// decoder's own precision are the fastest; floats are [scaled](DecoderOptions#structfield.scale)
-/// and rounded for an integer precision. After an error, the output's contents are unspecified.
+/// and rounded for an integer precision. With max-log and no scale set, LLRs may have any common
+/// factor. After an error, the output's contents are unspecified.
 pub struct Decoder {
     pub(super) code: Arc<Code>,
     pub(super) options: DecoderOptions,
     pub(crate) has_default_scale: bool,
+    /// What each frame is brought into, unless the scale is set or the metric depends on it.
+    pub(super) range: Option<Range>,
     pub(crate) pool: Pool,
 }
 
@@ -31,8 +35,10 @@ impl Decoder {
     /// Plans the decoding of `code`.
     pub fn new(code: &Code, options: DecoderOptions) -> Result<Self> {
         let (has_default_scale, options) = (options.scale.is_none(), options.resolve(code)?);
+        let range = (has_default_scale && options.metric == Metric::MaxLog)
+            .then(|| Range::new(code, options.precision, options.scale.unwrap_or(1.0)));
         let code = Arc::new(code.clone());
-        Ok(Self { pool: Pool::new(&code, &options)?, code, options, has_default_scale })
+        Ok(Self { pool: Pool::new(&code, &options)?, code, options, has_default_scale, range })
     }
 
     /// The code that it decodes.
@@ -40,7 +46,8 @@ impl Decoder {
         &self.code
     }
 
-    /// Its options, naming the back end that runs it and the scale of an integer precision.
+    /// Its options, naming the back end that runs it and the scale of an integer precision. So a
+    /// decoder that is made from them has its scale set.
     pub fn options(&self) -> DecoderOptions {
         self.options
     }
@@ -63,7 +70,7 @@ impl Decoder {
     }
 
     /// Like [`decode`](Self::decode), and tells for each frame whether its CRC holds. Without a
-    /// CRC it always does.
+    /// CRC it always does. With one, it never does for a frame whose LLRs are all 0, or rounded to 0.
     pub fn decode_with_status<T: Llr>(&self, llrs: &[T], messages: &mut [u8], crc_ok: &mut [bool]) -> Result<()> {
         self.run(T::erase(llrs), Output::Frames(messages, Some(crc_ok)))
     }
@@ -74,6 +81,18 @@ impl Decoder {
     /// of `messages` and one of `crc_ok`, where bit `f` of a word belongs to frame `f`.
     pub fn decode_lanes<T: Llr>(&self, llrs: &[T], messages: &mut [u64], crc_ok: &mut [u64]) -> Result<()> {
         self.run(T::erase(llrs), Output::Lanes(messages, crc_ok))
+    }
+
+    /// Tells whether a [scale](DecoderOptions#structfield.scale) that was set ruins most of `llrs`,
+    /// judging by about a thousand of them.
+    pub fn warning<T: Llr>(&self, llrs: &[T]) -> Option<Warning> {
+        let llrs = T::erase(llrs);
+        if self.has_default_scale { None } else { range::warning(llrs, self.scale_for(llrs), self.options.precision) }
+    }
+
+    /// What LLRs of this type are multiplied by, if they are in range. Integers are taken as they are.
+    pub(super) fn scale_for(&self, llrs: Llrs<'_>) -> f32 {
+        self.options.scale.filter(|_| matches!(llrs, Llrs::F32(_) | Llrs::F64(_))).unwrap_or(1.0)
     }
 
     fn run(&self, llrs: Llrs<'_>, output: Output<'_>) -> Result<()> {

@@ -12,6 +12,7 @@ mod options;
 mod pass;
 pub(crate) mod plans;
 mod pool;
+mod range;
 mod request;
 mod single;
 pub(crate) mod threads;

@@ -30,8 +30,9 @@ pub struct DecoderOptions {
     /// Whether to try successive cancellation first, and ever longer lists up to `list` only on
     /// the frames that fail the CRC.
     pub adaptive: bool,
-    /// What a float LLR is multiplied by before it is rounded to `i16` or `i8`. `None` is 256 for
-    /// `i16` and 6 for `i8`. Integer LLRs are never scaled.
+    /// What a float LLR is multiplied by before it is rounded to `i16` or `i8`; integer LLRs are
+    /// taken as they are. `None` is 256 for `i16` and 6 for `i8`, except that a frame of either kind
+    /// that is far from the range of the precision gets the scale that brings it there.
     pub scale: Option<f32>,
     /// What runs the decoder.
     pub backend: Backend,

@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use convpolar_batch::Group;
 use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits};
 
+use super::range::Frames;
 use super::{Decoder, Worker, threads};
 use crate::{Error, Result};
 
@@ -64,14 +65,15 @@ impl Request<'_> {
         messages: &mut [u8],
         mut crc_ok: Option<&mut [bool]>,
     ) -> Result<()> {
-        let (length, dimension) = (self.decoder.code.length(), self.decoder.code.dimension());
+        let dimension = self.decoder.code.dimension();
         for frame in first..self.frames {
-            let llrs = self.llrs.slice(frame * length..(frame + 1) * length);
+            let (one, mut scale) = (self.frames(frame..frame + 1), [self.decoder.scale_for(self.llrs)]);
+            self.adjust(one, &mut scale);
             let message = &mut messages[(frame - first) * dimension..][..dimension];
             let crc_holds =
-                worker.decode_single(self.set(), llrs, self.scale(), message)?.ok_or_else(|| self.first_nan())?;
+                worker.decode_single(self.set(), one.llrs, scale[0], message)?.ok_or_else(|| self.first_nan())?;
             if let Some(crc_ok) = &mut crc_ok {
-                crc_ok[frame - first] = crc_holds;
+                crc_ok[frame - first] = crc_holds && self.blank(one, &scale) == 0;
             }
         }
         Ok(())
@@ -100,8 +102,9 @@ impl Request<'_> {
         let (code, set, is_lane_major) = (&self.decoder.code, self.set(), self.is_lane_major);
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
         for (slot, group) in groups() {
-            let llrs = self.llrs.slice(group.start * code.length()..group.end * code.length());
-            if worker.staging().has_type_of(llrs) {
+            let (frames, mut scales) = (self.frames(group.clone()), [self.decoder.scale_for(self.llrs); GROUP]);
+            let (llrs, is_adjusted) = (frames.llrs, self.adjust(frames, &mut scales));
+            if !is_adjusted && worker.staging().has_type_of(llrs) {
                 if set.vectorised(
                     #[inline(always)]
                     || llrs.has_nan(),
@@ -110,11 +113,18 @@ impl Request<'_> {
                 }
                 let llrs = self.llrs.slice(group.start * code.length()..self.llrs.len());
                 worker.decode(slot, Group { llrs, frames: group.len(), is_lane_major })?;
-            } else if worker.staging().convert(set, llrs, self.scale()) {
-                worker.decode_staged(slot, group.len(), is_lane_major)?;
             } else {
-                return Err(self.first_nan());
+                let has_no_nan = if is_adjusted {
+                    worker.staging().convert_each(set, frames, &scales)
+                } else {
+                    worker.staging().convert(set, llrs, scales[0])
+                };
+                if !has_no_nan {
+                    return Err(self.first_nan());
+                }
+                worker.decode_staged(slot, group.len(), is_lane_major)?;
             }
+            worker.set_blank(slot, self.blank(frames, &scales));
         }
         worker.finish()?;
         for (slot, group) in groups() {
@@ -140,9 +150,26 @@ impl Request<'_> {
         self.decoder.options.backend.instruction_set()
     }
 
-    /// What the LLRs are multiplied by. Integers are taken as they are.
-    fn scale(&self) -> f32 {
-        self.decoder.options.scale.filter(|_| matches!(self.llrs, Llrs::F32(_) | Llrs::F64(_))).unwrap_or(1.0)
+    /// The frames with these numbers, which are a whole group if they are lane-major.
+    fn frames(&self, numbers: Range<usize>) -> Frames<'_> {
+        let length = self.decoder.code.length();
+        let llrs = self.llrs.slice(numbers.start * length..numbers.end * length);
+        Frames { llrs, count: numbers.len(), length, is_lane_major: self.is_lane_major }
+    }
+
+    /// Changes the scales of the frames that are out of range, and returns whether there were any.
+    fn adjust(&self, frames: Frames<'_>, scales: &mut [f32]) -> bool {
+        self.decoder.range.as_ref().is_some_and(|range| range.adjust(self.set(), frames, scales))
+    }
+
+    /// A bit for each frame that must fail the CRC because nothing of it was received. It would be
+    /// decoded to zeros, whose CRC holds.
+    fn blank(&self, frames: Frames<'_>, scales: &[f32]) -> u64 {
+        if self.decoder.code.crc().is_none() {
+            return 0;
+        }
+        let is_blank = |frame: usize| frames.is_blank(frame, scales[frame], self.decoder.options.precision);
+        (0..frames.count).fold(0, |blank, frame| blank | u64::from(is_blank(frame)) << frame)
     }
 
     /// The error for the first NaN of the call, whichever thread met one.

@@ -51,7 +51,7 @@ proptest! {
 
     #[test]
     fn saturated_frames_decode_alike_anywhere_in_any_batch(code in codes(1024), narrow: bool, frames in 1..200usize, seed: u64) {
-        let options = DecoderOptions::new().precision(if narrow { Precision::I8 } else { Precision::I16 });
+        let options = saturating(if narrow { Precision::I8 } else { Precision::I16 });
         let llrs: Vec<i16> = integer_llrs(frames * code.length(), 127, seed).iter().map(|&llr| i16::from(llr) * if narrow { 1 } else { 257 }).collect();
         let messages = decode_everywhere(&code, options, &llrs);
         let last = frame(&llrs, frames - 1, code.length());

@@ -129,3 +129,9 @@ pub fn measure(code: &Code, options: DecoderOptions, channel: Channel, point: f6
 pub fn in_i8() -> DecoderOptions {
     DecoderOptions::new().precision(Precision::I8)
 }
+
+/// Options under which large LLRs are not brought into range.
+pub fn saturating(precision: Precision) -> DecoderOptions {
+    let options = DecoderOptions::new().precision(precision);
+    if precision == Precision::F32 { options } else { options.scale(6.0) }
+}

@@ -46,7 +46,7 @@ proptest! {
     #[test]
     fn ties_and_saturation_go_alike_anywhere(code in codes(128), crc: bool, list in 2..=64usize, most in 1..=127i8, precision in 0..3usize, seed: u64) {
         let code = with_crc(code, crc);
-        let options = DecoderOptions::new().list(list).precision(PRECISIONS[precision]);
+        let options = saturating(PRECISIONS[precision]).list(list);
         let llrs = integer_llrs(11 * code.length(), most, seed);
         let messages = decode_everywhere(&code, options, &llrs);
         prop_assert_eq!(decode(&code, options, frame(&llrs, 10, code.length())), frame(&messages, 10, code.dimension()));

@@ -10,6 +10,7 @@ mod files;
 mod lists;
 mod pitfalls;
 mod plain_list;
+mod range;
 mod reference;
 mod refusals;
 mod simulation;

@@ -1,6 +1,6 @@
 //! The faults that users of other polar decoders have run into.
 
-use convpolar::{Backend, Channel, Circuit, Code, Decoder, DecoderOptions, Error, Metric, Precision};
+use convpolar::{Backend, Channel, Circuit, Code, Decoder, DecoderOptions, Error, Metric};
 
 use crate::common::*;
 
@@ -160,12 +160,9 @@ fn shortened_codes_have_their_length_and_the_file_carries_the_systematic_mode() 
 }
 
 #[test]
-fn integer_llrs_are_not_scaled() {
+fn a_scale_does_not_apply_to_integer_llrs() {
     let code = quick_design(2, 2, 64, 32).build().unwrap();
     let llrs = integer_llrs(100 * 64, 40, 6);
     let floats: Vec<f32> = llrs.iter().map(|&llr| f32::from(llr) / 6.0).collect();
-    assert_eq!(
-        decode(&code, DecoderOptions::new().precision(Precision::I8), &floats),
-        decode(&code, in_i8().scale(0.001), &llrs)
-    );
+    assert_eq!(decode(&code, in_i8().scale(6.0), &floats), decode(&code, in_i8().scale(0.001), &llrs));
 }

@@ -44,7 +44,7 @@ proptest! {
         most in prop_oneof![Just(1), Just(4), Just(127)], input in 0..4, size in 2..=100usize, seed: u64,
     ) {
         let backends = Backend::available();
-        let options = DecoderOptions::new().precision(PRECISIONS[precision]).backend(backends[backend % backends.len()]);
+        let options = saturating(PRECISIONS[precision]).backend(backends[backend % backends.len()]);
         let options = options.list(list).adaptive(adaptive && list > 1 && code.crc().is_some());
         let decoder = Decoder::new(&code, options).ok().filter(|decoder| decoder.operations() * (list as u64) < 1_000_000);
         let Some(decoder) = decoder else { return Ok(()) };

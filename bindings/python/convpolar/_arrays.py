@@ -37,11 +37,25 @@ def llr_type(llrs: NDArray[Any]) -> np.dtype[Any]:
     raise TypeError(f"LLRs must be floats or signed integers, not {llrs.dtype}")
 
 
-def flat_llrs(llrs: NDArray[Any]) -> NDArray[Any]:
-    """A view if the layout and type allow it, and otherwise a copy."""
+def _narrow(frames: NDArray[Any]) -> NDArray[Any]:
+    """Whole numbers of shape (count, N, lanes), within 16 bits.
+
+    A few that do not fit are clipped. If the typical one is large too, the frame is first divided to make it 1024.
+    """
+    is_wide = ((frames > 32768) | (frames < -32768)).any(axis=1, keepdims=True)
+    if is_wide.any():
+        sizes = np.sort(np.abs(frames.astype(np.float64)), axis=1)
+        middle = ((sizes == 0).sum(axis=1, keepdims=True) + sizes.shape[1] - 1) // 2
+        median = np.take_along_axis(sizes, middle, axis=1)
+        frames = np.rint(frames / np.where(is_wide & (median > 2048), median / 1024, 1))
+    return np.clip(frames, -32767, 32767)
+
+
+def flat_llrs(llrs: NDArray[Any], lanes: int = 1, may_divide: bool = False) -> NDArray[Any]:
+    """Rows of `lanes` frames each: a view if the layout and type allow it, and otherwise a copy."""
     dtype = llr_type(llrs)
     if dtype.kind == "i" and llrs.dtype.itemsize > 2:
-        llrs = np.clip(llrs, -32767, 32767)
+        llrs = _narrow(llrs.reshape(len(llrs), -1, lanes)) if may_divide else np.clip(llrs, -32767, 32767)
     return np.require(llrs, dtype, ["C", "A"]).reshape(-1)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -41,7 +42,8 @@ class Decoder:
     width: how many inputs are decided together.
     list_size: how many paths are kept, from 1 to 64.
     adaptive: use lists only on the frames that fail the CRC without them.
-    scale: what float LLRs are multiplied by for "i16" (default 256) and "i8" (default 6).
+    scale: what float LLRs are multiplied by for "i16" and "i8". Without it they get 256 and 6, and a frame of
+        floats or integers that is far from the range of the precision is brought into it.
     backend: "auto", "avx512", "avx2", "portable" or "reference".
     threads: the most threads that one call uses; 0 is all cores.
     """
@@ -77,9 +79,10 @@ class Decoder:
     def decode(self, llrs: ArrayLike) -> NDArray[np.uint8]:
         """Decodes LLRs of shape (..., N) to message bits of shape (..., K).
 
-        Arrays in C order of float32, float64, int16 or int8 are not copied. Integers are never scaled.
+        Arrays in C order of float32, float64, int16 or int8 are not copied.
         """
-        return self.decode_with_status(llrs)[0]
+        frames = _arrays.with_last_axes("llrs", llrs, self.code.length)
+        return self._run(self._native.decode, frames, frames.shape[:-1], 1, np.uint8, np.bool_)[0]
 
     def decode_with_status(self, llrs: ArrayLike) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
         """Also tells, in shape (...), which frames pass the CRC. Without a CRC all do."""
@@ -109,9 +112,13 @@ class Decoder:
         rows = llrs.reshape(items, self.code.length * frames_each)
         messages, crc_ok = np.empty((items, dimension), bit_type), np.zeros(items, flag_type)
         step = max(1, self._frames_between_interrupts() // frames_each)
+        finds_scale = self._options.scale is None and self._options.metric == "max-log"
         for start in range(0, items, step):
             part = slice(start, start + step)
-            decode(start * frames_each, _arrays.flat_llrs(rows[part]), messages[part].reshape(-1), crc_ok[part])
+            flat = _arrays.flat_llrs(rows[part], frames_each, finds_scale)
+            if start == 0 and self._options.scale is not None and (warning := self._native.warning(flat)):
+                warnings.warn(warning, stacklevel=3)
+            decode(start * frames_each, flat, messages[part].reshape(-1), crc_ok[part])
         return messages.reshape(*leading, dimension), crc_ok.reshape(leading)
 
     def _frames_between_interrupts(self) -> int:

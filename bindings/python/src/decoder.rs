@@ -66,6 +66,16 @@ impl Decoder {
         (self.0.options().backend.to_string(), self.0.options().scale, self.0.operations(), self.0.memory())
     }
 
+    fn warning(&self, llrs: Llrs) -> Outcome<Option<String>> {
+        let warning = match &llrs {
+            Llrs::I8(array) => self.0.warning(array.as_slice()?),
+            Llrs::F32(array) => self.0.warning(array.as_slice()?),
+            Llrs::I16(array) => self.0.warning(array.as_slice()?),
+            Llrs::F64(array) => self.0.warning(array.as_slice()?),
+        };
+        Ok(warning.map(|warning| warning.to_string()))
+    }
+
     fn decode(
         &self,
         py: Python<'_>,

@@ -30,21 +30,28 @@ impl Arguments {
             return Err(failure!("--crc-status needs a code with a CRC"));
         }
         let mut reader = self.files.reader(Content::Llrs, code.length())?;
-        let mut options = self.decoder.options();
-        if reader.holds_integers() && options.precision != Precision::F32 {
-            options.scale = options.scale.or(Some(1.0));
-        }
+        let options = self.decoder.options();
+        let is_quantised = reader.holds_integers() && options.precision != Precision::F32 && options.scale.is_none();
         let decoder = Decoder::new(&code, options)?;
         let mut writer = self.files.writer(code.dimension())?;
         let status_file = |path: &PathBuf| FrameWriter::create(path, Format::of(path, None, "it another name")?, 1);
         let mut status_writer = self.crc_status.as_ref().map(status_file).transpose()?;
 
         let (mut llrs, mut messages, mut crc_ok) = (Vec::new(), Vec::new(), Vec::new());
-        let (progress, mut total, mut failed) = (spinner("decoding".into()), 0, 0);
+        let (progress, mut total, mut failed, mut has_warned) = (spinner("decoding".into()), 0, 0, false);
         while let frames @ 1.. = reader.read(chunk(&code), &mut llrs)? {
             messages.resize(frames * code.dimension(), 0);
             crc_ok.resize(frames, false);
-            decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok)?;
+            if is_quantised {
+                let llrs: Vec<i16> = llrs.chunks(code.length()).flat_map(narrow).collect();
+                decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok)?;
+            } else {
+                decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok)?;
+            }
+            if !has_warned && let Some(warning) = decoder.warning(&llrs) {
+                progress.suspend(|| note(&format!("warning: {warning}")));
+                has_warned = true;
+            }
             progress.suspend(|| writer.write(frames, &messages))?;
             status_writer.iter_mut().try_for_each(|writer| writer.write(frames, bytemuck::cast_slice(&crc_ok)))?;
             (total, failed) = (total + frames, failed + crc_ok.iter().filter(|&&ok| !ok).count());
@@ -64,4 +71,17 @@ impl Arguments {
         }
         Ok(())
     }
+}
+
+/// A frame of whole numbers in 16 bits. A few that do not fit are clipped. If the typical one is
+/// large too, the frame is first divided to make it 1024.
+fn narrow(frame: &[f32]) -> impl Iterator<Item = i16> {
+    let mut divisor = 1.0;
+    if frame.iter().any(|llr| llr.abs() > 32768.0) {
+        let mut sizes: Vec<f32> = frame.iter().map(|llr| llr.abs()).filter(|&size| size > 0.0).collect();
+        let middle = (sizes.len() - 1) / 2;
+        let median = *sizes.select_nth_unstable_by(middle, f32::total_cmp).1;
+        divisor = if median > 2048.0 { median / 1024.0 } else { 1.0 };
+    }
+    frame.iter().map(move |llr| (llr / divisor).round_ties_even().clamp(-32767.0, 32767.0) as i16)
 }

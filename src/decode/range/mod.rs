@@ -1,0 +1,172 @@
+//! Finds the scale of each frame, for a decoder whose scale is not set.
+//!
+//! Max-log does not depend on a common factor of a frame's LLRs, but lanes do: large LLRs saturate
+//! in sums, and small ones are rounded to 0. So the sizes of a [`sample`] of each frame are compared
+//! with the [`usual`] ones for the code. A frame near those keeps the default scale, and any other
+//! gets the scale that brings it to them.
+//!
+//! Only ranks are used, and zeros and infinities have none, so a few odd values change nothing.
+
+mod sample;
+mod usual;
+
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, MAX_LLR};
+
+use self::sample::{Sample, Shortcut, Size};
+use self::usual::Usual;
+use crate::{Code, Precision, Warning};
+
+/// Evaluates `$work` with `$llrs` as a slice of its own type.
+macro_rules! typed {
+    ($llrs:ident => $work:expr) => {
+        match $llrs {
+            Llrs::F32($llrs) => $work,
+            Llrs::F64($llrs) => $work,
+            Llrs::I16($llrs) => $work,
+            Llrs::I8($llrs) => $work,
+        }
+    };
+}
+
+/// One or more frames of a call, up to a group.
+#[derive(Clone, Copy)]
+pub(super) struct Frames<'a> {
+    pub llrs: Llrs<'a>,
+    pub count: usize,
+    pub length: usize,
+    pub is_lane_major: bool,
+}
+
+impl Frames<'_> {
+    /// The index of the first LLR of `frame`, and the distance from each to the next.
+    fn place(self, frame: usize) -> (usize, usize) {
+        if self.is_lane_major { (frame, GROUP) } else { (frame * self.length, 1) }
+    }
+
+    /// Whether nothing of `frame` reaches the decoder: times `scale`, every LLR is 0 in `precision`.
+    #[inline]
+    pub fn is_blank(self, frame: usize, scale: f32, precision: Precision) -> bool {
+        let ((first, stride), llrs) = (self.place(frame), self.llrs);
+        let most = if precision == Precision::F32 { 0.0 } else { 0.5 };
+        // Codes are punctured at their start, so the end is the likelier place for a value.
+        typed!(llrs => (0..self.length).rev().all(|position| llrs[first + position * stride].size() * scale <= most))
+    }
+}
+
+/// The sizes of LLRs that suit a code and a precision, after the default scale.
+pub(super) struct Range {
+    usual: Usual,
+    precision: Precision,
+    default_scale: f32,
+    /// A frame is too large if its low quantile is above `low` and its median above `median`, or if
+    /// its low quantile is above `ceiling`.
+    low: f32,
+    median: f32,
+    ceiling: f32,
+    /// A frame of floats is too small if its high quantile is below this. `f32` rounds none to 0.
+    floor: f32,
+    for_floats: Shortcut,
+    for_integers: Shortcut,
+}
+
+/// The largest LLR that a precision holds.
+fn largest(precision: Precision) -> f32 {
+    match precision {
+        Precision::F32 => MAX_LLR,
+        Precision::I16 => i16::MAX.into(),
+        Precision::I8 => i8::MAX.into(),
+    }
+}
+
+impl Range {
+    pub fn new(code: &Code, precision: Precision, default_scale: f32) -> Self {
+        let (length, usual) = (code.length(), Usual::new(code.dimension() as f64 / code.length() as f64));
+        // The limits are found for `i8`, where true LLRs have a scale of 6, and a scale from 2 to 12
+        // costs less than 0.05 dB. Short codes add up fewer LLRs, and are used on cleaner channels.
+        let short = 10_f32.powf(2.0 / (length as f32).sqrt() - 1.0 / 16.0).clamp(1.0, 2.0);
+        let step = short * largest(precision) / largest(Precision::I8);
+        let (low, median, ceiling) = (10.5 * usual.low * step, 10.5 * usual.median * step, 42.0 * step);
+        let floor = if precision == Precision::F32 { 0.0 } else { (4.2 * usual.high).min(13.0) };
+        let shortcut = |scale: f32| Shortcut::new(length, &usual, low.min(ceiling) / scale, floor / scale);
+        let (for_floats, for_integers) = (shortcut(default_scale), shortcut(1.0));
+        Self { usual, precision, default_scale, low, median, ceiling, floor, for_floats, for_integers }
+    }
+
+    /// Changes the scales of the frames that are out of range, and returns whether there were any.
+    /// `scales` has an entry for each frame, which is what its type gets by default.
+    #[inline]
+    pub fn adjust(&self, set: InstructionSet, frames: Frames<'_>, scales: &mut [f32]) -> bool {
+        let llrs = frames.llrs;
+        typed!(llrs => set.vectorised(
+            #[inline(always)]
+            || self.adjust_typed(llrs, frames, scales)
+        ))
+    }
+
+    #[inline(always)]
+    fn adjust_typed<T: Size>(&self, llrs: &[T], frames: Frames<'_>, scales: &mut [f32]) -> bool {
+        let shortcut = if T::IS_FLOAT { &self.for_floats } else { &self.for_integers };
+        let mut doubtful = shortcut.doubtful(llrs, frames);
+        let mut any = false;
+        while doubtful != 0 {
+            let frame = doubtful.trailing_zeros() as usize;
+            doubtful &= doubtful - 1;
+            if let Some(scale) = self.scale_of(llrs, frames, frame, scales[frame]) {
+                (scales[frame], any) = (scale, true);
+            }
+        }
+        any
+    }
+
+    /// The scale for a frame that is out of range at `scale`.
+    #[inline(always)]
+    fn scale_of<T: Size>(&self, llrs: &[T], frames: Frames<'_>, frame: usize, scale: f32) -> Option<f32> {
+        let (sample, usual) = (Sample::new(llrs, frames, frame)?, &self.usual);
+        let is_above = |share: f32, limit: f32| sample.quantile_is_above(share, limit / scale);
+        let is_too_large = is_above(usual.low_share, self.low) && is_above(0.5, self.median)
+            || is_above(usual.low_share, self.ceiling);
+        // At the highest rates, the usual LLRs are themselves near the limit of `i8`.
+        let target = self.default_scale * (4.0 / usual.median).min(1.0);
+        // Two quantiles each suggest a scale. The one that changes less is the safer.
+        let found = if is_too_large && self.can_saturate(llrs, frames, frame, scale) {
+            let [low, median] = sample.quantiles([usual.low_share, 0.5]);
+            (target * usual.low / low).max(target * usual.median / median).min(scale)
+        } else if T::IS_FLOAT && !is_above(usual.high_share, self.floor) {
+            let [median, high] = sample.quantiles([0.5, usual.high_share]);
+            (target * usual.median / median).min(target * usual.high / high).clamp(scale, 1e38)
+        } else {
+            return None;
+        };
+        // A power of two changes no digit of a float.
+        const EXPONENT: u32 = 0xFF << 23;
+        let found = found.max(f32::MIN_POSITIVE);
+        Some(if self.precision == Precision::F32 { f32::from_bits(found.to_bits() & EXPONENT) } else { found })
+    }
+
+    /// Whether all the LLRs of a frame add up to more than the precision holds.
+    #[inline(always)]
+    fn can_saturate<T: Size>(&self, llrs: &[T], frames: Frames<'_>, frame: usize, scale: f32) -> bool {
+        let ((first, stride), mut sum) = (frames.place(frame), 0.0);
+        (0..frames.length).any(|position| {
+            sum += llrs[first + position * stride].size() * scale;
+            sum > largest(self.precision)
+        })
+    }
+}
+
+/// The warning for a scale that ruins most of the LLRs that are neither 0 nor infinite. Up to about a
+/// thousand are looked at.
+pub(super) fn warning(llrs: Llrs<'_>, scale: f32, precision: Precision) -> Option<Warning> {
+    let (mut count, mut saturated, mut lost) = (0, 0, 0);
+    let mut look_at = |size: f32| {
+        if size > 0.0 && size.is_finite() {
+            count += 1;
+            saturated += usize::from(size * scale > largest(precision) + 1.0);
+            lost += usize::from(size * scale <= 0.5);
+        }
+    };
+    // An odd step meets every position of frames whose length is a power of two.
+    typed!(llrs => llrs.iter().step_by((llrs.len() / 1024) | 1).for_each(|llr| look_at(llr.size())));
+    let most = |part: usize, warning| (2 * part > count).then_some(warning);
+    most(saturated, Warning::ScaleTooLarge).or(most(lost, Warning::ScaleTooSmall))
+}

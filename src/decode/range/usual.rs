@@ -1,0 +1,37 @@
+//! The sizes of true LLRs on the Gaussian channel where a code of some rate begins to work.
+
+/// Three quantiles of those sizes. A *share* is the part of all sizes that is below a quantile.
+pub(super) struct Usual {
+    /// The weak LLRs, which are those that a decoder corrects. There are fewer at higher rates.
+    pub low_share: f32,
+    pub low: f32,
+    pub median: f32,
+    /// The strong LLRs, which carry the message. There are fewer at lower rates.
+    pub high_share: f32,
+    pub high: f32,
+}
+
+impl Usual {
+    pub fn new(rate: f64) -> Self {
+        // A fit to the Eb/N0 at which codes of length 1024 fail in a few frames of a hundred.
+        let decibels = 1.3 + 1.6 * rate + 3.4 * rate.powi(4);
+        let mean = (4.0 * rate * 10_f64.powf(decibels / 10.0)).max(0.17);
+        let low_share = ((1.0 - rate) / 2.0).clamp(1.0 / 16.0, 0.25);
+        let high_share = (1.0 - rate / 2.0).clamp(0.75, 15.0 / 16.0);
+        let [low, median, high] = [low_share, 0.5, high_share].map(|share| quantile(mean, share) as f32);
+        Self { low_share: low_share as f32, low, median, high_share: high_share as f32, high }
+    }
+}
+
+/// A quantile of the size of a normal variable whose variance is twice its mean, as an LLR's is.
+fn quantile(mean: f64, share: f64) -> f64 {
+    let deviation = (2.0 * mean).sqrt();
+    let normal =
+        |llr: f64| (-0.5 * ((llr - mean) / deviation).powi(2)).exp() / deviation / std::f64::consts::TAU.sqrt();
+    let (step, mut size, mut below) = (deviation / 100.0, 0.0, 0.0);
+    while below < share {
+        below += step * (normal(size + step / 2.0) + normal(-size - step / 2.0));
+        size += step;
+    }
+    size
+}
