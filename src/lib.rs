@@ -38,6 +38,7 @@ mod metric;
 mod names;
 mod reference;
 mod simulate;
+mod warning;
 
 pub use backend::{Backend, Precision};
 pub use channel::{Channel, Source};
@@ -50,6 +51,7 @@ pub use error::{Error, Result};
 pub use metric::Metric;
 pub use reference::Reference;
 pub use simulate::{Point, Report, Simulation, Stop};
+pub use warning::Warning;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rust.md")]
