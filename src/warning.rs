@@ -1,5 +1,7 @@
 //! Input that is valid, but is probably not what the caller meant.
 
+use crate::Crc;
+
 /// A doubt about an input that was accepted. Nothing is changed because of it.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -10,4 +12,30 @@ pub enum Warning {
     /// At the scale that was set, most LLRs are rounded to 0.
     #[error("at the scale that was set, most LLRs are rounded to 0; without a scale, the decoder finds one that suits")]
     ScaleTooSmall,
+    /// The order fits the circuit far better from its other end.
+    #[error("the order fits the circuit far better backwards: it may run the other way")]
+    LeastReliableFirst,
+    /// The frozen inputs are the reliable ones.
+    #[error("the frozen inputs are the reliable ones: frozen and information inputs may be swapped")]
+    InformationSet,
+    /// The frozen set lacks input 0, but has input 1.
+    #[error("input 1 is frozen but input 0, the least reliable, is not: the indices may count from 1")]
+    OneBased,
+    /// The set or order fits the circuit far better with the base-b digits of each index reversed.
+    #[error("the indices fit the circuit far better with their bits reversed: they may be in the other bit order")]
+    BitReversed,
+    /// The set or order fits the circuit of depth 1 far better than this one.
+    #[error("the indices fit depth 1 far better than this circuit: they may be meant for a plain polar code")]
+    DepthOne,
+    /// The CRC's polynomial is a well-known one as it is written without its leading term.
+    #[error(
+        "the CRC {given} has {} bits, as a polynomial includes its leading term; for the usual CRC of {} bits, give {:#x}",
+        .given.bits(), .usual.bits(), .usual.polynomial()
+    )]
+    CrcWithoutLeadingTerm {
+        /// The CRC in use.
+        given: Crc,
+        /// The one that was probably meant.
+        usual: Crc,
+    },
 }

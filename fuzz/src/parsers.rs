@@ -12,7 +12,7 @@ use crate::numbers;
 /// All frames, as bits of floats, read `chunk` at a time.
 fn read(bytes: &[u8], format: Format, content: Content, width: usize, chunk: usize) -> Option<Vec<u32>> {
     let mut reader =
-        FrameReader::new(String::new(), Box::new(Cursor::new(bytes.to_vec())), format, content, width).ok()?;
+        FrameReader::new(String::new(), Box::new(Cursor::new(bytes.to_vec())), format, None, content, width).ok()?;
     let (mut all, mut values) = (Vec::new(), Vec::new());
     while let frames @ 1.. = reader.read(chunk, &mut values).ok()? {
         assert!(frames <= chunk && values.len() == frames * width);
@@ -63,8 +63,10 @@ pub fn binary(bytes: &[u8]) {
         let values = read(&file, Format::Npy, content, width, 1000);
         assert_eq!(read(&file, Format::Npy, content, width, 1), values);
         assert!(values.is_none() || read(&file[..file.len() - 1], Format::Npy, content, width, 5).is_none());
-        let _ = indices::parse_frozen(Box::new(Cursor::new(file)), "npy", 8);
+        let _ = indices::parse_set(Box::new(Cursor::new(file)), "npy", 8, Default::default());
     }
+    let mat = [&[b' '; 124][..], b"\0\x01IM", bytes].concat();
+    assert_eq!(read(&mat, Format::Mat, content, width, 1), read(&mat, Format::Mat, content, width, 1000));
 }
 
 pub fn indices(bytes: &[u8]) {
@@ -74,15 +76,15 @@ pub fn indices(bytes: &[u8]) {
             && indices.iter().collect::<std::collections::HashSet<_>>().len() == indices.len()
     };
     for extension in ["txt", "pc"] {
-        if let Ok(order) = indices::parse_order(input(bytes), extension, 2) {
+        if let Ok(order) = indices::parse_order(input(bytes), extension, 2, Default::default()) {
             assert!(is_distinct_below(&order, order.len()));
             let written = indices::format_order(&order, Channel::Bsc, Some(0.1));
-            assert_eq!(indices::parse_order(input(written.as_bytes()), "pc", 2).unwrap(), order);
+            assert_eq!(indices::parse_order(input(written.as_bytes()), "pc", 2, Default::default()).unwrap(), order);
         }
     }
     for inputs in [2, 4, 16] {
         assert!(
-            indices::parse_frozen(input(bytes), "txt", inputs)
+            indices::parse_set(input(bytes), "txt", inputs, Default::default())
                 .map_or(true, |frozen| is_distinct_below(&frozen, inputs))
         );
     }

@@ -3,7 +3,7 @@
 use convpolar_lanes::bits::set_bits;
 
 use crate::error::ensure;
-use crate::{Error, Result};
+use crate::{Error, Result, Warning};
 
 /// A CRC as 3GPP TS 38.212 computes it: the first message bit is the highest coefficient, and the
 /// remainder is appended highest coefficient first, with no initial value, reflection or final XOR.
@@ -25,6 +25,25 @@ const NAMED: [(&str, u64); 7] = [
     ("crc32", 0x1_04C1_1DB7),
 ];
 
+/// Other generators that catalogues of CRCs list, there without the leading term.
+const WELL_KNOWN: [u64; 15] = [
+    0x107,
+    0x11D,
+    0x12F,
+    0x131,
+    0x19B,
+    0x1D5,
+    0x633,
+    0x180F,
+    0xC599,
+    0x1_3D65,
+    0x1_8005,
+    0x1_8BB7,
+    0x15D_6DCB,
+    0x1_1EDC_6F41,
+    0x1_8141_41AB,
+];
+
 impl Crc {
     /// The CRC whose generator has bit `i` of `polynomial` as its coefficient of `x^i`.
     pub fn new(polynomial: u64) -> Result<Self> {
@@ -41,6 +60,21 @@ impl Crc {
     /// The bits that it adds.
     pub fn bits(&self) -> usize {
         self.polynomial.ilog2() as usize
+    }
+
+    /// A warning if this is a well-known generator less its leading term.
+    pub(crate) fn warning(self) -> Option<Warning> {
+        let known = NAMED.map(|(_, polynomial)| polynomial).into_iter().chain(WELL_KNOWN);
+        let usual = known
+            .map(|polynomial| Self { polynomial })
+            .find(|crc| crc.polynomial ^ (1 << crc.bits()) == self.polynomial)?;
+        Some(Warning::CrcWithoutLeadingTerm { given: self, usual })
+    }
+
+    /// The CRC for a summary, which always shows its length. A name has the length in it.
+    pub(crate) fn summary(self) -> String {
+        let is_named = NAMED.iter().any(|&(_, polynomial)| polynomial == self.polynomial);
+        if is_named { self.to_string() } else { format!("{}-bit CRC {self}", self.bits()) }
     }
 
     /// A divider for blocks of `length` bits, the CRC included.

@@ -1,6 +1,7 @@
 //! The code file: JSON that fixes a code for good.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
 
 use super::{Boundary, Circuit, Code, Kernel};
 use crate::error::ensure;
@@ -28,7 +29,7 @@ struct CodeFile {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     systematic: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    design: Option<serde_json::Value>,
+    design: Option<Value>,
     frozen: Vec<usize>,
 }
 
@@ -48,8 +49,7 @@ impl Code {
     /// Reads a code file.
     pub fn from_json(text: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
-        check_format("code file", text, FORMAT)?;
-        serde_json::from_str::<CodeFile>(text).map_err(|e| Error::Format(format!("bad code file: {e}")))?.code()
+        CodeFile::parse(text).or_else(|error| CodeFile::parse_loosely(text, error))?.code()
     }
 
     /// The code file.
@@ -58,7 +58,49 @@ impl Code {
     }
 }
 
+/// Turns 3.0 into 3, also in a list, and tells whether anything changed.
+fn make_whole(value: &mut Value) -> bool {
+    if let Value::Array(values) = value {
+        return values.iter_mut().map(make_whole).filter(|&has_changed| has_changed).count() > 0;
+    }
+    let whole = value.as_f64().filter(|&number| value.is_f64() && number == f64::from(number as u32));
+    whole.map(|number| *value = (number as u32).into()).is_some()
+}
+
 impl CodeFile {
+    fn parse(text: &str) -> Result<Self> {
+        check_format("code file", text, FORMAT)?;
+        serde_json::from_str(text).map_err(|e| Error::Format(format!("bad code file: {e}")))
+    }
+
+    /// A second try at a file that gave `error`. It takes 3.0 for 3, as programs write it that
+    /// have only floats, and names a field of the wrong type.
+    fn parse_loosely(text: &str, error: Error) -> Result<Self> {
+        let Ok(Value::Object(mut fields)) = serde_json::from_str(text) else { return Err(error) };
+        let mut has_changed = false;
+        for (_, value) in fields.iter_mut().filter(|(name, _)| *name != "design") {
+            has_changed |= make_whole(value);
+        }
+        if fields.get("format").is_some_and(|format| *format == FORMAT) {
+            for (name, value) in &fields {
+                let is_list_of =
+                    |is_item: fn(&Value) -> bool| value.as_array().is_some_and(|all| all.iter().all(is_item));
+                let (fits, expected) = match name.as_str() {
+                    "length" | "crc" | "kernel" if value.is_null() => continue,
+                    "breadth" | "depth" | "steps" | "length" => (value.is_u64(), "a whole number"),
+                    "frozen" => (is_list_of(Value::is_u64), "a list of indices"),
+                    "kernel" => (is_list_of(Value::is_string), "a list of strings"),
+                    "boundary" | "crc" => (value.is_string(), "a string"),
+                    "systematic" => (value.is_boolean(), "true or false"),
+                    _ => continue,
+                };
+                ensure!(fits || has_changed, Format, "{error}; {name:?} must be {expected}");
+                ensure!(fits, Format, "bad code file: {name:?} must be {expected}");
+            }
+        }
+        if has_changed { Self::parse(&Value::Object(fields).to_string()) } else { Err(error) }
+    }
+
     fn code(self) -> Result<Code> {
         let Self { format, breadth, depth, steps, .. } = self;
         ensure!(format == FORMAT, Format, "this code has format {format}, but this version reads format {FORMAT}");

@@ -109,6 +109,10 @@ impl Code {
         self.systematic
     }
 
+    pub(crate) fn is_designed(&self) -> bool {
+        self.design.is_some()
+    }
+
     pub(crate) fn is_frozen(&self) -> &[bool] {
         &self.is_frozen
     }
@@ -128,7 +132,7 @@ impl std::fmt::Display for Code {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, "{} ({},{})", self.circuit, self.length(), self.dimension())?;
         if let Some(crc) = self.crc {
-            write!(formatter, " {crc}")?;
+            write!(formatter, " {}", crc.summary())?;
         }
         formatter.write_str(if self.systematic { " systematic" } else { "" })
     }

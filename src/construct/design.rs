@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::{erasure, monte_carlo};
+use super::{erasure, misreading, monte_carlo};
 use crate::code::{Circuit, Code, Crc, mark};
 use crate::error::ensure;
 use crate::names::named_enum;
-use crate::{Channel, Result};
+use crate::{Channel, Result, Warning};
 
 named_enum! {
     /// How the inputs are ranked.
@@ -147,6 +147,13 @@ impl Design {
             code = code.with_crc(crc)?;
         }
         if self.systematic { code.with_systematic() } else { Ok(code) }
+    }
+
+    /// Doubts about the code that [`build_from_order`](Self::build_from_order) makes of `order`:
+    /// whether the order fits far better if it is read in another way, and whether the CRC lacks
+    /// its leading term. It fails where that would.
+    pub fn order_warnings(&self, order: &[usize]) -> Result<Vec<Warning>> {
+        Ok(misreading::of_order(&self.build_from_order(order)?, order))
     }
 
     fn information(&self) -> usize {

@@ -16,6 +16,25 @@ impl Circuit {
     pub fn ln_first_error(&self, probability: f64) -> Result<Vec<f64>> {
         let valid = probability > 0.0 && probability <= 0.5;
         ensure!(valid, Parameter, "flip probability {probability} must be above 0 and at most 0.5");
+        let (mut clean_so_far, mut logs) = (0.0, Vec::with_capacity(self.length()));
+        for [clean, wrong] in self.error_costs(probability)? {
+            let total = Metric::Exact.sum(clean, wrong);
+            logs.push(clean_so_far + total - wrong);
+            clean_so_far += total - clean;
+        }
+        Ok(logs)
+    }
+
+    /// For each of the first N inputs, −log2 of the chance that a BSC's errors are 0 at it if they
+    /// are 0 before it. Like entropies, these polarize to 0 or 1 and keep their mean, which is `mean`.
+    pub(super) fn uncertainties(&self, mean: f64) -> Result<Vec<f64>> {
+        let bits = |[clean, wrong]: [f64; 2]| (clean - Metric::Exact.sum(clean, wrong)) / std::f64::consts::LN_2;
+        Ok(self.error_costs(1.0 - (-mean).exp2())?.into_iter().map(bits).collect())
+    }
+
+    /// For each of the first N inputs, the costs of no error and of an error at it, given none
+    /// before it. A contraction drops constant factors, so only their difference has a meaning.
+    fn error_costs(&self, probability: f64) -> Result<Vec<[f64; 2]>> {
         let plan = plans::genie(self)?;
         // All nodes of a level see the same channel, so one stands for all. After shortening there
         // are two kinds: the nodes below `live_wires % nodes` have one more transmitted output.
@@ -23,7 +42,7 @@ impl Circuit {
         let mut tables = vec![[Vec::new(), Vec::new()]; self.steps()];
         let noisy = vec![-(-probability).ln_1p(), -probability.ln()];
         tables.push(if kinds == 2 { [vec![0.0, NEVER], noisy] } else { [noisy, Vec::new()] });
-        let (mut clean_so_far, mut logs) = (0.0, Vec::with_capacity(self.inputs()));
+        let mut costs = Vec::with_capacity(self.inputs());
         for op in &plan.ops {
             let (level, nodes) = (op.level(), plan.shape.nodes(op.level()));
             if let Action::Contract { cone, .. } = op.action {
@@ -34,15 +53,11 @@ impl Circuit {
                     tables[level][kind] = contract(&plan.cones[cone as usize].1, children.collect());
                 }
             } else {
-                // A contraction drops constant factors, so each table gives a conditional probability.
-                let root = &tables[0][0];
-                let total = Metric::Exact.sum(root[0], root[1]);
-                logs.push(clean_so_far + total - root[1]);
-                clean_so_far += total - root[0];
+                costs.push([tables[0][0][0], tables[0][0][1]]);
             }
         }
-        logs.truncate(self.live_wires());
-        Ok(logs)
+        costs.truncate(self.live_wires());
+        Ok(costs)
     }
 
     /// log10 of the paper's P_U: the sum of the `dimension` smallest [P_U(i)](Self::ln_first_error).

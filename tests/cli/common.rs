@@ -58,6 +58,15 @@ impl Folder {
         succeeded(self.command(arguments).output().unwrap())
     }
 
+    /// The warnings of a run that must succeed, one on each line.
+    #[track_caller]
+    pub fn warnings(&self, arguments: &str) -> String {
+        let output = self.command(arguments).output().unwrap();
+        let text = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success() && text.lines().all(|line| line.starts_with("warning: ")), "{text}");
+        text
+    }
+
     /// Runs what must fail with all of `causes` in its message.
     #[track_caller]
     pub fn fails(&self, arguments: &str, causes: &[&str]) {

@@ -2,8 +2,10 @@
 
 mod coding;
 mod common;
+mod conventions;
 mod indices;
 mod manual;
+mod matlab;
 mod published;
 mod reports;
 #[cfg(target_os = "linux")]

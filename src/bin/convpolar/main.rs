@@ -4,6 +4,7 @@ mod chart;
 mod commands;
 mod failure;
 mod files;
+mod import;
 mod numbers;
 mod options;
 mod signals;

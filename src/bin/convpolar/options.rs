@@ -8,7 +8,7 @@ use convpolar::{
 };
 
 use crate::failure::{At, Outcome, failure};
-use crate::files::{indices, json};
+use crate::import::{self, Import};
 use crate::numbers::count;
 
 #[derive(Args)]
@@ -41,7 +41,7 @@ impl CircuitOptions {
 }
 
 /// The names of all that `--code` takes the place of.
-const DESIGN_OPTIONS: [&str; 14] = [
+const DESIGN_OPTIONS: [&str; 19] = [
     "breadth",
     "depth",
     "length",
@@ -56,6 +56,11 @@ const DESIGN_OPTIONS: [&str; 14] = [
     "design_frames",
     "reliability",
     "frozen",
+    "information",
+    "least_reliable_first",
+    "one_based",
+    "bit_reversed",
+    "variable",
 ];
 
 #[derive(Args)]
@@ -87,12 +92,8 @@ pub struct CodeOptions {
     /// The frames that the Monte Carlo design samples [default: up to 32768]
     #[arg(long, value_name = "F", value_parser = count)]
     design_frames: Option<u64>,
-    /// Take the order of the inputs, most reliable first, from a list or a .pc file
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["frozen", "design", "method", "design_seed", "design_frames"])]
-    reliability: Option<PathBuf>,
-    /// Take the frozen inputs from a list of indices, or from N flags where 1 is frozen
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["design", "method", "design_seed", "design_frames"])]
-    frozen: Option<PathBuf>,
+    #[command(flatten)]
+    import: Import,
 }
 
 /// A code, and where it came from.
@@ -107,15 +108,16 @@ pub struct Built {
 
 impl CodeOptions {
     pub fn files(&self) -> Vec<&Path> {
-        self.reliability.iter().chain(&self.frozen).map(PathBuf::as_path).collect()
+        self.import.file().into_iter().collect()
     }
 
     /// Builds the code. `check` is shown one like it first, to refuse it before the design has
     /// taken its time.
     pub fn build(&self, check: impl Fn(&Code) -> Outcome) -> Outcome<Built> {
         let circuit = self.circuit.circuit()?;
-        if let Some(path) = &self.frozen {
+        if let Some(path) = self.import.set_file() {
             let code = self.with_frozen(circuit, path)?;
+            self.import.report(&code.warnings());
             return Ok(Built {
                 code,
                 origin: format!("frozen set from {}", path.display()),
@@ -129,9 +131,10 @@ impl CodeOptions {
             design = design.crc(crc);
         }
         let stand_in = design.build_from_order(&(0..inputs).collect::<Vec<_>>())?;
-        if let Some(path) = &self.reliability {
-            let mut order = indices::read_order(path, stand_in.length())?;
+        if let Some(path) = &self.import.reliability {
+            let mut order = self.import.read_order(path, stand_in.circuit())?;
             let code = design.build_from_order(&order).at(path.display())?;
+            self.import.report(&design.order_warnings(&order)?);
             order.retain(|&input| input < inputs);
             return Ok(Built {
                 code,
@@ -150,18 +153,23 @@ impl CodeOptions {
         }
         let (point, unit) = (design.chosen_point(), if self.channel.is_in_db() { " dB" } else { "" });
         let origin = format!("designed by {} for {} at {point}{unit}", self.method, self.channel);
-        let _spinner = crate::table::spinner(format!("designing {stand_in}"));
+        let spinner = crate::table::spinner(format!("designing {stand_in}"));
         let (code, order) = design.build_with_order()?;
+        drop(spinner);
+        self.import.report(&code.warnings());
         Ok(Built { code, origin, order: Some(order), design_point: Some(point) })
     }
 
     fn with_frozen(&self, circuit: Circuit, path: &Path) -> Outcome<Code> {
-        let frozen = indices::read_frozen(path, circuit.inputs())?;
+        let frozen = self.import.read_frozen(path, &circuit)?;
         let mut code = Code::new(circuit, &frozen).at(path.display())?;
         code = self.crc.into_iter().try_fold(code, Code::with_crc)?;
         if let Some(wanted) = self.dimension.filter(|&wanted| wanted != code.dimension()) {
+            let crc_bits = code.crc().map_or(0, |crc| crc.bits());
+            let is_swapped = (code.length() - code.dimension()).checked_sub(2 * crc_bits) == Some(wanted);
+            let hint = if is_swapped { "; are --frozen and --information mixed up?" } else { "" };
             return Err(failure!(
-                "{}: this frozen set leaves {} message bits, but -K is {wanted}",
+                "{}: this frozen set leaves {} message bits, but -K is {wanted}{hint}",
                 path.display(),
                 code.dimension()
             ));
@@ -189,7 +197,7 @@ impl CodeSource {
     pub fn build(&self, decoder: DecoderOptions) -> Outcome<Built> {
         let Some(path) = &self.file else { return self.options.build(|code| Ok(decoder.check(code)?)) };
         Ok(Built {
-            code: json::read_code(path)?,
+            code: import::read_code(path)?,
             origin: format!("from {}", path.display()),
             order: None,
             design_point: None,

@@ -13,10 +13,10 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE", required_unless_present = "write_reliability")]
     output: Option<PathBuf>,
     /// Also write the order of all inputs, most reliable first, as a .pc file
-    #[arg(long, value_name = "FILE", conflicts_with = "frozen")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["frozen", "information"])]
     write_reliability: Option<PathBuf>,
     /// The same as --design-seed
-    #[arg(long, value_name = "S", conflicts_with_all = ["design_seed", "reliability", "frozen"])]
+    #[arg(long, value_name = "S", conflicts_with_all = ["design_seed", "reliability", "frozen", "information"])]
     seed: Option<u64>,
     #[command(flatten)]
     code: CodeOptions,

@@ -51,6 +51,7 @@ impl Arguments {
             progress.set_message(format!("decoded {total} frames"));
         }
         drop(progress);
+        reader.warning().inspect(|warning| crate::table::warn(warning));
         let axes = reader.leading_axes();
         Output::commit(
             status_writer

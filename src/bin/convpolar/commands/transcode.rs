@@ -6,18 +6,19 @@ use convpolar::{Code, GROUP};
 
 use crate::failure::Outcome;
 use crate::files::frames::{Content, Format, FrameReader};
+use crate::files::output;
 use crate::files::writer::FrameWriter;
-use crate::files::{json, output};
+use crate::import;
 
 #[derive(clap::Args)]
 pub struct Files {
     /// The code file
     #[arg(long, value_name = "FILE")]
     code: PathBuf,
-    /// .npy; text (.txt, .csv, .tsv) with a frame on each line; raw .f32, .i8 or .u8; or - for a pipe
+    /// .npy; .mat; text (.txt, .csv, .tsv) with a frame on each line; raw .f32, .i8 or .u8; or - for a pipe
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// Likewise
+    /// Likewise, but not .mat
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The format of IN, for a pipe or another extension
@@ -26,17 +27,21 @@ pub struct Files {
     /// The format of OUT, for a pipe or another extension
     #[arg(long, value_name = "FORMAT")]
     output_format: Option<Format>,
+    /// The variable to take from a .mat file that has several
+    #[arg(long, value_name = "NAME")]
+    variable: Option<String>,
 }
 
 impl Files {
     /// Checks the paths, with one more output if there is one, and reads the code.
     pub fn code(&self, also_written: Option<&PathBuf>) -> Outcome<Code> {
         output::check(&[&self.code, &self.input], also_written.into_iter().chain([&self.output]))?;
-        json::read_code(&self.code)
+        import::read_code(&self.code)
     }
 
     pub fn reader(&self, content: Content, width: usize) -> Outcome<FrameReader> {
-        FrameReader::open(&self.input, Format::of(&self.input, self.input_format, "--input-format")?, content, width)
+        let format = Format::of(&self.input, self.input_format, "--input-format")?;
+        FrameReader::open(&self.input, format, self.variable.as_deref(), content, width)
     }
 
     pub fn writer(&self, width: usize) -> Outcome<FrameWriter> {

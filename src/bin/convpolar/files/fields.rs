@@ -36,6 +36,22 @@ pub fn parenthesised(line: &str, has_decimal_commas: bool) -> Option<&str> {
     })
 }
 
+/// What in a refused row may be the cause: an empty cell, or a number with a thousands separator.
+pub fn suspect(line: &str) -> Option<String> {
+    let is_grouped = |value: &&str| {
+        let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let parts: Vec<&str> = value.trim_start_matches(['-', '+']).split(['.', ',']).collect();
+        let has_both_marks = value.contains('.') && value.contains(',');
+        has_both_marks && parts.iter().all(|part| is_digits(part)) && parts.len() == 3 && parts[1].len() == 3
+    };
+    if let Some(value) = values(line, true).find(is_grouped) {
+        return Some(format!("{} seems to have a thousands separator", super::quoted(value)));
+    }
+    let separator = [';', '\t', ','].into_iter().find(|&separator| line.contains(separator))?;
+    let mut cells = line.strip_suffix(separator).unwrap_or(line).split(separator);
+    cells.position(|cell| cell.trim().is_empty()).map(|cell| format!("cell {} is empty", cell + 1))
+}
+
 fn is_name(text: &str) -> bool {
     text.starts_with(char::is_alphabetic) && text.chars().all(|c| c.is_alphanumeric() || c == '_')
 }

@@ -3,15 +3,17 @@
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
+use super::mat::Matrix;
 use super::npy::{self, Array};
 use super::raw::{Kind, Number, fill};
 use super::text::TextFrames;
 use super::{Input, extension};
-use crate::failure::{At, Outcome, failure};
+use crate::failure::{At, Failure, Outcome, failure};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Format {
     Npy,
+    Mat,
     #[value(alias = "text")]
     Txt,
     Csv,
@@ -26,7 +28,7 @@ impl Format {
     pub fn of(path: &Path, given: Option<Self>, flag: &str) -> Outcome<Self> {
         given.or_else(|| clap::ValueEnum::from_str(&extension(path), true).ok()).ok_or_else(|| {
             failure!(
-                "{}: cannot tell the format; end the name in .npy, .txt, .csv, .tsv, .f32, .i8 or .u8, or give {flag}",
+                "{}: cannot tell the format; end the name in .npy, .mat, .txt, .csv, .tsv, .f32, .i8 or .u8, or give {flag}",
                 path.display()
             )
         })
@@ -68,6 +70,11 @@ pub struct FrameReader {
     input: FrameInput,
     /// The frames read so far.
     done: usize,
+    /// Whether all values so far were 0 or 1, and whether one was 1: then they look like bits.
+    is_binary: bool,
+    has_one: bool,
+    /// Whether the format is one that programs keep bits in, so that such LLRs are refused.
+    suits_bits: bool,
 }
 
 enum FrameInput {
@@ -92,14 +99,21 @@ impl Seek for Pipe {
 
 impl FrameReader {
     /// Opens `path`, or standard input for `-`.
-    pub fn open(path: &Path, format: Format, content: Content, width: usize) -> Outcome<Self> {
+    pub fn open(path: &Path, format: Format, variable: Option<&str>, content: Content, width: usize) -> Outcome<Self> {
         if path == Path::new("-") {
-            return Self::new("standard input".into(), Box::new(Pipe(io::stdin())), format, content, width);
+            return Self::new("standard input".into(), Box::new(Pipe(io::stdin())), format, variable, content, width);
         }
-        Self::new(path.display().to_string(), super::open(path)?, format, content, width)
+        Self::new(path.display().to_string(), super::open(path)?, format, variable, content, width)
     }
 
-    pub fn new(name: String, input: Box<dyn Input>, format: Format, content: Content, width: usize) -> Outcome<Self> {
+    pub fn new(
+        name: String,
+        input: Box<dyn Input>,
+        format: Format,
+        variable: Option<&str>,
+        content: Content,
+        width: usize,
+    ) -> Outcome<Self> {
         if width == 0 {
             return Err(failure!("{name}: a file cannot hold frames of no {content}"));
         }
@@ -110,15 +124,43 @@ impl FrameReader {
             Format::Npy => {
                 FrameInput::Npy(Array::open(input).and_then(|array| check_shape(array, content, width)).at(&name)?)
             }
+            Format::Mat => {
+                let array = Matrix::read(input, variable).and_then(|matrix| matrix.by_frames(width as u64));
+                FrameInput::Npy(array.and_then(|array| check_shape(array, content, width)).at(&name)?)
+            }
             Format::F32 => FrameInput::Raw(input, Number::little(Kind::Float, 4)),
             Format::I8 => FrameInput::Raw(input, Number::little(Kind::Signed, 1)),
             Format::U8 => FrameInput::Raw(input, Number::little(Kind::Unsigned, 1)),
         };
-        let reader = Self { name, content, width, input, done: 0 };
+        let suits_bits = match &input {
+            FrameInput::Text(_) => true,
+            FrameInput::Npy(Array { number, .. }) => {
+                number.size > 2 && (number.kind == Kind::Signed || format == Format::Mat)
+            }
+            FrameInput::Raw(..) => false,
+        };
+        let reader = Self { name, content, width, input, done: 0, is_binary: true, has_one: false, suits_bits };
         if content == Content::Llrs && reader.kind() == Kind::Unsigned {
-            return Err(failure!("{}: it holds bits or unsigned numbers, but LLRs have a sign", reader.name));
+            return Err(reader.not_llrs());
         }
         Ok(reader)
+    }
+
+    fn not_llrs(&self) -> Failure {
+        failure!("{}: it holds bits or unsigned numbers, but LLRs have a sign", self.name)
+    }
+
+    fn has_bits_for_llrs(&self) -> bool {
+        self.content == Content::Llrs && self.is_binary && self.has_one
+    }
+
+    /// A doubt about a file that has been read to its end.
+    pub fn warning(&self) -> Option<String> {
+        if self.done == 0 {
+            return Some(format!("{}: it holds no frames", self.name));
+        }
+        self.has_bits_for_llrs()
+            .then(|| format!("{}: all values are 0 or 1 like bits, but LLRs have a sign", self.name))
     }
 
     fn kind(&self) -> Kind {
@@ -145,6 +187,12 @@ impl FrameReader {
         self.append(frames, out).at(&self.name)?;
         if let Some(index) = out.iter().position(|&value| !self.content.allows(value.into())) {
             self.content.check(out[index].into(), self.done + index / self.width, index % self.width).at(&self.name)?;
+        }
+        self.is_binary = self.is_binary && out.iter().all(|&value| Content::Bits.allows(value.into()));
+        self.has_one |= self.is_binary && out.contains(&1.0);
+        let is_last = out.len() < frames * self.width;
+        if is_last && self.suits_bits && self.has_bits_for_llrs() {
+            return Err(self.not_llrs());
         }
         self.done += out.len() / self.width;
         Ok(out.len() / self.width)

@@ -5,6 +5,7 @@ pub mod frames;
 pub mod indices;
 pub mod json;
 mod lines;
+mod mat;
 mod npy;
 pub mod output;
 mod raw;

@@ -29,6 +29,11 @@ impl Array {
     pub fn open(mut input: Box<dyn Input>) -> Outcome<Self> {
         let (header, start) = read_header(&mut input)?;
         let (number, is_fortran, shape) = parse_header(&header)?;
+        Self::new(input, start, number, shape, is_fortran)
+    }
+
+    /// The array whose data is all of `input` from `start` on.
+    pub fn new(input: Box<dyn Input>, start: u64, number: Number, shape: Vec<u64>, is_fortran: bool) -> Outcome<Self> {
         let bytes = shape.iter().try_fold(number.size as u64, |bytes, &size| bytes.checked_mul(size));
         let bytes = bytes.ok_or_else(|| failure!("the header's shape {shape:?} is beyond the limit of 2^64 bytes"))?;
         let axes = shape.iter().filter(|&&size| size > 1).count();

@@ -7,7 +7,7 @@ use super::fields::{self, Field};
 use super::frames::Content;
 use super::lines::Lines;
 use super::quoted;
-use crate::failure::{At, Outcome, failure};
+use crate::failure::{At, Failure, Outcome, failure};
 
 pub struct TextFrames<R> {
     lines: Lines<R>,
@@ -58,7 +58,10 @@ impl<R: Read> TextFrames<R> {
                 self.finish()?;
                 break;
             };
-            self.take_line(fields::content(&line)).at(format_args!("line {}", self.lines.number))?;
+            let line = fields::content(&line);
+            self.take_line(line)
+                .map_err(|failure| with_suspect(failure, line))
+                .at(format_args!("line {}", self.lines.number))?;
         }
         let ready = (self.values.len() - self.row) / self.width;
         out.extend(self.values.drain(..frames.min(ready) * self.width));
@@ -200,5 +203,13 @@ impl<R: Read> TextFrames<R> {
         }
         (self.total, self.row, self.is_wrapped) = (self.total + row, 0, false);
         Ok(())
+    }
+}
+
+/// Adds to the refusal of a line what in it may be the cause.
+fn with_suspect(failure: Failure, line: &str) -> Failure {
+    match (failure, fields::suspect(line)) {
+        (Failure::Message(message), Some(suspect)) => failure!("{message}; {suspect}"),
+        (failure, _) => failure,
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::frames::Format;
 use super::npy;
 use super::output::Output;
-use crate::failure::{At, Outcome};
+use crate::failure::{At, Outcome, failure};
 
 pub struct FrameWriter {
     output: Output,
@@ -21,6 +21,9 @@ impl FrameWriter {
         let output = match format {
             // The header has the number of frames, which is known only at the end.
             Format::Npy => Output::with_header(path, npy::HEADER_SIZE)?,
+            Format::Mat => {
+                return Err(failure!("{}: .mat files are only read; write .csv or .u8 for MATLAB", path.display()));
+            }
             _ => Output::create(path)?,
         };
         Ok(Self { output, format, width, frames: 0, buffer: Vec::new() })
@@ -30,7 +33,7 @@ impl FrameWriter {
         self.frames += frames as u64;
         self.buffer.clear();
         match self.format {
-            Format::Npy | Format::I8 | Format::U8 => self.buffer.extend(bits),
+            Format::Npy | Format::Mat | Format::I8 | Format::U8 => self.buffer.extend(bits),
             Format::F32 => self.buffer.extend(bits.iter().flat_map(|&bit| f32::from(bit).to_le_bytes())),
             Format::Txt => self.spell(frames, bits, b' '),
             Format::Csv => self.spell(frames, bits, b','),
