@@ -84,7 +84,7 @@ impl Decoder {
     }
 
     /// Tells whether a [scale](DecoderOptions#structfield.scale) that was set ruins most of `llrs`,
-    /// judging by about a thousand of them.
+    /// judging by a few hundred of them.
     pub fn warning<T: Llr>(&self, llrs: &[T]) -> Option<Warning> {
         let llrs = T::erase(llrs);
         if self.has_default_scale { None } else { range::warning(llrs, self.scale_for(llrs), self.options.precision) }

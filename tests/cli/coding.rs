@@ -41,6 +41,27 @@ fn every_decoder_flag_reaches_the_decoder() {
 }
 
 #[test]
+fn llrs_on_any_scale_decode_from_any_format() {
+    let folder = Folder::new();
+    folder.write("two.json", r#"{"format": 1, "breadth": 2, "depth": 1, "steps": 1, "frozen": [0]}"#);
+    folder.write("two.csv", "30,-100\n");
+    folder.write("two.i8", [30, -100_i8 as u8]);
+    for file in ["two.csv", "two.i8"] {
+        assert_eq!(folder.run(&format!("decode --code two.json --precision i8 {file} - --output-format txt")), "1\n");
+    }
+    // Clipped to 16 bits, these would be a tie.
+    folder.write("two.npy", npy("<i4", false, "2,", [300_000, -1_000_000].into_iter().flat_map(i32::to_le_bytes)));
+    assert_eq!(folder.run("decode --code two.json --precision i16 two.npy - --output-format txt"), "1\n");
+
+    let messages = |scale: &str| {
+        let output = folder.command(&format!("decode --code two.json --precision i8 {scale} two.csv out.txt")).output();
+        String::from_utf8(output.unwrap().stderr).unwrap()
+    };
+    assert!(messages("--scale 6").starts_with("warning: at the scale that was set, most LLRs saturate"));
+    assert_eq!(messages("") + &messages("--scale 1"), "");
+}
+
+#[test]
 fn npy_arrays_of_any_type_and_order_decode_and_keep_their_axes() {
     let folder = Folder::new();
     let (rows, quarters) = (LLRS.as_flattened(), LLRS.as_flattened().iter().map(|llr| (llr * 4.0) as i64));

@@ -4,7 +4,7 @@ use std::ffi::{CString, c_char};
 
 use convpolar::{Decoder, Llr};
 
-use crate::buffers::{Buffer, check_reserved, create, deliver, required, setting};
+use crate::buffers::{Buffer, check_reserved, create, create_text, deliver, required, setting};
 use crate::code::CodeHandle;
 use crate::status::{Outcome, Status, guard};
 
@@ -29,7 +29,8 @@ pub struct DecoderOptions {
     pub list: usize,
     /// Whether to use lists only on the frames that fail the CRC without them.
     pub adaptive: bool,
-    /// What float LLRs are multiplied by for "i16" (default 256) and "i8" (default 6).
+    /// What float LLRs are multiplied by for "i16" and "i8". The defaults are 256 and 6, except that a
+    /// frame of floats or integers that is far from the range of the precision is brought into it.
     pub scale: f32,
     /// The most threads that one call uses. The default is all cores; with 1 none is ever started.
     pub threads: usize,
@@ -104,6 +105,42 @@ pub unsafe extern "C" fn convpolar_decoder_get_info(decoder: *const DecoderHandl
 }
 
 type Parts<T> = (*const T, usize);
+
+unsafe fn scale_warnings<T: Llr + Default>(
+    decoder: *const DecoderHandle,
+    llrs: Parts<T>,
+    warnings: *mut *mut c_char,
+) -> Status {
+    guard(|| unsafe {
+        create_text("warnings", warnings, || {
+            let warning = required("decoder", decoder)?.decoder.warning(&Buffer::new("llrs", llrs.0, llrs.1)?.read()?);
+            Ok(warning.map(|warning| format!("{warning}\n")).unwrap_or_default())
+        })
+    })
+}
+
+/// Makes a line of text if the scale that was set saturates most of these LLRs, or rounds them to 0.
+/// Otherwise the text is empty. Free it with convpolar_string_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn convpolar_scale_warnings_f32(
+    decoder: *const DecoderHandle,
+    llrs: *const f32,
+    llrs_length: usize,
+    warnings: *mut *mut c_char,
+) -> Status {
+    unsafe { scale_warnings(decoder, (llrs, llrs_length), warnings) }
+}
+
+/// See convpolar_scale_warnings_f32.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn convpolar_scale_warnings_f64(
+    decoder: *const DecoderHandle,
+    llrs: *const f64,
+    llrs_length: usize,
+    warnings: *mut *mut c_char,
+) -> Status {
+    unsafe { scale_warnings(decoder, (llrs, llrs_length), warnings) }
+}
 
 /// Checks the three buffers of a call, and gives them to `decode`; no flags if `crc_ok` is absent.
 unsafe fn with_buffers<T: Copy + Default, B: Copy + Default>(

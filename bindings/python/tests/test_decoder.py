@@ -117,3 +117,20 @@ if os.fork() == 0:
     os._exit(int(decoder.decode(llrs).any()))
 assert os.wait()[1] == 0
 """)
+
+
+@pytest.mark.parametrize("precision", ["f32", "i16", "i8"])
+@pytest.mark.parametrize(("factor", "dtype"), [(1e-3, "f4"), (1e5, "f8"), (1e5, "i4"), (1e12, "i8")])
+def test_llrs_may_have_any_scale(code, precision, factor, dtype):
+    messages, llrs = noisy_frames(code, 2.0, 2048)
+    expected = (Decoder(code).decode(llrs) != messages).any(1).sum()
+    decoder, scaled = Decoder(code, precision=precision), (factor * llrs).astype(dtype)
+    decoded = decoder.decode(scaled)
+    assert 50 < (decoded != messages).any(1).sum() < 1.1 * expected
+    words, _ = decoder.decode_lanes(scaled[:64].T)
+    assert np.array_equal(words >> np.arange(64, dtype=np.uint64)[:, None] & np.uint64(1), decoded[:64])
+
+
+def test_a_scale_that_ruins_most_llrs_gets_a_warning(code):
+    with pytest.warns(UserWarning, match="saturate"):
+        Decoder(code, precision="i8", scale=1000).decode(noisy_frames(code, 2.0, 1)[1])

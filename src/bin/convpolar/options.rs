@@ -234,7 +234,7 @@ pub struct DecoderFlags {
     /// Use lists only on the frames that fail the CRC without them
     #[arg(long)]
     adaptive: bool,
-    /// What float LLRs are multiplied by before rounding [default: 256 for i16, 6 for i8]
+    /// What LLRs are multiplied by before rounding [default: 256 for i16 and 6 for i8, or what suits the frame]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     scale: Option<f32>,
     /// auto, avx512, avx2, portable or reference

@@ -154,8 +154,8 @@ impl Range {
     }
 }
 
-/// The warning for a scale that ruins most of the LLRs that are neither 0 nor infinite. Up to about a
-/// thousand are looked at.
+/// The warning for a scale that ruins most of the LLRs that are neither 0 nor infinite. A few hundred
+/// are looked at.
 pub(super) fn warning(llrs: Llrs<'_>, scale: f32, precision: Precision) -> Option<Warning> {
     let (mut count, mut saturated, mut lost) = (0, 0, 0);
     let mut look_at = |size: f32| {
@@ -166,7 +166,7 @@ pub(super) fn warning(llrs: Llrs<'_>, scale: f32, precision: Precision) -> Optio
         }
     };
     // An odd step meets every position of frames whose length is a power of two.
-    typed!(llrs => llrs.iter().step_by((llrs.len() / 1024) | 1).for_each(|llr| look_at(llr.size())));
+    typed!(llrs => llrs.iter().step_by((llrs.len() / 256) | 1).for_each(|llr| look_at(llr.size())));
     let most = |part: usize, warning| (2 * part > count).then_some(warning);
     most(saturated, Warning::ScaleTooLarge).or(most(lost, Warning::ScaleTooSmall))
 }

@@ -10,7 +10,7 @@ use crate::files::frames::{Content, Format};
 use crate::files::output::Output;
 use crate::files::writer::FrameWriter;
 use crate::options::DecoderFlags;
-use crate::table::{note, spinner};
+use crate::table::{note, spinner, warn};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -49,7 +49,7 @@ impl Arguments {
                 decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok)?;
             }
             if !has_warned && let Some(warning) = decoder.warning(&llrs) {
-                progress.suspend(|| note(&format!("warning: {warning}")));
+                progress.suspend(|| warn(&warning.to_string()));
                 has_warned = true;
             }
             progress.suspend(|| writer.write(frames, &messages))?;
