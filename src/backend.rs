@@ -35,6 +35,17 @@ named_enum! {
     }
 }
 
+impl Precision {
+    /// The bytes of one LLR.
+    pub const fn bytes(self) -> usize {
+        match self {
+            Self::F32 => 4,
+            Self::I16 => 2,
+            Self::I8 => 1,
+        }
+    }
+}
+
 impl Backend {
     /// The SIMD back ends that this CPU has, widest first.
     pub fn available() -> Vec<Self> {

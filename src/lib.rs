@@ -43,7 +43,7 @@ mod warning;
 pub use backend::{Backend, Precision};
 pub use channel::{Channel, Source};
 pub use code::{Boundary, Circuit, Code, Crc, Kernel};
-pub use construct::{Design, Method};
+pub use construct::{Design, Method, Undetected};
 #[doc(inline)]
 pub use convpolar_lanes::{GROUP, Llr};
 pub use decode::{Decoder, DecoderOptions};

@@ -18,7 +18,8 @@ pub const MAX_WIDTH: usize = 8;
 pub const MAX_WINDOW: usize = convpolar_schedule::MAX_WINDOW;
 /// The most terms in one stage of a contraction.
 pub const MAX_TERMS: usize = 1 << convpolar_schedule::MAX_TERM_BITS;
-/// The most scratch memory of one decoder, in bytes. It uses fewer threads to stay within this.
+/// The most scratch memory of one decoder, in bytes. To stay within this it uses fewer threads, and
+/// callers that share it take turns.
 pub const MAX_MEMORY: u64 = 8 << 30;
 /// A float LLR beyond this magnitude, infinity included, counts as this magnitude.
 pub const MAX_LLR: f32 = convpolar_lanes::MAX_LLR;

@@ -12,14 +12,29 @@ struct Counting;
 thread_local! {
     /// The bytes that this thread has asked for, and those of them that it has not freed.
     static BYTES: Cell<(usize, isize)> = const { Cell::new((0, 0)) };
+    /// The most that it may hold.
+    static CAP: Cell<isize> = const { Cell::new(isize::MAX) };
 }
 
-// SAFETY: it hands every request on to the system's allocator unchanged.
+// SAFETY: it refuses a request, or hands it on to the system's allocator unchanged.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if BYTES.get().1.saturating_add(layout.size() as isize) > CAP.get() {
+            return std::ptr::null_mut();
+        }
         BYTES.set((BYTES.get().0 + layout.size(), BYTES.get().1 + layout.size() as isize));
         // SAFETY: the caller's promises are those that `System` needs.
         unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        let held = BYTES.get().1.saturating_add(size as isize - layout.size() as isize);
+        if held > CAP.get() {
+            return std::ptr::null_mut();
+        }
+        BYTES.set((BYTES.get().0 + size, held));
+        // SAFETY: as above.
+        unsafe { System.realloc(pointer, layout, size) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
@@ -63,6 +78,50 @@ fn decoding_allocates_nothing() {
                 assert_eq!((result, bytes), (Ok(()), 0), "{code}, {options}, {frames} frames");
             }
         }
+    }
+}
+
+#[test]
+fn decoding_lanes_without_flags_allocates_nothing() {
+    let decoder = Decoder::new(&code(2, 2, 64), DecoderOptions::new().threads(1)).unwrap();
+    let llrs: Vec<f32> = (0..3 * 64 * 64).map(|at| (at * 7919 % 201) as f32 - 100.0).collect();
+    let (mut with_flags, mut without) = ([0; 3 * 32], [0; 3 * 32]);
+    decoder.decode_lanes(&llrs, &mut with_flags, &mut [0; 3]).unwrap();
+    let (result, bytes, _) = counted(|| decoder.decode_lanes(&llrs, &mut without, &mut []));
+    assert_eq!((result, bytes, without), (Ok(()), 0, with_flags));
+    assert!(matches!(decoder.decode_lanes(&llrs, &mut without, &mut [0; 2]), Err(Error::Length(_))));
+}
+
+/// Raises a cap on memory until `work` succeeds. If it allocates more than it made sure of, the
+/// program aborts.
+fn succeeds_or_lacks_memory<R>(work: impl Fn() -> convpolar::Result<R>) {
+    let mut cap = 2 << 20;
+    loop {
+        BYTES.set((0, 0));
+        CAP.set(cap);
+        let result = work().map(drop);
+        CAP.set(isize::MAX);
+        match result {
+            Ok(()) => return,
+            Err(error) => assert!(matches!(error, Error::OutOfMemory { .. }), "{error}"),
+        }
+        cap += cap / 8;
+    }
+}
+
+#[test]
+fn a_lack_of_memory_while_planning_is_an_error() {
+    let float = DecoderOptions::new();
+    let shapes = [(2, 1, 16384), (2, 2, 16384), (2, 3, 8192), (3, 4, 6561)];
+    let open = shapes.map(|(breadth, depth, length)| Circuit::new(breadth, depth, length).unwrap());
+    let periodic = open[1].clone().with_boundary(Boundary::Periodic).unwrap();
+    for circuit in open.into_iter().chain([periodic]) {
+        let every_other = Vec::from_iter((0..circuit.inputs()).step_by(2));
+        let code = Code::new(circuit.clone(), &every_other).unwrap().with_crc("crc11".parse().unwrap()).unwrap();
+        for options in [float, float.metric(Metric::Exact), float.precision(Precision::I8).list(8).adaptive(true)] {
+            succeeds_or_lacks_memory(|| Decoder::new(&code, options));
+        }
+        succeeds_or_lacks_memory(|| Design::new(circuit.clone(), 100).frames(1).threads(1).build());
     }
 }
 

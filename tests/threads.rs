@@ -2,14 +2,14 @@
 
 #![cfg(target_os = "linux")]
 
-use convpolar::{Circuit, Code, Decoder, DecoderOptions, Precision};
+use convpolar::{Circuit, Code, Decoder, DecoderOptions, Design, Precision};
 
 fn threads() -> usize {
     std::fs::read_dir("/proc/self/task").unwrap().count()
 }
 
 #[test]
-fn only_a_call_of_several_groups_starts_threads() {
+fn only_work_that_may_use_threads_starts_them() {
     let code = Code::new(Circuit::new(2, 2, 256).unwrap(), &Vec::from_iter(0..128)).unwrap();
     let (before, options) = (threads(), DecoderOptions::new().precision(Precision::I8).threads(0));
     let decoder = Decoder::new(&code, options).unwrap();
@@ -18,6 +18,10 @@ fn only_a_call_of_several_groups_starts_threads() {
         decode(frames);
         assert_eq!(threads(), before, "{frames} frames");
     }
+    let design = Design::new(Circuit::new(2, 2, 64).unwrap(), 32).frames(1024);
+    let designed_alone = design.clone().threads(1).build().unwrap();
+    assert_eq!(threads(), before, "a design on one thread");
     decode(128);
     assert!(threads() > before);
+    assert_eq!(design.build().unwrap(), designed_alone);
 }

@@ -9,9 +9,9 @@ pub(crate) use noise::Noise;
 pub(crate) use random::group_generator;
 pub use source::Source;
 
-use crate::Result;
 use crate::error::ensure;
 use crate::names::named_enum;
+use crate::{Code, Result};
 
 named_enum! {
     /// A memoryless channel. A *point* says how noisy it is: Eb/N0 in dB, with Eb spread over K
@@ -34,6 +34,12 @@ impl Channel {
     /// Whether a point is Eb/N0 in dB, rather than a probability.
     pub fn is_in_db(self) -> bool {
         matches!(self, Self::Awgn | Self::Rayleigh)
+    }
+
+    /// How noisy `point` is for `code`: the standard deviation of the noise on ±1 symbols where the
+    /// point is Eb/N0, and otherwise the probability itself.
+    pub fn noise_level(self, point: f64, code: &Code) -> Result<f64> {
+        Ok(self.at(point, code.dimension(), code.length())?.level)
     }
 
     pub(crate) fn check(self, point: f64) -> Result<()> {

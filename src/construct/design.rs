@@ -44,14 +44,15 @@ pub struct Design {
     method: Method,
     seed: u64,
     frames: Option<u64>,
+    threads: usize,
     interrupt: Arc<AtomicBool>,
 }
 
 impl Design {
     /// A design for `dimension` (K) message bits on AWGN.
     pub fn new(circuit: Circuit, dimension: usize) -> Self {
-        let (crc, systematic, channel, point, method, seed, frames, interrupt) = Default::default();
-        Self { circuit, dimension, crc, systematic, channel, point, method, seed, frames, interrupt }
+        let (crc, systematic, channel, point, method, seed, frames, threads, interrupt) = Default::default();
+        Self { circuit, dimension, crc, systematic, channel, point, method, seed, frames, threads, interrupt }
     }
 
     /// Adds a CRC, on top of the K message bits.
@@ -90,6 +91,12 @@ impl Design {
         Self { frames: Some(frames), ..self }
     }
 
+    /// The most threads of rayon's pool that the Monte Carlo method uses. 0, the default, is all of
+    /// them, and 1 keeps the work on the calling thread. The code does not depend on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
     /// Lets another thread stop the ranking, with [`Error::Interrupted`](crate::Error::Interrupted),
     /// by setting `flag`.
     pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
@@ -115,16 +122,28 @@ impl Design {
         // Any order shows whether the settings fit, before the ranking takes its time.
         self.build_from_order(&(0..circuit.inputs()).collect::<Vec<_>>())?;
         let noise = self.channel.at(point, self.dimension, circuit.length())?;
-        let mut record = serde_json::json!({ "method": self.method, "channel": self.channel, "point": point });
+        let mut record = self.record();
         let risks = match (self.method, self.channel) {
             (Method::Undetected, _) => circuit.ln_first_error(noise.crossover().max(f64::MIN_POSITIVE))?,
             (Method::MonteCarlo, Channel::Bec) if circuit.depth() == 1 => erasure::ln_erasure_odds(circuit, point),
             (Method::MonteCarlo, _) => {
-                let sampler = monte_carlo::Sampler::new(circuit, self.frames, self.seed, &self.interrupt)?;
+                let sampler =
+                    monte_carlo::Sampler::new(circuit, self.frames, self.seed, self.threads, &self.interrupt)?;
                 (record["seed"], record["frames"]) = (self.seed.into(), sampler.frames().into());
                 sampler.ln_risks(noise)?
             }
         };
+        self.build_from_risks(&risks, record)
+    }
+
+    /// The settings that a code file records for every method.
+    pub(super) fn record(&self) -> serde_json::Value {
+        serde_json::json!({ "method": self.method, "channel": self.channel, "point": self.chosen_point() })
+    }
+
+    /// The code that freezes the inputs with the highest `risks`, and its order.
+    pub(super) fn build_from_risks(&self, risks: &[f64], record: serde_json::Value) -> Result<(Code, Vec<usize>)> {
+        let circuit = &self.circuit;
         // Among equals, later inputs are the better guess.
         let mut order: Vec<usize> = (0..circuit.live_wires()).rev().collect();
         order.sort_by(|&a, &b| risks[a].total_cmp(&risks[b]));

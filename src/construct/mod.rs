@@ -8,3 +8,4 @@ mod monte_carlo;
 mod undetected;
 
 pub use design::{Design, Method};
+pub use undetected::Undetected;

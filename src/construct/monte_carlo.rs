@@ -40,18 +40,25 @@ pub(super) struct Sampler<'a> {
     genie: Genie,
     groups: u64,
     seed: u64,
+    threads: usize,
     interrupt: &'a AtomicBool,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(circuit: &'a Circuit, frames: Option<u64>, seed: u64, interrupt: &'a AtomicBool) -> Result<Self> {
+    pub fn new(
+        circuit: &'a Circuit,
+        frames: Option<u64>,
+        seed: u64,
+        threads: usize,
+        interrupt: &'a AtomicBool,
+    ) -> Result<Self> {
         ensure!(frames != Some(0), Parameter, "a design needs at least 1 frame");
         let plan = plans::genie(circuit)?;
         let genie = Genie::new(&plan, InstructionSet::widest(), circuit.length());
         // About a second's work for one core, and up to 16 times that to reach a fair sample.
         let affordable = 4_000_000_000 / (plan.operations(Contraction::operations) + 60 * circuit.inputs() as u64);
         let frames = frames.unwrap_or(affordable.max((16 * affordable).min(4096)).clamp(1, 32768));
-        Ok(Self { circuit, genie, groups: frames.div_ceil(GROUP as u64), seed, interrupt })
+        Ok(Self { circuit, genie, groups: frames.div_ceil(GROUP as u64), seed, threads, interrupt })
     }
 
     pub fn frames(&self) -> u64 {
@@ -78,7 +85,7 @@ impl<'a> Sampler<'a> {
         let (inputs, length) = (self.circuit.inputs(), self.circuit.length());
         let bytes = 64 * plans::entries_bound(self.circuit, 1)? + (8 * GROUP * inputs) as u64;
         let count = self.groups.min(SHARDS as u64) as usize;
-        let threads = threads::count(0).min(count).min((MAX_MEMORY / bytes).max(1) as usize);
+        let threads = threads::count(self.threads).min(count).min((MAX_MEMORY / bytes).max(1) as usize);
         let (shards, next) = (Mutex::new(vec![Vec::new(); count]), AtomicUsize::new(0));
         threads::run(threads, &|| {
             let mut observe = self.genie.observer()?;

@@ -2,13 +2,25 @@
 
 use convpolar_schedule::{Action, Contraction, Operand, StageKind, combine};
 
-use crate::code::Circuit;
+use crate::code::{Circuit, Code};
 use crate::decode::plans;
 use crate::error::ensure;
-use crate::{Metric, Result};
+use crate::{Channel, Design, Method, Metric, Result};
 
 /// The cost of an error on an output that is not transmitted.
 const NEVER: f64 = 1e12;
+
+/// The paper's analysis of a circuit at one flip probability and dimension; see [`Circuit::undetected`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Undetected {
+    /// [ln P_U(i)](Circuit::ln_first_error) for each of the first N inputs.
+    pub ln_first_error: Vec<f64>,
+    /// [log10 P_U](Circuit::log10_undetected).
+    pub log10: f64,
+    /// The code that [`Method::Undetected`] designs.
+    pub code: Code,
+}
 
 impl Circuit {
     /// ln P_U(i) for each of the first N inputs: the chance that the errors of a BSC that flips
@@ -47,13 +59,32 @@ impl Circuit {
 
     /// log10 of the paper's P_U: the sum of the `dimension` smallest [P_U(i)](Self::ln_first_error).
     pub fn log10_undetected(&self, probability: f64, dimension: usize) -> Result<f64> {
+        self.check_dimension(dimension)?;
+        Ok(log10_of_smallest(self.ln_first_error(probability)?, dimension))
+    }
+
+    /// Each P_U(i), their sum P_U and the code that has it, in the time that one of them takes.
+    pub fn undetected(&self, probability: f64, dimension: usize) -> Result<Undetected> {
+        self.check_dimension(dimension)?;
+        let logs = self.ln_first_error(probability)?;
+        let design = Design::new(self.clone(), dimension).method(Method::Undetected).channel(Channel::Bsc);
+        let design = design.point(probability);
+        let (code, _) = design.build_from_risks(&logs, design.record())?;
+        Ok(Undetected { log10: log10_of_smallest(logs.clone(), dimension), ln_first_error: logs, code })
+    }
+
+    fn check_dimension(&self, dimension: usize) -> Result<()> {
         let length = self.length();
         ensure!((1..=length).contains(&dimension), Parameter, "K = {dimension} must be from 1 to N = {length}");
-        let mut logs = self.ln_first_error(probability)?;
-        logs.sort_by(f64::total_cmp);
-        let cost = logs[..dimension].iter().fold(f64::INFINITY, |total, log| Metric::Exact.sum(total, -log));
-        Ok(-cost / std::f64::consts::LN_10)
+        Ok(())
     }
+}
+
+/// log10 of the sum of the `count` smallest of the numbers whose natural logarithms are `logs`.
+fn log10_of_smallest(mut logs: Vec<f64>, count: usize) -> f64 {
+    logs.sort_by(f64::total_cmp);
+    let cost = logs[..count].iter().fold(f64::INFINITY, |total, log| Metric::Exact.sum(total, -log));
+    -cost / std::f64::consts::LN_10
 }
 
 /// Runs a contraction without selectors on one node's costs.

@@ -5,7 +5,7 @@ use convpolar_lanes::GROUP;
 use super::{DecoderOptions, plans};
 use crate::error::ensure;
 use crate::limits::MAX_MEMORY;
-use crate::{Backend, Code, Precision, Result};
+use crate::{Backend, Code, Result};
 
 pub(super) struct Budget {
     /// How many groups a worker takes before it must finish them.
@@ -18,11 +18,7 @@ pub(super) struct Budget {
 impl Budget {
     /// `options` must be resolved.
     pub fn new(code: &Code, options: &DecoderOptions) -> Result<Self> {
-        let lane = match options.precision {
-            Precision::F32 => 4,
-            Precision::I16 => 2,
-            Precision::I8 => 1,
-        };
+        let lane = options.precision.bytes();
         let (register, entries) = match options.backend {
             Backend::Reference => (0, 0),
             backend => {

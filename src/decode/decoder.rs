@@ -14,7 +14,8 @@ use crate::{Code, Llr, Result};
 ///
 /// Any number of threads may share it and decode at once. Each call borrows scratch memory from a
 /// pool, which grows only when more threads decode at once than ever before; otherwise decoding
-/// allocates nothing. A call may have any number of frames, down to one, and a frame's result never
+/// allocates nothing. At the [memory limit](crate::limits::MAX_MEMORY) the pool stops growing, and
+/// calls take turns. A call may have any number of frames, down to one, and a frame's result never
 /// depends on the others.
 ///
 /// An LLR is ln P(0)/P(1): positive means 0. LLRs may have any [`Llr`] type. Those of the
@@ -51,6 +52,14 @@ impl Decoder {
         self.pool.operations
     }
 
+    /// A rough measure of the work for one frame, in vector operations: the [contractions](Self::operations)
+    /// and an allowance for the rest, for all paths. It is the same on every machine, so it suits
+    /// cutting a run into parts of similar length. An adaptive decoder counts as two paths.
+    pub fn cost(&self) -> u64 {
+        let paths = if self.options.adaptive { 2 } else { self.options.list };
+        (self.operations() + 100 * self.code.length() as u64) * paths as u64
+    }
+
     /// An estimate of the bytes of scratch memory that each decoding thread uses.
     pub fn memory(&self) -> u64 {
         self.pool.memory
@@ -71,7 +80,8 @@ impl Decoder {
     /// Decodes groups of [`GROUP`] frames in the lane-major layout, which needs no transposing.
     ///
     /// A group is `N * GROUP` LLRs, with LLR `i` of frame `f` at `i * GROUP + f`. It gives K words
-    /// of `messages` and one of `crc_ok`, where bit `f` of a word belongs to frame `f`.
+    /// of `messages` and one of `crc_ok`, where bit `f` of a word belongs to frame `f`. Pass an
+    /// empty `crc_ok` to do without it.
     pub fn decode_lanes<T: Llr>(&self, llrs: &[T], messages: &mut [u64], crc_ok: &mut [u64]) -> Result<()> {
         self.run(T::erase(llrs), Output::Lanes(messages, crc_ok))
     }
@@ -89,7 +99,9 @@ impl Decoder {
             Output::Lanes(messages, crc_ok) => {
                 let groups = whole_frames("lane-major llrs", llrs.len(), length * GROUP)?;
                 exact_frames("lane-major messages", messages.len(), groups, dimension)?;
-                exact_frames("lane-major crc_ok", crc_ok.len(), groups, 1)?;
+                if !crc_ok.is_empty() {
+                    exact_frames("lane-major crc_ok", crc_ok.len(), groups, 1)?;
+                }
             }
         }
         Request { decoder: self, llrs, frames, is_lane_major: matches!(output, Output::Lanes(..)) }.run(output)

@@ -7,7 +7,9 @@
 mod budget;
 mod buffer;
 mod decoder;
+mod headroom;
 mod layout;
+mod lender;
 mod options;
 mod pass;
 pub(crate) mod plans;

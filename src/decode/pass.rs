@@ -12,7 +12,7 @@ use convpolar_schedule::{Arithmetic, Contraction, Goal, Plan};
 use super::budget::Budget;
 use super::layout::{Share, SingleLayout};
 use super::single::SinglePass;
-use super::{DecoderOptions, plans};
+use super::{DecoderOptions, headroom, plans};
 use crate::code::{Code, Encoder};
 use crate::{Backend, Metric, Precision, Reference, Result};
 
@@ -79,6 +79,9 @@ impl Chain {
                 chain.push(code, &plan, target(Arithmetic::Likelihood, 1), None);
             }
             for &list in lists {
+                if list != lists[0] {
+                    headroom::for_planning(code.circuit(), goal(list))?;
+                }
                 let target = target(arithmetic, list);
                 let single = budget.single_layout(list, || SingleLayout::new(code, &plan, target, options.width));
                 chain.push(code, &plan, target, single);
@@ -94,7 +97,9 @@ impl Chain {
         let (code, program) = (code.clone(), convpolar_batch::lower(plan, target));
         self.passes.push(Box::new(move || {
             let single = single.as_ref().map(|single| (single.make)().map(|pass| (pass, single.share))).transpose()?;
-            let (machine, encoder) = (program.clone().machine()?, Encoder::new(&code, target.set));
+            let machine = program.clone().machine()?;
+            headroom::for_encoder(code.circuit())?;
+            let encoder = Encoder::new(&code, target.set);
             Ok(Box::new(PlannedPass { code: code.clone(), machine, encoder, single }))
         }));
     }

@@ -3,6 +3,7 @@
 use convpolar_batch::stored_contraction;
 use convpolar_schedule::{Cone, Goal, Plan, Shape, TooLarge, compile};
 
+use super::headroom;
 use crate::code::{Boundary, Circuit};
 use crate::limits::{MAX_TERMS, MAX_WINDOW};
 use crate::{Error, Result};
@@ -29,6 +30,7 @@ fn refusal(circuit: &Circuit, limit: TooLarge) -> Error {
 /// Plans `goal`. A contraction that was not stored at build time (other kernels, the periodic boundary, unusual
 /// widths) goes through the same compiler now.
 pub(crate) fn plan(circuit: &Circuit, is_frozen: &[bool], goal: Goal) -> Result<Plan> {
+    headroom::for_planning(circuit, goal)?;
     let contraction = |cone: &Cone| stored_contraction(cone).map_or_else(|| compile(cone), Ok);
     let plan = |goal| Plan::new(&shape(circuit), is_frozen, goal, &contraction);
     // Tracing back takes larger contractions than the decisions that it saves.
@@ -38,6 +40,8 @@ pub(crate) fn plan(circuit: &Circuit, is_frozen: &[bool], goal: Goal) -> Result<
 
 /// The plan that makes the root table of every input, given that the earlier ones are 0.
 pub(crate) fn genie(circuit: &Circuit) -> Result<Plan> {
+    // A circuit beyond the limits is refused as such, however little memory there is.
+    entries_bound(circuit, 1)?;
     plan(circuit, &vec![false; circuit.inputs()], Goal::Genie)
 }
 

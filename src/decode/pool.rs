@@ -1,10 +1,9 @@
 //! The workers of one decoder, and what it takes to make another.
 
-use std::sync::{Arc, Mutex};
-
-use convpolar_lanes::GROUP;
+use std::sync::Arc;
 
 use super::budget::Budget;
+use super::lender::Lender;
 use super::pass::{Chain, MakePass};
 use super::{DecoderOptions, Worker, threads};
 use crate::limits::MAX_MEMORY;
@@ -14,9 +13,7 @@ pub(crate) struct Pool {
     code: Arc<Code>,
     precision: Precision,
     passes: Vec<MakePass>,
-    /// The worker that is tried first, and the others that are not lent out.
-    first: Mutex<Worker>,
-    idle: Mutex<Vec<Worker>>,
+    workers: Lender<Worker>,
     /// The most frames beyond whole groups that go through the passes one by one.
     pub most_single: usize,
     /// How many groups a worker takes before it must finish them.
@@ -34,33 +31,28 @@ impl Pool {
         let Chain { passes, operations, most_single } = Chain::new(code, options, &mut budget)?;
         let Budget { slots, memory, .. } = budget;
         let (code, precision) = (code.clone(), options.precision);
-        let first = Mutex::new(new_worker(&passes, &code, precision, slots)?);
-        let idle = Mutex::new(Vec::with_capacity(GROUP));
-        Ok(Self { code, precision, passes, first, idle, most_single, slots, operations, memory })
+        let workers = Lender::new(new_worker(&passes, &code, precision, slots)?, most_workers(memory));
+        Ok(Self { code, precision, passes, workers, most_single, slots, operations, memory })
     }
 
     /// How many threads to use, when up to `wanted` are allowed.
     pub fn threads(&self, wanted: usize) -> usize {
-        threads::count(wanted).min((MAX_MEMORY / self.memory.max(1)) as usize).max(1)
+        threads::count(wanted).min(most_workers(self.memory))
     }
 
-    /// Lends `work` a worker. One is made only if all that exist are busy.
+    /// Lends `work` a worker. One is made only if all that exist are busy, and if the memory limit
+    /// allows no more, this waits for one.
     pub fn with_worker<R>(&self, work: impl FnOnce(&mut Worker) -> Result<R>) -> Result<R> {
-        let work = |worker: &mut Worker| work(worker).inspect_err(|_| worker.abandon());
-        // Taking a lock costs a twentieth of decoding a short frame, so the usual call takes only one.
-        // A worker that a panic interrupted is never lent again.
-        if let Ok(mut worker) = self.first.try_lock() {
-            return work(&mut worker);
-        }
-        let idle = threads::lock(&self.idle).pop();
-        let mut worker = match idle {
-            Some(worker) => worker,
-            None => new_worker(&self.passes, &self.code, self.precision, self.slots)?,
-        };
-        let result = work(&mut worker);
-        threads::lock(&self.idle).push(worker);
-        result
+        self.workers.lend(
+            || new_worker(&self.passes, &self.code, self.precision, self.slots),
+            |worker| work(worker).inspect_err(|_| worker.abandon()),
+        )
     }
+}
+
+/// How many workers of `memory` bytes fit in the limit.
+fn most_workers(memory: u64) -> usize {
+    usize::try_from(MAX_MEMORY / memory.max(1)).unwrap_or(usize::MAX).max(1)
 }
 
 fn new_worker(passes: &[MakePass], code: &Code, precision: Precision, slots: usize) -> Result<Worker> {

@@ -26,7 +26,8 @@ impl<'a> Output<'a> {
                 Self::Frames(front(messages, frames * dimension), crc_ok.as_mut().map(|crc_ok| front(crc_ok, frames)))
             }
             Self::Lanes(messages, crc_ok) => {
-                Self::Lanes(front(messages, frames / GROUP * dimension), front(crc_ok, frames / GROUP))
+                let flags = crc_ok.len().min(frames / GROUP);
+                Self::Lanes(front(messages, frames / GROUP * dimension), front(crc_ok, flags))
             }
         }
     }
@@ -129,7 +130,7 @@ impl Request<'_> {
                 }
                 Output::Lanes(messages, crc_ok) => {
                     messages.copy_from_slice(message);
-                    crc_ok[0] = !failed;
+                    crc_ok.fill(!failed);
                 }
             }
         }

@@ -1,5 +1,7 @@
 //! Monte Carlo runs and their results.
 
+mod file;
+mod interval;
 mod report;
 mod round;
 mod simulation;

@@ -1,15 +1,15 @@
-//! The results of a simulation, their file, and how the results of several runs merge.
+//! The results of a simulation, and how the results of several runs merge.
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::code::{Code, check_format};
+use super::file::FORMAT;
+use super::interval;
+use crate::code::Code;
 use crate::error::ensure;
 use crate::names::named_enum;
 use crate::{Backend, Channel, DecoderOptions, Error, Result};
-
-const FORMAT: u64 = 1;
 
 named_enum! {
     /// Why a point stopped.
@@ -42,9 +42,10 @@ pub struct Point {
     pub undetected_errors: u64,
     /// The frame error rate.
     pub fer: f64,
-    /// The lower end of its 95% Wilson interval.
+    /// The lower end of its 95% interval. That is Clopper and Pearson's, which also holds for a point
+    /// that stops at a count of errors. A point read from a file of version 0.1.0 keeps Wilson's.
     pub fer_low: f64,
-    /// The upper end of its 95% Wilson interval.
+    /// The upper end of that interval.
     pub fer_high: f64,
     /// The bit error rate.
     pub ber: f64,
@@ -90,21 +91,21 @@ impl Point {
     }
 
     pub(super) fn derive_rates(&mut self, dimension: usize) {
-        const Z: f64 = 1.959_964;
-        let (frames, errors) = (self.frames as f64, self.frame_errors as f64);
-        self.fer = errors / frames.max(1.0);
+        let frames = self.frames as f64;
+        self.fer = self.frame_errors as f64 / frames.max(1.0);
         self.ber = self.bit_errors as f64 / (frames * dimension as f64).max(1.0);
-        let (centre, spread) = (errors + Z * Z / 2.0, Z * (errors * (1.0 - self.fer) + Z * Z / 4.0).sqrt());
-        self.fer_low = if errors == 0.0 { 0.0 } else { (centre - spread) / (frames + Z * Z) };
-        self.fer_high = ((centre + spread) / (frames + Z * Z)).clamp(self.fer, 1.0);
+        let (low, high) = interval::clopper_pearson(self.frame_errors, self.frames);
+        (self.fer_low, self.fer_high) = (low.min(self.fer), high.max(self.fer));
     }
 }
 
 /// The results of a simulation, with all that is needed to repeat it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+///
+/// Deserialising one makes the checks of [`from_json`](Self::from_json).
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Report {
-    format: u64,
+    pub(super) format: u64,
     /// The version of convpolar that wrote it.
     pub version: String,
     /// A name for the curve in plots.
@@ -130,39 +131,6 @@ impl Report {
         let (version, code) = (env!("CARGO_PKG_VERSION").to_owned(), code.clone());
         let (label, frame_errors, max_frames, points) = Default::default();
         Self { format: FORMAT, version, label, channel, seed, decoder, frame_errors, max_frames, points, code }
-    }
-
-    /// Reads a result file.
-    pub fn from_json(text: &str) -> Result<Self> {
-        let text = text.trim_start_matches('\u{feff}');
-        check_format("result file", text, FORMAT)?;
-        let mut report: Self =
-            serde_json::from_str(text).map_err(|e| Error::Format(format!("bad result file: {e}")))?;
-        let mut seen = std::collections::HashSet::new();
-        for point in &mut report.points {
-            report.channel.check(point.point)?;
-            // Counting the point again from nothing shows whether its ranges overlap.
-            let mut again = Point { point: point.point, ..Point::default() };
-            again.add(point, 0)?;
-            let listed: u64 = again.ranges.iter().map(|range| range.end - range.start).sum();
-            let counts = [point.undetected_errors, point.frame_errors, point.frames];
-            let is_sound = listed == point.frames && counts.is_sorted() && seen.insert((point.point + 0.0).to_bits());
-            let times = [0.0, point.decoder_seconds, point.seconds, 1e30];
-            ensure!(
-                is_sound && times.is_sorted(),
-                Format,
-                "bad result file: the counts at point {} contradict each other",
-                point.point
-            );
-            point.ranges = again.ranges;
-            point.derive_rates(report.code.dimension());
-        }
-        Ok(report)
-    }
-
-    /// The result file.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("a report holds only numbers and strings")
     }
 
     /// Adds the counts of a run over other frames, such as another shard. Results from other

@@ -57,18 +57,31 @@ impl Round<'_> {
                     let slots = || (first..groups.end.min(first + job)).enumerate();
                     for (slot, group) in slots() {
                         let message = &mut sent[slot * dimension..][..dimension];
+                        // A round may begin inside a group. Its frames then move to the first lanes.
+                        let frames = self.frames_of(group);
+                        let skipped = (frames.start % size) as usize;
                         match worker.staging() {
                             LlrBuffer::F32(llrs) => source.fill(group, self.scale, message, llrs),
                             LlrBuffer::I16(llrs) => source.fill(group, self.scale, message, llrs),
                             LlrBuffer::I8(llrs) => source.fill(group, self.scale, message, llrs),
                         }
-                        let frames = (self.frames.end - group * size).min(size) as usize;
-                        timed(&mut decoding, || worker.decode_staged(slot, frames, true))?;
+                        if skipped > 0 {
+                            drop_lanes(skipped, message, worker.staging());
+                        }
+                        timed(&mut decoding, || {
+                            worker.decode_staged(slot, (frames.end - frames.start) as usize, true)
+                        })?;
                     }
                     timed(&mut decoding, || worker.finish())?;
                     for (slot, group) in slots() {
                         let (block, failed) = worker.result(slot);
-                        self.compare(group * size, &sent[slot * dimension..][..dimension], block, failed, &mut misses);
+                        compare(
+                            self.frames_of(group),
+                            &sent[slot * dimension..][..dimension],
+                            block,
+                            failed,
+                            &mut misses,
+                        );
                     }
                 }
                 Ok(())
@@ -83,18 +96,32 @@ impl Round<'_> {
         Ok(Tally { misses, decoder_share: decoding.div_duration_f64(working.max(Duration::from_nanos(1))) })
     }
 
-    fn compare(&self, first: u64, sent: &[u64], decided: &[u64], failed: u64, misses: &mut Vec<Miss>) {
-        let differences = || sent.iter().zip(decided).map(|(sent, decided)| sent ^ decided);
-        let lanes_below = |frame: u64| low_bits(frame.saturating_sub(first).min(GROUP as u64) as usize);
-        let wrong = differences().fold(0, |any, word| any | word)
-            & lanes_below(self.frames.end)
-            & !lanes_below(self.frames.start);
-        misses.extend(set_bits(wrong).map(|lane| Miss {
-            frame: first + lane as u64,
-            bit_errors: differences().map(|word| word >> lane & 1).sum(),
-            passed_crc: failed >> lane & 1 == 0,
-        }));
+    /// The frames of the round that lie in group number `group`.
+    fn frames_of(&self, group: u64) -> Range<u64> {
+        let first = group * GROUP as u64;
+        self.frames.start.max(first)..self.frames.end.min(first + GROUP as u64)
     }
+}
+
+/// Moves each frame of a lane-major group down by `count` lanes.
+fn drop_lanes(count: usize, message: &mut [u64], llrs: &mut LlrBuffer) {
+    message.iter_mut().for_each(|word| *word >>= count);
+    match llrs {
+        LlrBuffer::F32(llrs) => llrs.copy_within(count.., 0),
+        LlrBuffer::I16(llrs) => llrs.copy_within(count.., 0),
+        LlrBuffer::I8(llrs) => llrs.copy_within(count.., 0),
+    }
+}
+
+/// Lists those of `frames`, which are in the first lanes, whose message came out wrong.
+fn compare(frames: Range<u64>, sent: &[u64], decided: &[u64], failed: u64, misses: &mut Vec<Miss>) {
+    let differences = || sent.iter().zip(decided).map(|(sent, decided)| sent ^ decided);
+    let wrong = differences().fold(0, |any, word| any | word) & low_bits((frames.end - frames.start) as usize);
+    misses.extend(set_bits(wrong).map(|lane| Miss {
+        frame: frames.start + lane as u64,
+        bit_errors: differences().map(|word| word >> lane & 1).sum(),
+        passed_crc: failed >> lane & 1 == 0,
+    }));
 }
 
 fn timed<R>(total: &mut Duration, work: impl FnOnce() -> R) -> R {

@@ -9,7 +9,7 @@ use super::report::check_scale;
 use super::round::Round;
 use super::{Point, Report, Stop};
 use crate::error::ensure;
-use crate::{Channel, Decoder, Metric, Precision, Result};
+use crate::{Backend, Channel, Decoder, Metric, Result};
 
 /// How long a round of frames should take: progress is reported between rounds.
 const ROUND_SECONDS: f64 = 0.1;
@@ -111,7 +111,9 @@ impl<'a> Simulation<'a> {
                 Some(limit) if self.frames.is_none() && spotless.iter().any(is_cleaner) => limit.div_ceil(100),
                 limit => limit.unwrap_or(LAST_FRAME),
             };
-            let mut size = GROUP as u64;
+            // A whole group would take the reference far beyond a short limit on time.
+            let is_slow = self.max_seconds.is_some() && report.decoder.backend == Backend::Reference;
+            let mut size = if is_slow { 1 } else { GROUP as u64 };
             loop {
                 let point = &mut report.points[index];
                 if self.reason_to_stop(point, limit) == Stop::Unfinished {
@@ -165,6 +167,11 @@ impl<'a> Simulation<'a> {
                 );
             }
             (report.points, report.label) = (earlier.points.clone(), earlier.label.clone());
+            // A point that met the earlier limits may have more to do under these.
+            let limit = report.max_frames.unwrap_or(LAST_FRAME);
+            for point in report.points.iter_mut().filter(|point| self.points.contains(&point.point)) {
+                point.stop = self.reason_to_stop(point, limit);
+            }
         }
         Ok(report)
     }
@@ -176,15 +183,10 @@ impl<'a> Simulation<'a> {
     /// A limit on frames that is the same on every machine, to one significant digit.
     fn default_frames(&self) -> u64 {
         let options = self.decoder.options();
-        if options.backend == crate::Backend::Reference {
+        if options.backend == Backend::Reference {
             return 1000;
         }
-        let bytes = match (options.precision, options.metric) {
-            (Precision::I8, _) => 1,
-            (Precision::I16, _) => 2,
-            (Precision::F32, Metric::MaxLog) => 4,
-            (Precision::F32, Metric::Exact) => 8,
-        };
+        let bytes = options.precision.bytes() as u64 * if options.metric == Metric::Exact { 2 } else { 1 };
         let paths = if options.adaptive { 1 } else { options.list as u64 };
         let length = self.decoder.code().length() as u64;
         let frames = (8_000_000_000_000 / (self.decoder.operations() * bytes * paths + 150 * length * paths)).max(100);
@@ -246,6 +248,8 @@ impl<'a> Simulation<'a> {
         let in_time = size as f64 * (ROUND_SECONDS / seconds).min(8.0);
         let to_finish = 1.2 * (wanted - counts.frame_errors) as f64 / point.fer;
         let threads = decoder.pool.threads(decoder.options().threads);
-        Ok((in_time.min(to_finish) as u64).max(1).next_multiple_of((GROUP * threads) as u64))
+        let whole_groups = (in_time.min(to_finish) as u64).max(1).next_multiple_of((GROUP * threads) as u64);
+        let time_left = self.max_seconds.map_or(f64::INFINITY, |limit| limit - point.seconds);
+        Ok(whole_groups.min((size as f64 * time_left / seconds).ceil() as u64).max(1))
     }
 }

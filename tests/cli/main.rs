@@ -3,6 +3,8 @@
 mod coding;
 mod common;
 mod indices;
+#[cfg(target_os = "linux")]
+mod long_runs;
 mod manual;
 mod published;
 mod reports;

@@ -12,6 +12,8 @@ mod pitfalls;
 mod plain_list;
 mod reference;
 mod refusals;
+mod runs;
+mod samples;
 mod simulation;
 mod single;
 mod vectors;

@@ -105,7 +105,7 @@ fn points_without_errors_end_and_give_a_bound() {
     let ends: Vec<_> = report.points.iter().map(|point| (point.frames, point.stop)).collect();
     assert_eq!(ends[..2], [(1000, Stop::MaxFrames), (10, Stop::MaxFrames)]);
     assert_eq!(ends[2].1, Stop::FrameErrors);
-    assert!(report.points[0].fer_low == 0.0 && (report.points[0].fer_high - 3.827e-3).abs() < 1e-6);
+    assert!(report.points[0].fer_low == 0.0 && (report.points[0].fer_high - 3.682e-3).abs() < 1e-6);
     let timed = Simulation::new(&decoder, Channel::Awgn, &[20.0]).max_seconds(0.01).run().unwrap();
     assert_eq!(timed.points[0].stop, Stop::MaxSeconds);
 }

@@ -42,6 +42,14 @@ impl From<io::Error> for Failure {
     }
 }
 
+/// `outcome`, unless only a pipe has closed. That is no reason to give up other outputs.
+pub fn despite_closed_pipe(outcome: Outcome) -> Outcome {
+    match outcome {
+        Err(Failure::ClosedPipe) => Ok(()),
+        other => other,
+    }
+}
+
 pub trait At<T> {
     /// Says where a failure happened, such as in which file.
     fn at(self, place: impl Display) -> Outcome<T>;

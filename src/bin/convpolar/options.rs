@@ -110,9 +110,9 @@ impl CodeOptions {
         self.reliability.iter().chain(&self.frozen).map(PathBuf::as_path).collect()
     }
 
-    /// Builds the code. `check` is shown one like it first, to refuse it before the design has
-    /// taken its time.
-    pub fn build(&self, check: impl Fn(&Code) -> Outcome) -> Outcome<Built> {
+    /// Builds the code, on up to `threads` threads. `check` is shown one like it first, to refuse it
+    /// before the design has taken its time.
+    pub fn build(&self, threads: usize, check: impl Fn(&Code) -> Outcome) -> Outcome<Built> {
         let circuit = self.circuit.circuit()?;
         if let Some(path) = &self.frozen {
             let code = self.with_frozen(circuit, path)?;
@@ -141,7 +141,7 @@ impl CodeOptions {
             });
         }
         check(&stand_in)?;
-        design = design.method(self.method).seed(self.design_seed);
+        design = design.method(self.method).seed(self.design_seed).threads(threads);
         if let Some(point) = self.design {
             design = design.point(point);
         }
@@ -187,7 +187,9 @@ impl CodeSource {
     }
 
     pub fn build(&self, decoder: DecoderOptions) -> Outcome<Built> {
-        let Some(path) = &self.file else { return self.options.build(|code| Ok(decoder.check(code)?)) };
+        let Some(path) = &self.file else {
+            return self.options.build(decoder.threads, |code| Ok(decoder.check(code)?));
+        };
         Ok(Built {
             code: json::read_code(path)?,
             origin: format!("from {}", path.display()),
@@ -232,7 +234,7 @@ pub struct DecoderFlags {
     /// auto, avx512, avx2, portable or reference
     #[arg(long, default_value_t)]
     backend: Backend,
-    /// 0 is all cores [default: 0, but 1 for bench]
+    /// The most threads, also of a design; 0 is all cores [default: 0, but 1 for the decoder in bench]
     #[arg(long, value_name = "T")]
     pub threads: Option<usize>,
 }

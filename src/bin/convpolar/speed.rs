@@ -38,20 +38,16 @@ impl Input {
             _ => Self::F32,
         }
     }
-
-    fn bytes(self) -> usize {
-        match self {
-            Self::F32 => 4,
-            Self::F64 => 8,
-            Self::I16 => 2,
-            Self::I8 => 1,
-        }
-    }
 }
 
 impl std::fmt::Display for Input {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{}{}", if matches!(self, Self::F32 | Self::F64) { 'f' } else { 'i' }, 8 * self.bytes())
+        formatter.write_str(match self {
+            Self::F32 => "f32",
+            Self::F64 => "f64",
+            Self::I16 => "i16",
+            Self::I8 => "i8",
+        })
     }
 }
 
@@ -90,7 +86,7 @@ fn default_batch(decoder: &Decoder) -> usize {
         _ if options.backend == Backend::Reference => return 1,
         (true, _) => (1 << 24) / length,
         (_, 2..) => (1 << 20) / length,
-        _ => (1 << 16) / (length * Input::of(options.precision).bytes()),
+        _ => (1 << 16) / (length * options.precision.bytes()),
     };
     let threads = if options.threads == 0 {
         std::thread::available_parallelism().map_or(1, usize::from)

@@ -1,4 +1,4 @@
-//! The error rates of simulations, as a chart and as CSV.
+//! The error rates of simulations, as a chart.
 
 use convpolar::{Point, Report};
 
@@ -63,23 +63,4 @@ pub fn chart(reports: &[Report], rate: Rate, title: Option<&str>) -> Outcome<Cha
     };
     let title = title.map_or_else(|| format!("Channel: {names}. Bars are 95% intervals."), str::to_owned);
     Ok(Chart { title, x: Scale::linear(if is_in_db { "Eb/N0 (dB)" } else { "probability" }), y: Scale::log(y), series })
-}
-
-pub fn csv(report: &Report) -> String {
-    let label = label(report).replace('"', "\"\"");
-    // A spreadsheet would run such a label as a formula, even in quotes.
-    let guard =
-        if label.trim_start().starts_with(['=', '+', '-', '@']) || label.starts_with(['\t', '\r']) { "'" } else { "" };
-    let mut text =
-        "point,frames,frame_errors,bit_errors,undetected_errors,fer,fer_low,fer_high,ber,seconds,decoder_seconds,stop,\
-                    channel,seed,label\n"
-            .to_owned();
-    for point in &report.points {
-        let Point { frames, frame_errors, bit_errors, undetected_errors, fer, fer_low, fer_high, ber, .. } = point;
-        text += &format!(
-            "{},{frames},{frame_errors},{bit_errors},{undetected_errors},{fer:e},{fer_low:e},{fer_high:e},{ber:e},{},{},{},{},{},\"{guard}{label}\"\n",
-            point.point, point.seconds, point.decoder_seconds, point.stop, report.channel, report.seed
-        );
-    }
-    text
 }

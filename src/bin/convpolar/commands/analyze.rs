@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use convpolar::{Channel, Decoder, DecoderOptions, Design, Method, Precision};
+use convpolar::{Channel, Decoder, DecoderOptions, Design, Precision};
 
 use crate::failure::{Outcome, failure};
 use crate::files::{extension, output};
@@ -50,12 +50,13 @@ impl Arguments {
             self.draw.iter().map(|path| Ok((path, circuit.to_svg(self.cone.clone().unwrap_or(middle.clone()))?)));
         let drawing = drawing.collect::<Outcome<Vec<_>>>()?;
 
-        let design = Design::new(circuit.clone(), self.dimension.unwrap_or(circuit.length()));
-        let undetected =
-            self.dimension.map(|dimension| circuit.log10_undetected(self.design, dimension)).transpose()?;
-        let code = match self.dimension {
-            Some(_) => design.method(Method::Undetected).channel(Channel::Bsc).point(self.design).build()?,
-            None => design.build_from_order(&(0..inputs).collect::<Vec<_>>())?,
+        let analysis = self.dimension.map(|dimension| circuit.undetected(self.design, dimension)).transpose()?;
+        let (code, undetected, first_errors) = match analysis {
+            Some(analysis) => (analysis.code, Some(analysis.log10), Some(analysis.ln_first_error)),
+            None => {
+                let design = Design::new(circuit.clone(), circuit.length());
+                (design.build_from_order(&(0..inputs).collect::<Vec<_>>())?, None, None)
+            }
         };
         // Deciding input by input, as the exact metric must, is the work that the paper counts.
         let exact = Decoder::new(
@@ -64,8 +65,6 @@ impl Arguments {
         )?
         .operations();
         let decoder = Decoder::new(&code, DecoderOptions::new().precision(Precision::I8))?;
-        let first_errors =
-            self.json.as_ref().and(self.dimension).map(|_| circuit.ln_first_error(self.design)).transpose()?;
         let results = serde_json::json!({
             "optimal_width": width, "cone_gates": circuit.cone_gates(), "complexity": circuit.complexity(),
             "log10_undetected": undetected, "probability": self.dimension.map(|_| self.design), "ln_first_error": first_errors,

@@ -45,7 +45,7 @@ impl Arguments {
         output::check(&self.code.files(), &self.json)?;
         let (options, channel) =
             (self.decoder.options().threads(self.decoder.threads.unwrap_or(1)), self.code.options.channel);
-        let built = self.code.build(options)?;
+        let built = self.code.build(self.decoder.options())?;
         let start = std::time::Instant::now();
         let decoder = Decoder::new(&built.code, options)?;
         let (plan_seconds, options) = (start.elapsed().as_secs_f64(), decoder.options());

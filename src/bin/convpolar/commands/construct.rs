@@ -18,6 +18,9 @@ pub struct Arguments {
     /// The same as --design-seed
     #[arg(long, value_name = "S", conflicts_with_all = ["design_seed", "reliability", "frozen"])]
     seed: Option<u64>,
+    /// The most threads that the design uses; 0 is all cores
+    #[arg(long, value_name = "T", default_value_t = 0)]
+    threads: usize,
     #[command(flatten)]
     code: CodeOptions,
 }
@@ -27,14 +30,10 @@ impl Arguments {
         self.code.design_seed = self.seed.unwrap_or(self.code.design_seed);
         let outputs = || self.output.iter().chain(&self.write_reliability);
         output::check(&self.code.files(), outputs())?;
-        let built = self.code.build(|_| Ok(()))?;
+        let built = self.code.build(self.threads, |_| Ok(()))?;
         let (code, channel) = (&built.code, self.code.channel);
-        let rate = code.dimension().max(1) as f64 / code.length() as f64;
-        let noise = |point: f64| {
-            if channel.is_in_db() { (2.0 * rate * 10f64.powf(point / 10.0)).recip().sqrt() } else { point }
-        };
-        let order =
-            built.order.as_ref().map(|order| indices::format_order(order, channel, built.design_point.map(noise)));
+        let noise = built.design_point.map(|point| channel.noise_level(point, code)).transpose()?;
+        let order = built.order.as_ref().map(|order| indices::format_order(order, channel, noise));
         let code_file = self.output.iter().map(|path| (path, code.to_json() + "\n"));
         output::save(code_file.chain(self.write_reliability.iter().zip(order)))?;
         if super::takes_stdout(outputs()) { Ok(()) } else { say!("{code}, {}", built.origin) }

@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use convpolar::Stop;
 
-use crate::chart::curves;
 use crate::failure::{At, Outcome};
-use crate::files::{json, output};
+use crate::files::{extension, json, output};
 use crate::table::{self, note, say};
 
 #[derive(clap::Args)]
@@ -14,7 +13,7 @@ pub struct Arguments {
     /// Result files with the same settings and no frame in common
     #[arg(value_name = "RESULT.json", required = true)]
     results: Vec<PathBuf>,
-    /// The result file to write; - is standard output
+    /// The result file to write, or the table if it ends in .csv; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Also write the table as CSV
@@ -30,9 +29,8 @@ impl Arguments {
         for path in &self.results[1..] {
             report.merge(&json::read_report(path)?).at(path.display())?;
         }
-        output::save(
-            self.csv.iter().map(|path| (path, curves::csv(&report))).chain([(&self.output, report.to_json() + "\n")]),
-        )?;
+        let merged = if extension(&self.output) == "csv" { report.to_csv() } else { report.to_json() + "\n" };
+        output::save(self.csv.iter().map(|path| (path, report.to_csv())).chain([(&self.output, merged)]))?;
         let is_partial = |point: &convpolar::Point| {
             point.stop == Stop::Unfinished || point.ranges.iter().any(|range| range.start > 0)
         };

@@ -19,5 +19,5 @@ fn result_file(mut fields: serde_json::Value) -> String {
 
 /// Whether one of `outputs` is standard output, so that nothing else may be printed there.
 fn takes_stdout<'a>(outputs: impl IntoIterator<Item = &'a std::path::PathBuf>) -> bool {
-    outputs.into_iter().any(|path| path.as_os_str() == "-")
+    outputs.into_iter().any(|path| crate::files::is_standard_stream(path))
 }

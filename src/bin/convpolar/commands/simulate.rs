@@ -8,7 +8,7 @@ use convpolar::{Channel, Decoder, Point, Report, Simulation, Stop};
 
 use crate::chart::{self, curves};
 use crate::failure::{At, Failure, Outcome, failure};
-use crate::files::{json, output};
+use crate::files::{is_standard_stream, json, output};
 use crate::numbers::{Points, count, shard, tidy};
 use crate::options::{Built, CodeSource, DecoderFlags};
 use crate::signals;
@@ -109,15 +109,21 @@ impl Arguments {
             decoder.options().backend,
             self.seed
         );
-        let mut watcher =
-            Watcher { arguments: &self, heading: Some(heading), bar: table::live_row(), saved: Instant::now() };
+        let mut watcher = Watcher {
+            arguments: &self,
+            heading: Some(heading),
+            bar: table::live_row(),
+            saved: Instant::now(),
+            printed: Ok(()),
+        };
         let mut outcome = Ok(());
         signals::defer();
         let report = simulation.run_with(|report, point| {
             outcome = watcher.show(report, point);
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        drop(watcher);
+        let Watcher { printed, bar, .. } = watcher;
+        drop(bar);
         let report = match (report, checkpoint) {
             (Err(convpolar::Error::Format(cause)), Some(path)) => {
                 return Err(failure!("{cause}; choose another file, or give --overwrite")).at(path.display());
@@ -125,7 +131,7 @@ impl Arguments {
             (report, _) => report?,
         };
         self.save(&report, true)?;
-        outcome
+        outcome.and(printed)
     }
 
     fn frames(&self) -> Outcome<Option<Range<u64>>> {
@@ -142,10 +148,10 @@ impl Arguments {
         let mut report = report.clone();
         report.label = self.label.clone().or(report.label);
         let is_due = |path: &&PathBuf| {
-            is_final || (path.as_os_str() != "-" && !path.starts_with("/dev") && (path.is_file() || !path.exists()))
+            is_final || (!is_standard_stream(path) && !path.starts_with("/dev") && (path.is_file() || !path.exists()))
         };
         output::save(self.json.iter().filter(is_due).map(|path| (path, report.to_json() + "\n")))?;
-        output::save(self.csv.iter().filter(is_due).map(|path| (path, curves::csv(&report))))?;
+        output::save(self.csv.iter().filter(is_due).map(|path| (path, report.to_csv())))?;
         match self.plot.as_ref().filter(|_| is_final) {
             Some(path) => output::save([(path, curves::chart(&[report], curves::Rate::Fer, None)?.render(path)?)]),
             None => Ok(()),
@@ -159,16 +165,21 @@ struct Watcher<'a> {
     heading: Option<String>,
     bar: indicatif::ProgressBar,
     saved: Instant,
+    /// The failure that ended the table, if one has.
+    printed: Outcome,
 }
 
 impl Watcher<'_> {
+    fn print(&mut self, text: &str) {
+        if self.printed.is_ok() && !super::takes_stdout(self.arguments.outputs()) {
+            self.printed = self.bar.suspend(|| say!("{text}"));
+        }
+    }
+
     fn show(&mut self, report: &Report, point: &Point) -> Outcome {
         let arguments = self.arguments;
-        let print = |text: String| {
-            if super::takes_stdout(arguments.outputs()) { Ok(()) } else { self.bar.suspend(|| say!("{text}")) }
-        };
         if let Some(heading) = self.heading.take() {
-            print(format!("{heading}\n{}", table::header(report)))?;
+            self.print(&format!("{heading}\n{}", table::header(report)));
         }
         let (row, is_interrupted) = (table::row(report, point), signals::was_received());
         if point.stop == Stop::Unfinished && !is_interrupted {
@@ -181,13 +192,17 @@ impl Watcher<'_> {
             self.bar.set_position((1000.0 * shares.into_iter().flatten().fold(0.0, f64::max)) as u64);
         } else {
             self.bar.set_message("");
-            print(row)?;
+            self.print(&row);
         }
         if is_interrupted {
             let advice = arguments.json.as_ref().map_or("with --json, a run can be resumed".into(), |path| {
                 format!("the same command resumes from {}", path.display())
             });
             return Err(Failure::Interrupted(format!("interrupted; {advice}")));
+        }
+        // Without its table, a run goes on only if it has files to write.
+        if arguments.outputs().next().is_none() {
+            return std::mem::replace(&mut self.printed, Ok(()));
         }
         if self.saved.elapsed() >= SAVE_INTERVAL {
             arguments.save(report, false)?;

@@ -93,7 +93,7 @@ impl Seek for Pipe {
 impl FrameReader {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path, format: Format, content: Content, width: usize) -> Outcome<Self> {
-        if path == Path::new("-") {
+        if super::is_standard_stream(path) {
             return Self::new("standard input".into(), Box::new(Pipe(io::stdin())), format, content, width);
         }
         Self::new(path.display().to_string(), super::open(path)?, format, content, width)

@@ -25,6 +25,11 @@ fn open(path: &Path) -> Outcome<Box<dyn Input>> {
     Ok(Box::new(std::fs::File::open(path).at(path.display())?))
 }
 
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
 /// The extension, in lower case.
 pub fn extension(path: &Path) -> String {
     path.extension().map_or(String::new(), |extension| extension.to_string_lossy().to_lowercase())

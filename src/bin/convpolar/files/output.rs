@@ -8,7 +8,8 @@ use std::sync::{Mutex, PoisonError};
 
 use tempfile::NamedTempFile;
 
-use crate::failure::{At, Outcome, failure};
+use super::is_standard_stream;
+use crate::failure::{At, Outcome, despite_closed_pipe, failure};
 
 /// The temporary files, for a signal handler to remove.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -39,7 +40,7 @@ enum Sink {
 impl Output {
     /// Prepares to write `path`, or standard output for `-`.
     pub fn create(path: &Path) -> Outcome<Self> {
-        if path == Path::new("-") {
+        if is_standard_stream(path) {
             return Ok(Self {
                 name: "standard output".into(),
                 sink: Sink::Stream { stream: Box::new(io::stdout()), spool: None },
@@ -72,7 +73,7 @@ impl Output {
 
     /// Puts all `outputs` in place, but none unless all are safely on disk.
     pub fn commit(mut outputs: Vec<Self>) -> Outcome {
-        outputs.iter_mut().try_for_each(|output| output.sink.settle().at(&output.name))?;
+        outputs.iter_mut().try_for_each(|output| despite_closed_pipe(output.sink.settle().at(&output.name)))?;
         for Self { name, sink } in outputs {
             if let Sink::File { temporary, target } = sink {
                 UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).retain(|path| path != temporary.path());
@@ -143,7 +144,7 @@ impl Write for Output {
 pub fn save<P: AsRef<Path>, B: AsRef<[u8]>>(files: impl IntoIterator<Item = (P, B)>) -> Outcome {
     let write = |(path, bytes): (P, B)| {
         let mut output = Output::create(path.as_ref())?;
-        output.write_all(bytes.as_ref()).at(&output.name)?;
+        despite_closed_pipe(output.write_all(bytes.as_ref()).at(&output.name))?;
         Ok(output)
     };
     Output::commit(files.into_iter().map(write).collect::<Outcome<_>>()?)
@@ -154,11 +155,11 @@ pub fn save<P: AsRef<Path>, B: AsRef<[u8]>>(files: impl IntoIterator<Item = (P, 
 pub fn check<'a>(inputs: &[&'a Path], outputs: impl IntoIterator<Item = &'a PathBuf>) -> Outcome {
     let mut taken: Vec<(Identity, &Path, &str)> = Vec::new();
     for &input in inputs {
-        let path = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+        let path = if is_standard_stream(input) { Path::new("/dev/stdin") } else { input };
         taken.extend(identity(path).map(|identity| (identity, input, "the input")));
     }
     for output in outputs {
-        let is_pipe = output == Path::new("-");
+        let is_pipe = is_standard_stream(output);
         let Some(identity) = identity(if is_pipe { Path::new("/dev/stdout") } else { output }) else { continue };
         if let Some((_, other, role)) = taken.iter().find(|(other, ..)| *other == identity) {
             return Err(failure!("{}: this output is the same file as {role} {}", output.display(), other.display()));

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use convpolar::{Channel, Decoder, Point, Simulation};
 
 use crate::chart::Chart;
-use crate::failure::{At, Outcome, failure};
+use crate::failure::{At, Outcome, despite_closed_pipe, failure};
 use crate::files::output;
 use crate::table::{say, spinner};
 
@@ -67,7 +67,7 @@ impl Arguments {
             let Figure { name, chart, data } = make(&self)?;
             let [picture, table] = ["svg", "csv"].map(|extension| self.output.join(format!("{name}.{extension}")));
             output::save([(&picture, chart.render(&picture)?), (&table, (data.join("\n") + "\n").into_bytes())])?;
-            say!("{}", picture.display())?;
+            despite_closed_pipe(say!("{}", picture.display()))?;
         }
         Ok(())
     }
@@ -81,11 +81,13 @@ impl Arguments {
     /// spent. Unlike a limit on time, that gives the same counts on every machine.
     fn simulate(&self, decoder: &Decoder, channel: Channel, point: f64, work: f64) -> Outcome<Point> {
         let _spinner = spinner(format!("{}, {}", decoder.code(), decoder.options()));
-        let paths = if decoder.options().adaptive { 2 } else { decoder.options().list };
-        let cost = (decoder.operations() as f64 + 100.0 * decoder.code().length() as f64) * paths as f64;
         let simulation = Simulation::new(decoder, channel, &[point])
             .seed(self.seed)
             .frame_errors((200.0 * self.effort).ceil() as u64);
-        Ok(simulation.max_frames((self.effort * work / cost).ceil() as u64).run()?.points.swap_remove(0))
+        Ok(simulation
+            .max_frames((self.effort * work / decoder.cost() as f64).ceil() as u64)
+            .run()?
+            .points
+            .swap_remove(0))
     }
 }

@@ -1,0 +1,100 @@
+//! The files of a report: JSON, which is checked when it is read, and CSV, which is only written.
+
+use serde::{Deserialize, Deserializer};
+
+use super::{Point, Report, interval};
+use crate::code::{Code, check_format};
+use crate::error::ensure;
+use crate::{Channel, DecoderOptions, Error, Result};
+
+pub(super) const FORMAT: u64 = 1;
+
+/// Reads the fields of a [`Report`] as they stand.
+#[derive(Deserialize)]
+#[serde(remote = "Report")]
+struct Unchecked {
+    format: u64,
+    version: String,
+    label: Option<String>,
+    channel: Channel,
+    seed: u64,
+    decoder: DecoderOptions,
+    frame_errors: u64,
+    max_frames: Option<u64>,
+    points: Vec<Point>,
+    code: Code,
+}
+
+impl<'de> Deserialize<'de> for Report {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Unchecked::deserialize(deserializer)?.checked().map_err(serde::de::Error::custom)
+    }
+}
+
+impl Report {
+    /// Reads a result file.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let text = text.trim_start_matches('\u{feff}');
+        check_format("result file", text, FORMAT)?;
+        let report = Unchecked::deserialize(&mut serde_json::Deserializer::from_str(text));
+        report.map_err(|e| Error::Format(format!("bad result file: {e}")))?.checked()
+    }
+
+    /// The result file.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a report holds only numbers and strings")
+    }
+
+    /// The points as a table, with a header and a line for each. It lacks the code, so no report can
+    /// be read from it.
+    pub fn to_csv(&self) -> String {
+        let label = self.label.clone().unwrap_or_else(|| format!("{}, {}", self.code, self.decoder));
+        let label = label.replace('"', "\"\"");
+        // A spreadsheet would run such a label as a formula, even in quotes.
+        let is_formula = label.trim_start().starts_with(['=', '+', '-', '@']) || label.starts_with(['\t', '\r']);
+        let guard = if is_formula { "'" } else { "" };
+        let mut text = String::from(
+            "point,frames,frame_errors,bit_errors,undetected_errors,fer,fer_low,fer_high,ber,seconds,decoder_seconds,\
+             stop,channel,seed,label\n",
+        );
+        for point in &self.points {
+            let Point { frames, frame_errors, bit_errors, undetected_errors, fer, fer_low, fer_high, ber, .. } = point;
+            text += &format!(
+                "{},{frames},{frame_errors},{bit_errors},{undetected_errors},{fer:e},{fer_low:e},{fer_high:e},{ber:e},\
+                 {},{},{},{},{},\"{guard}{label}\"\n",
+                point.point, point.seconds, point.decoder_seconds, point.stop, self.channel, self.seed
+            );
+        }
+        text
+    }
+
+    /// Refuses counts that cannot be, and works out the rates from them anew.
+    fn checked(mut self) -> Result<Self> {
+        let format = self.format;
+        ensure!(format == FORMAT, Format, "this result has format {format}, but this version reads format {FORMAT}");
+        let mut seen = std::collections::HashSet::new();
+        for point in &mut self.points {
+            self.channel.check(point.point)?;
+            // Counting the point again from nothing shows whether its ranges overlap.
+            let mut again = Point { point: point.point, scale: point.scale, stop: point.stop, ..Point::default() };
+            again.add(point, self.code.dimension())?;
+            let listed: u64 = again.ranges.iter().map(|range| range.end - range.start).sum();
+            let counts = [point.undetected_errors, point.frame_errors, point.frames];
+            let is_sound = listed == point.frames && counts.is_sorted() && seen.insert((point.point + 0.0).to_bits());
+            let times = [0.0, point.decoder_seconds, point.seconds, 1e30];
+            ensure!(
+                is_sound && times.is_sorted(),
+                Format,
+                "bad result file: the counts at point {} contradict each other",
+                point.point
+            );
+            // Reading changes no number that an earlier version stored.
+            let stored = (point.fer_low, point.fer_high);
+            if stored == interval::wilson(point.frame_errors, point.frames) {
+                (again.fer_low, again.fer_high) = (stored.0.min(again.fer), stored.1);
+            }
+            *point = again;
+        }
+        Ok(self)
+    }
+}

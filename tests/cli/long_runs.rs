@@ -1,0 +1,113 @@
+//! What a long run must survive, and the limits that it must keep.
+
+use std::process::{Child, Command, Output, Stdio};
+
+use crate::common::*;
+
+const ENDLESS: &str = "simulate -N 64 --design-frames 1024 --threads 1 --points 2 --frame-errors 0 --max-frames 1e15";
+
+/// Starts an endless run behind `launcher`, and waits for its first checkpoint.
+fn start(folder: &Folder, launcher: &[&str]) -> Child {
+    let mut command = Command::new("env");
+    command.args(launcher).arg(BINARY).args(ENDLESS.split(' ')).args(["--json", "r.json"]).current_dir(folder.path(""));
+    let mut child = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    assert!(saves_again(folder, &mut child));
+    child
+}
+
+/// Waits for a new checkpoint, and tells whether the run is still going then.
+fn saves_again(folder: &Folder, child: &mut Child) -> bool {
+    let saved = || std::fs::read(folder.path("r.json")).ok();
+    let before = saved();
+    while saved() == before && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    child.try_wait().unwrap().is_none()
+}
+
+fn send(folder: &Folder, signal: &str, child: &Child) {
+    succeeded(folder.shell(&format!("kill -{signal} {}", child.id())));
+}
+
+#[test]
+fn a_hangup_saves_and_stops_but_not_under_nohup() {
+    let folder = Folder::new();
+    let child = start(&folder, &["--default-signal=HUP"]);
+    send(&folder, "HUP", &child);
+    failed(child.wait_with_output().unwrap(), &["interrupted", "r.json"]);
+
+    let mut child = start(&folder, &["nohup"]);
+    send(&folder, "HUP", &child);
+    assert!((0..2).all(|_| saves_again(&folder, &mut child)));
+    send(&folder, "TERM", &child);
+    failed(child.wait_with_output().unwrap(), &["interrupted", "r.json"]);
+}
+
+#[test]
+fn one_thread_holds_for_the_design_too() {
+    let folder = Folder::new();
+    let mut child = start(&folder, &[]);
+    let threads = std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(threads, 2, "one works, and one waits for signals");
+    let construct = "construct -N 64 --design-frames 1024 -o -";
+    assert_eq!(folder.run(&format!("{construct} --threads 1")), folder.run(construct));
+}
+
+fn into_closed_pipe(folder: &Folder, arguments: &str) -> Output {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    folder.command(arguments).stdout(writer).output().unwrap()
+}
+
+#[test]
+fn a_closed_pipe_costs_no_file() {
+    let folder = Folder::new();
+    let simulate = "simulate --code code.json --points 1,2,3";
+    succeeded(into_closed_pipe(&folder, &format!("{simulate} --json r.json")));
+    assert_eq!(folder.json("r.json")["points"][2]["stop"], "frame-errors");
+    for (command, file, lines) in [
+        (&*format!("{simulate} --json - --csv a.csv"), "a.csv", 4),
+        ("merge r.json -o - --csv b.csv", "b.csv", 4),
+        ("merge r.json -o c.csv", "c.csv", 4),
+        ("construct -N 8 --design-frames 64 --write-reliability - -o d.json", "d.json", 1),
+    ] {
+        succeeded(into_closed_pipe(&folder, command));
+        assert_eq!(folder.text(file).lines().count(), lines, "{command}");
+    }
+    // With nothing to save, nobody is left to work for.
+    succeeded(into_closed_pipe(&folder, ENDLESS));
+}
+
+#[test]
+fn a_table_that_cannot_be_written_is_an_error_once_the_run_is_saved() {
+    let folder = Folder::new();
+    failed(folder.shell("convpolar simulate --code code.json --points 1,2 --json r.json > /dev/full"), &["No space"]);
+    assert_eq!(folder.json("r.json")["points"][1]["stop"], "frame-errors");
+}
+
+#[test]
+fn memory_that_runs_out_while_planning_is_an_error() {
+    let folder = Folder::new();
+    let frozen = Vec::from_iter((0..1 << 18).step_by(2));
+    folder
+        .write("long.json", format!(r#"{{"format": 1, "breadth": 2, "depth": 2, "steps": 18, "frozen": {frozen:?}}}"#));
+    for command in ["simulate --code long.json", "bench --code long.json --list 2", "construct -N 262144 -o x.json"] {
+        failed(folder.shell(&format!("ulimit -v 150000; convpolar {command}")), &["out of memory"]);
+    }
+}
+
+#[test]
+fn a_checkpoint_of_the_first_release_resumes_with_its_design() {
+    let folder = Folder::new();
+    folder.write("r.json", include_str!("../samples/0.1.0/checkpoint.json"));
+    folder.run(
+        "simulate -b 3 -d 2 -N 24 -K 8 --kernel 100,110,101 --crc crc6 --systematic --design 4 --design-seed 5
+         --design-frames 640 --precision i8 --list 4 --adaptive --seed 7 --points 0,9 --max-frames 1400000 --json r.json",
+    );
+    let theirs: serde_json::Value = serde_json::from_str(include_str!("../samples/0.1.0/resumed.json")).unwrap();
+    for field in ["/code", "/points/1/frames", "/points/1/bit_errors", "/points/1/stop"] {
+        assert_eq!(folder.json("r.json").pointer(field), theirs.pointer(field), "{field}");
+    }
+}
