@@ -5,6 +5,7 @@
 // - An LLR is ln P(0)/P(1): positive means 0. A bit is a byte, 0 or 1. Frames lie one after another.
 // - Every length counts elements, not bytes. A buffer of length 0 may be NULL. No alignment is needed.
 // - Start each options struct from zeros: a field that is 0 or NULL takes its default.
+// - No struct ever changes its size. Later versions take new fields from `reserved`, so never name it.
 // - After a failure, convpolar_last_error() tells why, a new handle is NULL, and the contents of
 //   output buffers are unspecified.
 // - Any number of threads may use one code or decoder at once. Only freeing it needs them to be done.
@@ -100,7 +101,9 @@ typedef struct convpolar_design_options {
   uint64_t seed;
   // The frames that the Monte Carlo method samples.
   uint64_t frames;
-  uint64_t reserved[4];
+  // The most threads that it uses. The default is all cores; with 1 none is ever started.
+  uint64_t threads;
+  uint64_t reserved[3];
 } convpolar_design_options;
 
 // How to decode.

@@ -72,7 +72,7 @@ pub fn check_reserved(reserved: &[u64]) -> Outcome {
     }
 }
 
-/// One of the caller's buffers.
+/// One of the caller's buffers. `T` is an integer or a float.
 pub struct Buffer<T> {
     name: &'static str,
     start: *const T,
@@ -118,11 +118,16 @@ impl<T: Copy + Default> Buffer<T> {
         Ok(Cow::Owned(copy))
     }
 
-    /// Lets `fill` write the contents, which it must not read first.
+    /// Lets `fill` write the contents. They start as zeros: C callers pass memory that was never
+    /// written, and a Rust slice may not cover that.
     pub unsafe fn write(&self, fill: impl FnOnce(&mut [T]) -> Outcome) -> Outcome {
         if self.length > 0 && self.start.is_aligned() {
-            // SAFETY: see the module; no other buffer of the call overlaps it.
-            return fill(unsafe { std::slice::from_raw_parts_mut(self.start.cast_mut(), self.length) });
+            let start = self.start.cast_mut();
+            // SAFETY: see the module; no other buffer of the call overlaps it, and zeros are a valid `T`.
+            return fill(unsafe {
+                start.write_bytes(0, self.length);
+                std::slice::from_raw_parts_mut(start, self.length)
+            });
         }
         let mut copy = self.aligned_room()?;
         fill(&mut copy)?;

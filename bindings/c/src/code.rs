@@ -42,7 +42,9 @@ pub struct DesignOptions {
     pub seed: u64,
     /// The frames that the Monte Carlo method samples.
     pub frames: u64,
-    pub reserved: [u64; 4],
+    /// The most threads that it uses. The default is all cores; with 1 none is ever started.
+    pub threads: u64,
+    pub reserved: [u64; 3],
 }
 
 // SAFETY, for all blocks in this file: the pointers are the caller's, and valid or null.
@@ -66,6 +68,7 @@ impl CodeOptions {
         check_reserved(&options.reserved)?;
         let (channel, method) = unsafe { (setting(options.channel)?, setting(options.method)?) };
         let design = design.channel(channel.unwrap_or_default()).method(method.unwrap_or_default()).seed(options.seed);
+        let design = design.threads(usize::try_from(options.threads).unwrap_or(usize::MAX));
         let design = if options.frames > 0 { design.frames(options.frames) } else { design };
         Ok(if options.use_point || options.point != 0.0 { design.point(options.point) } else { design })
     }

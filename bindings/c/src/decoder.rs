@@ -144,12 +144,7 @@ fn lanes<T: Llr>(
     messages: &mut [u64],
     crc_ok: Option<&mut [u64]>,
 ) -> convpolar::Result<()> {
-    match crc_ok {
-        Some(crc_ok) => decoder.decode_lanes(llrs, messages, crc_ok),
-        None => {
-            decoder.decode_lanes(llrs, messages, &mut vec![0; llrs.len() / convpolar::GROUP / decoder.code().length()])
-        }
-    }
+    decoder.decode_lanes(llrs, messages, crc_ok.unwrap_or_default())
 }
 
 // cbindgen does not expand macros, so each entry point is written out.

@@ -9,4 +9,5 @@ mod analysis;
 mod buffers;
 mod code;
 mod decoder;
+mod layout;
 mod status;

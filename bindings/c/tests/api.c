@@ -1,6 +1,7 @@
 // The C interface against the usual pitfalls. All buffers are on the heap and of the exact size,
 // so that Valgrind sees any access beyond them.
 #include <convpolar.h>
+#include <dirent.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -191,11 +192,56 @@ static void limits_are_refused_before_allocating(void) {
     convpolar_code_free(code);
 }
 
+static void lanes_need_no_crc_flags(void) {
+    convpolar_code *code = small_polar_code();
+    convpolar_decoder *decoder;
+    OK(convpolar_decoder_new(code, &(convpolar_decoder_options){.threads = 1}, &decoder));
+    int8_t llrs[2 * 8 * 64];
+    memset(llrs, -4, sizeof llrs);
+    uint64_t *messages = malloc(8 * sizeof *messages);
+    OK(convpolar_decode_lanes_i8(decoder, llrs, sizeof llrs, messages, 8, NULL, 0));
+    for (size_t i = 0; i < 8; i++) EXPECT(messages[i] == (i % 4 == 3 ? UINT64_MAX : 0));
+    free(messages);
+    convpolar_decoder_free(decoder);
+    convpolar_code_free(code);
+}
+
+// To be run under a cap of 150 MB.
+static int planning_without_memory_is_an_error(void) {
+    convpolar_code *code;
+    convpolar_decoder *decoder;
+    size_t half = 1 << 17, *frozen = malloc(half * sizeof *frozen);
+    for (size_t i = 0; i < half; i++) frozen[i] = 2 * i;
+    OK(convpolar_code_from_frozen(&(convpolar_code_options){.breadth = 2, .depth = 2, .length = 2 * half}, frozen, half, &code));
+    FAILS(convpolar_decoder_new(code, NULL, &decoder), CONVPOLAR_OUT_OF_MEMORY, "out of memory");
+    convpolar_code_free(code);
+    free(frozen);
+    return 0;
+}
+
+// To be run in a process of its own.
+static int a_design_on_one_thread_starts_none(void) {
+    convpolar_code *code;
+    convpolar_code_options options = {.breadth = 2, .depth = 2, .length = 64};
+    OK(convpolar_code_design(&options, 32, &(convpolar_design_options){.frames = 1024, .threads = 1}, &code));
+    convpolar_code_free(code);
+    DIR *tasks = opendir("/proc/self/task");
+    if (!tasks) return 0;
+    size_t threads = 0;
+    for (struct dirent *task; (task = readdir(tasks));) threads += task->d_name[0] != '.';
+    closedir(tasks);
+    EXPECT(threads == 1);
+    return 0;
+}
+
 int main(int argc, char **argv) {
+    if (argc == 2 && !strcmp(argv[1], "capped")) return planning_without_memory_is_an_error();
+    if (argc == 2 && !strcmp(argv[1], "threads")) return a_design_on_one_thread_starts_none();
     limits_are_refused_before_allocating();
     if (argc == 2 && !strcmp(argv[1], "limits")) return 0;
     exact_buffers_at_any_address();
     signs_bit_order_and_lanes();
+    lanes_need_no_crc_flags();
     noise_fails_the_crc_and_k_excludes_it();
     files_orders_and_analysis();
     bad_input_gets_a_status_and_a_message();

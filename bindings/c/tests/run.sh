@@ -6,6 +6,7 @@ set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+"$here/versions.sh"
 "$here/../install.sh" "$work/prefix"
 
 export PKG_CONFIG_PATH=$work/prefix/lib/pkgconfig
@@ -19,6 +20,8 @@ for source in "$here/api.c" "$work/manual.c" "$here/../examples/simulator.c"; do
   valgrind --quiet --error-exitcode=1 --leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite "$program"
 done
 (ulimit -v 1000000 && "$work/api" limits)
+(ulimit -v 150000 && "$work/api" capped)
+"$work/api" threads
 
 cmake -S "$here/../examples" -B "$work/build" -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_BUILD_TYPE=Release \
   -DCMAKE_CXX_FLAGS="-Wall -Wextra -Wpedantic -Werror" >/dev/null
