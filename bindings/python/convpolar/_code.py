@@ -56,14 +56,17 @@ class Code:
         method: str = "monte-carlo",
         seed: int = 0,
         frames: int | None = None,
+        threads: int = 0,
     ) -> Code:
         """Chooses the frozen set for ``dimension`` message bits; a CRC comes on top.
 
         ``channel`` is "awgn", "bsc", "bec" or "rayleigh", and ``point`` is Eb/N0 in dB or a probability.
         Without a point, one is picked where the frame error rate will be about 1e-2 to 1e-3.
         ``method`` is "monte-carlo", which samples ``frames`` frames, or the paper's "undetected".
+        ``threads`` is the most threads that it uses; 0 is all cores. The code does not depend on it.
         """
-        design = _native.Design(circuit._native, count("dimension", dimension), crc, systematic)
+        dimension, threads = count("dimension", dimension), count("threads", threads)
+        design = _native.Design(circuit._native, dimension, crc, systematic, threads)
         return cls.__new__(cls)._adopt(_build(design, channel, point, method, seed, frames)[0])
 
     @classmethod
@@ -150,9 +153,10 @@ def reliability_order(
     method: str = "monte-carlo",
     seed: int = 0,
     frames: int | None = None,
+    threads: int = 0,
 ) -> NDArray[np.int64]:
     """The order behind ``Code.design``: all inputs, most reliable first."""
-    design = _native.Design(circuit._native, count("dimension", dimension), crc, False)
+    design = _native.Design(circuit._native, count("dimension", dimension), crc, False, count("threads", threads))
     return np.array(_build(design, channel, point, method, seed, frames)[1], np.int64)
 
 

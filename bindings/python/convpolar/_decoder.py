@@ -117,9 +117,7 @@ class Decoder:
     def _frames_between_interrupts(self) -> int:
         if self.backend == "reference":
             return 1
-        paths = min(self._options.list_size, 2) if self._options.adaptive else self._options.list_size
-        cost = (self.operations + 100 * self.code.length) * paths
-        return GROUP * max(2, int(_OPERATIONS_BETWEEN_INTERRUPTS / cost / GROUP))
+        return GROUP * max(2, int(_OPERATIONS_BETWEEN_INTERRUPTS / self._native.cost() / GROUP))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return functools.partial(Decoder, **self._options._asdict()), (self.code,)

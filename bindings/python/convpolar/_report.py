@@ -6,6 +6,7 @@ import dataclasses
 import functools
 import json
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from . import _files, _native
@@ -52,6 +53,10 @@ class Report:
     def to_json(self) -> str:
         return self._text
 
+    def to_csv(self) -> str:
+        """The points as the table that the command line's ``--csv`` writes."""
+        return _native.report_to_csv(self._text)
+
     @classmethod
     def load(cls, path: _files.PathLike) -> Report:
         try:
@@ -60,8 +65,12 @@ class Report:
             raise ValueError(f"{path}: {error}") from None
 
     def save(self, path: _files.PathLike) -> None:
-        """Replaces the file whole or not at all, so it can serve as a checkpoint."""
-        _files.write(path, self._text)
+        """Replaces the file whole or not at all, so it can serve as a checkpoint.
+
+        A name that ends in .csv gets the table, which cannot be loaded again. Any other gets JSON.
+        """
+        is_table = Path(path).suffix.lower() == ".csv"
+        _files.write(path, self.to_csv().removesuffix("\n") if is_table else self._text)
 
     @classmethod
     def merge(cls, reports: Iterable[Report]) -> Report:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import functools
+import json
 from collections.abc import Callable, Generator
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -49,7 +50,8 @@ def simulate(
     )
     # One frame of each point shows here, and not on every worker, whether the settings are sound.
     report = run_here(max_frames=1, resume=resume)
-    for value in _simulation.point_list(points):
+    values = _simulation.point_list(points)
+    for value in values:
         job = _Job(decoder.code.to_json(), decoder._options._replace(threads=1), value, channel, seed)
         with closing(
             _ranges(client, job, _find(report, value), frame_errors, int(max_frames), frames_per_task)
@@ -57,7 +59,7 @@ def simulate(
             for part in parts:
                 report = Report.merge([report, part])
                 if progress is not None:
-                    progress(report)
+                    progress(_under_limits(report, values, int(frame_errors), int(max_frames)))
     # Every point has reached a limit, so this only records the limits.
     return run_here(max_frames=max_frames, resume=report)
 
@@ -72,6 +74,20 @@ class _Job(NamedTuple):
 
 def _find(report: Report, value: float) -> Point:
     return next(point for point in report.points if point.point == value)
+
+
+def _under_limits(report: Report, values: list[float], frame_errors: int, max_frames: int) -> Report:
+    """The report with the limits of the whole run, and its reasons to stop, in place of those of its ranges."""
+    fields = json.loads(report.to_json())
+    fields.update(frame_errors=frame_errors, max_frames=max_frames)
+    for point in fields["points"]:
+        if point["point"] not in values:
+            continue
+        if 0 < frame_errors <= point["frame_errors"]:
+            point["stop"] = "frame-errors"
+        else:
+            point["stop"] = "max-frames" if point["frames"] >= max_frames else "unfinished"
+    return Report(json.dumps(fields))
 
 
 def _ranges(

@@ -5,6 +5,7 @@ They follow Sionna's convention, in which a positive logit means 1. They run on 
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ class PolarDecoder(_CodeBlock):
 
     It takes the code as ``PolarEncoder`` does, and the options of ``convpolar.Decoder``. As ``precision`` is
     Sionna's, ours is called ``lanes``. The metric is exact by default, as in Sionna, unless ``lanes`` are integers.
-    With ``return_crc_status`` it also returns, in shape [...], which frames pass the CRC.
+    With ``return_crc_status`` it also returns, in shape [...], which frames pass the code's CRC.
     """
 
     def __init__(
@@ -88,6 +89,10 @@ class PolarDecoder(_CodeBlock):
         **options: Any,
     ) -> None:
         super().__init__(frozen_pos, n, precision, device)
+        if return_crc_status and self.code.crc is None:
+            if not isinstance(frozen_pos, Code):
+                raise ValueError("return_crc_status needs a CRC: give a convpolar.Code that has one")
+            warnings.warn("the code has no CRC, so return_crc_status reports every frame as passed", stacklevel=2)
         options.setdefault("metric", "exact" if lanes == "f32" else "max-log")
         self._decoder = Decoder(self.code, precision=lanes, **options)
         self._return_crc_status = return_crc_status

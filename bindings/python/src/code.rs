@@ -132,8 +132,9 @@ pub struct Design(convpolar::Design);
 #[pymethods]
 impl Design {
     #[new]
-    fn new(circuit: &Circuit, dimension: usize, crc: Option<&str>, systematic: bool) -> Outcome<Self> {
-        let mut design = convpolar::Design::new(circuit.0.clone(), dimension).systematic(systematic);
+    #[pyo3(signature = (circuit, dimension, crc, systematic, threads = 0))]
+    fn new(circuit: &Circuit, dimension: usize, crc: Option<&str>, systematic: bool, threads: usize) -> Outcome<Self> {
+        let mut design = convpolar::Design::new(circuit.0.clone(), dimension).systematic(systematic).threads(threads);
         if let Some(crc) = crc {
             design = design.crc(crc.parse()?);
         }

@@ -66,6 +66,10 @@ impl Decoder {
         (self.0.options().backend.to_string(), self.0.options().scale, self.0.operations(), self.0.memory())
     }
 
+    fn cost(&self) -> u64 {
+        self.0.cost()
+    }
+
     fn decode(
         &self,
         py: Python<'_>,

@@ -52,5 +52,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<decoder::Decoder>()?;
     module.add_function(wrap_pyfunction!(simulation::simulate, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::merge_reports, module)?)?;
+    module.add_function(wrap_pyfunction!(simulation::report_to_csv, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::draw_frames, module)?)
 }

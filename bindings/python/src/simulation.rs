@@ -64,6 +64,11 @@ pub fn merge_reports(reports: Vec<String>) -> Outcome<String> {
 }
 
 #[pyfunction]
+pub fn report_to_csv(report: &str) -> Outcome<String> {
+    Ok(Report::from_json(report)?.to_csv())
+}
+
+#[pyfunction]
 pub fn draw_frames(
     py: Python<'_>,
     code: &Code,

@@ -1,6 +1,9 @@
+import csv
+import json
 import os
 import pickle
 import signal
+import sys
 
 import pytest
 from conftest import ROOT, counts
@@ -34,6 +37,45 @@ def test_reports_merge_resume_and_pickle(code, tmp_path):
     assert Report.load(ROOT / "tests/samples/result-1.json").points[1].frames == 1000
 
 
+def test_the_name_of_a_file_picks_its_format(tmp_path):
+    sample = ROOT / "tests/samples/0.1.0/finished.json"
+    report = Report.load(sample)
+    for name in ["r.csv", "R2.CSV"]:
+        report.save(tmp_path / name)
+        rows = list(csv.DictReader((tmp_path / name).read_text().splitlines()))
+        assert [int(row["frames"]) for row in rows] == [point.frames for point in report.points]
+    report.save(tmp_path / "r.json")
+    assert (tmp_path / "r.json").read_text() == sample.read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_a_design_keeps_to_one_thread_and_planning_to_the_memory_there_is(run_script):
+    script = """
+import os, resource, time
+from convpolar import Circuit, Code, Decoder
+
+def threads():
+    return len(os.listdir("/proc/self/task"))
+
+before = threads()
+Code.design(Circuit(2, 2, 64), 32, frames=1024, threads=1)
+# The thread that lets Python answer Ctrl-C may still be ending.
+for _ in range(1000):
+    if threads() > before:
+        time.sleep(0.01)
+assert threads() == before
+
+code = Code(Circuit(2, 2, 2**18), range(0, 2**18, 2))
+cap = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 50_000_000
+resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+try:
+    Decoder(code)
+except MemoryError:
+    print("refused")
+"""
+    assert run_script(script) == "refused\n"
+
+
 def test_an_exception_in_progress_stops_the_run(code):
     with pytest.raises(ZeroDivisionError):
         simulate(Decoder(code), 30, max_frames=10**15, progress=lambda report: 1 / report.points[0].frame_errors)
@@ -62,6 +104,18 @@ def test_a_cluster_gives_the_counts_of_one_machine(code, client):
         assert counts(report) == counts(simulate(decoder, points, **settings))
     with pytest.raises(ValueError, match="seed"):
         convpolar.dask.simulate(client, decoder, 1.0, max_frames=10, resume=report)
+
+
+def test_a_checkpoint_of_a_cluster_says_what_is_unfinished(code, client):
+    saved, settings = [], {"frame_errors": 0, "max_frames": 2001, "frames_per_task": 1000}
+    convpolar.dask.simulate(client, Decoder(code), [1.0, 2.0], progress=saved.append, **settings)
+    assert [[point.stop for point in report.points] for report in saved] == [
+        ["unfinished", "unfinished"],
+        ["max-frames", "unfinished"],
+        ["max-frames", "unfinished"],
+        ["max-frames", "max-frames"],
+    ]
+    assert {json.loads(report.to_json())["max_frames"] for report in saved} == {2001}
 
 
 def test_a_worker_that_is_killed_midway_changes_nothing(code, client):

@@ -12,6 +12,7 @@ import torch
 from sionna.phy.fec import polar
 from sionna.phy.fec.polar.utils import generate_5g_ranking
 
+from convpolar import Circuit, Code
 from convpolar.sionna import PolarDecoder, PolarEncoder
 
 
@@ -39,6 +40,13 @@ def test_a_positive_logit_means_1_and_crc_status_shows(code):
     torch.manual_seed(1)
     bits, crc_ok = PolarDecoder(code, lanes="i8", return_crc_status=True, precision="double")(torch.randn(100, 64))
     assert bits.dtype == torch.float64 and bits.shape == (100, 24) and crc_ok.sum() < 10
+
+
+def test_a_status_needs_a_crc():
+    with pytest.raises(ValueError, match="CRC"):
+        PolarDecoder([0, 1, 2, 4], 8, return_crc_status=True)
+    with pytest.warns(UserWarning, match="no CRC"):
+        PolarDecoder(Code(Circuit(2, 1, 8), [0, 1, 2, 4]), return_crc_status=True)
 
 
 def test_the_example_and_the_manual(run_script, run_page):
