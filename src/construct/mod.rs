@@ -9,3 +9,4 @@ mod monte_carlo;
 mod undetected;
 
 pub use design::{Design, Method};
+pub use undetected::Undetected;

@@ -4,6 +4,8 @@ mod coding;
 mod common;
 mod conventions;
 mod indices;
+#[cfg(target_os = "linux")]
+mod long_runs;
 mod manual;
 mod matlab;
 mod published;

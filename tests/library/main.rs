@@ -13,6 +13,8 @@ mod plain_list;
 mod range;
 mod reference;
 mod refusals;
+mod runs;
+mod samples;
 mod simulation;
 mod single;
 mod vectors;

@@ -76,6 +76,10 @@ impl Decoder {
         Ok(warning.map(|warning| warning.to_string()))
     }
 
+    fn cost(&self) -> u64 {
+        self.0.cost()
+    }
+
     fn decode(
         &self,
         py: Python<'_>,

@@ -100,7 +100,7 @@ impl Seek for Pipe {
 impl FrameReader {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path, format: Format, variable: Option<&str>, content: Content, width: usize) -> Outcome<Self> {
-        if path == Path::new("-") {
+        if super::is_standard_stream(path) {
             return Self::new("standard input".into(), Box::new(Pipe(io::stdin())), format, variable, content, width);
         }
         Self::new(path.display().to_string(), super::open(path)?, format, variable, content, width)
