@@ -8,8 +8,8 @@ use crate::code::{Circuit, Code};
 use crate::{Result, Warning};
 
 /// Another reading is far better if ours has this many times its misfit, and [`MARGIN`] more.
-const FACTOR: f64 = 4.0;
-/// In bits. Good sets of one size differ by less.
+const FACTOR: f64 = 3.0;
+/// In bits. It keeps the small differences between short codes from counting.
 const MARGIN: f64 = 0.75;
 
 impl Code {
@@ -120,7 +120,7 @@ fn best_reading(
 /// Scores sets against a circuit.
 ///
 /// A long circuit is judged by its steps nearest the channel. They are a short circuit, each of
-/// whose inputs stands for a block of consecutive inputs, so the cost does not grow with N.
+/// whose inputs stands for a block of consecutive inputs. That keeps the check quick at any N.
 struct Judge<'a> {
     circuit: &'a Circuit,
     block: usize,
@@ -131,7 +131,7 @@ struct Judge<'a> {
 impl<'a> Judge<'a> {
     fn new(circuit: &'a Circuit) -> Self {
         // The work for each input grows exponentially with the width of the circuit's tables.
-        let most_inputs = if circuit.breadth() * circuit.optimal_width() <= 10 { 1024 } else { 256 };
+        let most_inputs = if circuit.breadth() * circuit.optimal_width() <= 16 { 1024 } else { 256 };
         let mut block = 1;
         while circuit.inputs() / block > most_inputs {
             block *= circuit.breadth();
@@ -155,9 +155,11 @@ impl<'a> Judge<'a> {
         let mut uncertainties = self.known[&key].clone();
         let total = |shares: &[f64], bits: &[f64]| shares.iter().zip(bits).map(|(a, b)| a * b).sum::<f64>();
         let found = total(&shares, &uncertainties);
-        // At best, the fullest blocks are the most certain.
+        // At best, the fullest blocks are the most certain. That alone would pass a set that fills all
+        // blocks alike, so it must also do as well as one that fills each up to its certainty.
+        let filled: f64 = uncertainties.iter().map(|bits| (1.0 - bits) * bits).sum();
         shares.sort_by(|a, b| b.total_cmp(a));
         uncertainties.sort_by(f64::total_cmp);
-        Ok(found - total(&shares, &uncertainties))
+        Ok(found - total(&shares, &uncertainties).min(filled))
     }
 }

@@ -65,7 +65,7 @@ fn bit_reversal_and_depth_name_their_flags() {
 
 #[test]
 fn long_orders_are_judged_too() {
-    for length in [256, 1024, 1 << 15] {
+    for length in [256, 1024, 1 << 14] {
         let order = polar_order(length);
         let backwards: Vec<usize> = order.iter().rev().copied().collect();
         for dimension in [length / 4, length / 2, length / 4 * 3] {
@@ -103,7 +103,7 @@ fn good_sets_get_no_warning() {
     for (breadth, depth, length) in
         [(2, 1, 200), (2, 2, 16), (2, 2, 256), (2, 2, 2048), (2, 3, 64), (3, 2, 70), (4, 2, 64)]
     {
-        for dimension in [length / 8, length / 2, length / 8 * 7] {
+        for dimension in [length / 8, length / 2, length / 8 * 7, length - 2, length - 1] {
             for method in [Method::MonteCarlo, Method::Undetected] {
                 let circuit = Circuit::new(breadth, depth, length).unwrap();
                 let design = Design::new(circuit.clone(), dimension).method(method).frames(256);

@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use convpolar::{Circuit, Code, Design};
+use convpolar::{Circuit, Code, Design, Warning};
 
 use crate::buffers::{Buffer, check_reserved, create, create_text, required, setting, text};
 use crate::status::{Outcome, Status, guard};
@@ -144,6 +144,35 @@ pub unsafe extern "C" fn convpolar_code_from_json(json: *const c_char, code: *mu
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_code_to_json(code: *const CodeHandle, json: *mut *mut c_char) -> Status {
     guard(|| unsafe { create_text("json", json, || Ok(required("code", code)?.0.to_json())) })
+}
+
+fn lines(warnings: &[Warning]) -> String {
+    warnings.iter().map(|warning| format!("{warning}\n")).collect()
+}
+
+/// Makes a text with a line for each doubt about a code: its frozen set fits far better if it is read
+/// in another way, or its CRC lacks the leading term. The text is empty if there is none. Free it with
+/// convpolar_string_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn convpolar_code_warnings(code: *const CodeHandle, warnings: *mut *mut c_char) -> Status {
+    guard(|| unsafe { create_text("warnings", warnings, || Ok(lines(&required("code", code)?.0.warnings()))) })
+}
+
+/// Like convpolar_code_warnings, for the arguments of convpolar_code_from_order.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn convpolar_order_warnings(
+    options: *const CodeOptions,
+    dimension: usize,
+    order: *const usize,
+    order_length: usize,
+    warnings: *mut *mut c_char,
+) -> Status {
+    guard(|| unsafe {
+        create_text("warnings", warnings, || {
+            let design = required("options", options)?.design(dimension, std::ptr::null())?;
+            Ok(lines(&design.order_warnings(&Buffer::new("order", order, order_length)?.read()?)?))
+        })
+    })
 }
 
 /// Frees a code. Its decoders stay valid. NULL is ignored.

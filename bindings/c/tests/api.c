@@ -57,6 +57,33 @@ static void round_trip(const convpolar_code *code, convpolar_decoder_options opt
     convpolar_decoder_free(decoder);
 }
 
+// Frees `warnings`, which must hold `words`, or be empty if they are NULL.
+static void expect_warning(char *warnings, const char *words) {
+    EXPECT(words ? strstr(warnings, words) != NULL : warnings[0] == 0);
+    convpolar_string_free(warnings);
+}
+
+static void other_conventions_get_a_warning(void) {
+    convpolar_code_options polar = {.breadth = 2, .depth = 1, .length = 8};
+    const size_t sets[3][4] = {{0, 1, 2, 4}, {3, 5, 6, 7}, {1, 2, 3, 5}}, backwards[] = {0, 1, 2, 4, 3, 5, 6, 7};
+    const char *const words[] = {NULL, "swapped", "count from 1"};
+    convpolar_code *code;
+    char *warnings;
+    for (size_t i = 0; i < 3; i++) {
+        OK(convpolar_code_from_frozen(&polar, sets[i], 4, &code));
+        OK(convpolar_code_warnings(code, &warnings));
+        expect_warning(warnings, words[i]);
+        convpolar_code_free(code);
+    }
+    OK(convpolar_order_warnings(&polar, 4, backwards, 8, &warnings));
+    expect_warning(warnings, "backwards");
+    code = designed((convpolar_code_options){.breadth = 2, .depth = 1, .length = 32, .crc = "0x1021"}, 4);
+    OK(convpolar_code_warnings(code, &warnings));
+    expect_warning(warnings, "0x11021");
+    convpolar_code_free(code);
+    FAILS(convpolar_code_warnings(NULL, &warnings), CONVPOLAR_NULL_POINTER, "code");
+}
+
 static void exact_buffers_at_any_address(void) {
     const struct { convpolar_code_options options; size_t dimension; } cases[] = {
         {{.breadth = 2, .depth = 1, .length = 2}, 1},
@@ -198,6 +225,7 @@ int main(int argc, char **argv) {
     signs_bit_order_and_lanes();
     noise_fails_the_crc_and_k_excludes_it();
     files_orders_and_analysis();
+    other_conventions_get_a_warning();
     bad_input_gets_a_status_and_a_message();
     printf("convpolar %s: the C tests passed\n", convpolar_version());
     return 0;

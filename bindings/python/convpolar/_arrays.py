@@ -28,6 +28,13 @@ def with_last_axes(name: str, values: ArrayLike, *sizes: int) -> NDArray[Any]:
 
 
 def llr_type(llrs: NDArray[Any]) -> np.dtype[Any]:
+    """The engine's type for all the LLRs of a call. Bits in a wide integer type are refused."""
+    if llrs.dtype.kind == "i" and llrs.dtype.itemsize > 2 and llrs.size and llrs.min() >= 0 and llrs.max() == 1:
+        raise TypeError(f"LLRs must be floats or signed integers, not bits: these {llrs.dtype} are all 0 or 1")
+    return _engine_type(llrs)
+
+
+def _engine_type(llrs: NDArray[Any]) -> np.dtype[Any]:
     """The narrowest type of the engine that holds these LLRs."""
     kind, size = llrs.dtype.kind, llrs.dtype.itemsize
     if kind == "f":
@@ -39,7 +46,7 @@ def llr_type(llrs: NDArray[Any]) -> np.dtype[Any]:
 
 def flat_llrs(llrs: NDArray[Any]) -> NDArray[Any]:
     """A view if the layout and type allow it, and otherwise a copy."""
-    dtype = llr_type(llrs)
+    dtype = _engine_type(llrs)
     if dtype.kind == "i" and llrs.dtype.itemsize > 2:
         llrs = np.clip(llrs, -32767, 32767)
     return np.require(llrs, dtype, ["C", "A"]).reshape(-1)
@@ -55,7 +62,9 @@ def flat_bits(bits: NDArray[Any]) -> NDArray[np.uint8]:
     return np.ascontiguousarray(bits, np.uint8).reshape(-1)
 
 
-def indices(name: str, values: ArrayLike | Iterable[int], mask_size: int | None = None) -> list[int]:
+def indices(
+    name: str, values: ArrayLike | Iterable[int], mask_size: int | None = None, one_based: bool = False
+) -> list[int]:
     """Whole numbers from any sequence or set; or, given a size, the true places of a boolean mask."""
     is_lazy = isinstance(values, Iterable) and not hasattr(values, "__getitem__")
     array = np.atleast_1d(np.squeeze(np.asarray(list(values) if is_lazy else values)))  # type: ignore[arg-type]
@@ -69,4 +78,6 @@ def indices(name: str, values: ArrayLike | Iterable[int], mask_size: int | None 
         raise TypeError(f"{name} must hold whole numbers, not {array.dtype}")
     if (wrong := array[(array < 0) | (array >= 2**63) | (array != np.floor(array))]).size:
         raise ValueError(f"{name}: {wrong[0]} is not an index")
-    return [int(index) for index in array]
+    if one_based and (array == 0).any():
+        raise ValueError(f"{name} has an index 0, but one_based counts from 1")
+    return [int(index) - int(one_based) for index in array]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _files, _native
+from . import _arrays, _conventions, _files, _native
 from ._arrays import count
 from ._circuit import Circuit
 
@@ -18,6 +18,10 @@ class Code:
 
     ``frozen`` holds indices from 0, or is a boolean mask. ``crc`` is a name such as "crc24c", or a
     polynomial such as "0x11021"; it takes the last non-frozen inputs.
+
+    For a set from another tool: ``information`` takes the inputs that are not frozen instead, ``one_based``
+    counts from 1, and ``bit_reversed`` reverses the bits (or base-b digits) of each index. A set that fits the
+    circuit far better in another reading gets a ``UserWarning``.
     """
 
     circuit: Circuit
@@ -30,9 +34,21 @@ class Code:
     systematic: bool
 
     def __init__(
-        self, circuit: Circuit, frozen: ArrayLike | Iterable[int], *, crc: str | None = None, systematic: bool = False
+        self,
+        circuit: Circuit,
+        frozen: ArrayLike | Iterable[int] | None = None,
+        *,
+        information: ArrayLike | Iterable[int] | None = None,
+        one_based: bool = False,
+        bit_reversed: bool = False,
+        crc: str | None = None,
+        systematic: bool = False,
     ) -> None:
-        self._adopt(_native.Code(circuit._native, _arrays.indices("frozen", frozen, circuit.inputs), crc, systematic))
+        inputs = _conventions.frozen_inputs(circuit, frozen, information, one_based, bit_reversed)
+        self._adopt(_native.Code(circuit._native, inputs, crc, systematic))
+        _conventions.warn(
+            self._native.warnings(), information=information is not None, one_based=one_based, bit_reversed=bit_reversed
+        )
 
     def _adopt(self, native: _native.Code) -> Code:
         self._native = native
@@ -64,7 +80,9 @@ class Code:
         ``method`` is "monte-carlo", which samples ``frames`` frames, or the paper's "undetected".
         """
         design = _native.Design(circuit._native, count("dimension", dimension), crc, systematic)
-        return cls.__new__(cls)._adopt(_build(design, channel, point, method, seed, frames)[0])
+        native = _build(design, channel, point, method, seed, frames)[0]
+        _conventions.warn(native.warnings())
+        return cls.__new__(cls)._adopt(native)
 
     @classmethod
     def from_order(
@@ -73,12 +91,22 @@ class Code:
         dimension: int,
         order: ArrayLike | Iterable[int],
         *,
+        least_reliable_first: bool = False,
+        one_based: bool = False,
+        bit_reversed: bool = False,
         crc: str | None = None,
         systematic: bool = False,
     ) -> Code:
-        """The code from an order of the inputs, most reliable first. A longer order serves a shorter code."""
+        """The code from an order of the inputs, most reliable first. A longer order serves a shorter code.
+
+        3GPP's table needs ``least_reliable_first``. The other keywords, and the warnings, are those of ``Code``.
+        """
         design = _native.Design(circuit._native, count("dimension", dimension), crc, systematic)
-        return cls.__new__(cls)._adopt(design.build_from_order(_arrays.indices("order", order)))
+        inputs = _conventions.best_first(circuit, order, least_reliable_first, one_based, bit_reversed)
+        _conventions.warn(
+            design.order_warnings(inputs), least_reliable_first=least_reliable_first, bit_reversed=bit_reversed
+        )
+        return cls.__new__(cls)._adopt(design.build_from_order(inputs))
 
     @classmethod
     def from_json(cls, text: str) -> Code:
@@ -91,9 +119,11 @@ class Code:
     def load(cls, path: _files.PathLike) -> Code:
         """Reads a code file."""
         try:
-            return cls.from_json(_files.read(path))
+            code = cls.from_json(_files.read(path))
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
+        _conventions.warn(code._native.warnings())
+        return code
 
     def save(self, path: _files.PathLike) -> None:
         """Writes the code file."""

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use convpolar::Reference;
+use convpolar::{Reference, Warning};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
@@ -31,6 +31,19 @@ fn interruptibly<T: Send + 'static>(
             }
         }
     })
+}
+
+/// Each warning as the keyword that answers it, if one does, and its text.
+fn with_keywords(warnings: &[Warning]) -> Vec<(&'static str, String)> {
+    let keyword = |warning: &Warning| match warning {
+        Warning::LeastReliableFirst => "least_reliable_first",
+        Warning::InformationSet => "information",
+        Warning::OneBased => "one_based",
+        Warning::BitReversed => "bit_reversed",
+        Warning::DepthOne => "depth",
+        _ => "",
+    };
+    warnings.iter().map(|warning| (keyword(warning), warning.to_string())).collect()
 }
 
 #[pyclass(frozen, eq, str = "{0}", module = "convpolar._native")]
@@ -87,6 +100,10 @@ impl Code {
 
     fn to_json(&self) -> String {
         self.0.to_json()
+    }
+
+    fn warnings(&self, py: Python<'_>) -> Vec<(&'static str, String)> {
+        with_keywords(&py.detach(|| self.0.warnings()))
     }
 
     fn parts(&self) -> (Circuit, usize, Vec<usize>, Option<String>, bool) {
@@ -164,5 +181,9 @@ impl Design {
 
     fn build_from_order(&self, order: Vec<usize>) -> Outcome<Code> {
         Ok(Code(self.0.build_from_order(&order)?))
+    }
+
+    fn order_warnings(&self, py: Python<'_>, order: Vec<usize>) -> Outcome<Vec<(&'static str, String)>> {
+        Ok(with_keywords(&py.detach(|| self.0.order_warnings(&order))?))
     }
 }
