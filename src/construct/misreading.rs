@@ -4,6 +4,8 @@
 //! how many bits its inputs are less certain than the best set of that size. A reading whose
 //! misfit is far smaller than that of ours is reported.
 
+use std::collections::btree_map::{BTreeMap, Entry};
+
 use crate::code::{Circuit, Code};
 use crate::{Result, Warning};
 
@@ -125,7 +127,7 @@ struct Judge<'a> {
     circuit: &'a Circuit,
     block: usize,
     /// The uncertainties that were worked out, by depth and number of information inputs.
-    known: std::collections::BTreeMap<(usize, usize), Vec<f64>>,
+    known: BTreeMap<(usize, usize), Vec<f64>>,
 }
 
 impl<'a> Judge<'a> {
@@ -146,11 +148,11 @@ impl<'a> Judge<'a> {
         }
         let mut shares = vec![0.0; circuit.live_wires().div_ceil(self.block)];
         information.iter().for_each(|input| shares[input / self.block] += 1.0 / self.block as f64);
-        if !self.known.contains_key(&key) {
+        if let Entry::Vacant(entry) = self.known.entry(key) {
             let short = Circuit::new(circuit.breadth(), depth, shares.len())?;
             let short = short.with_kernel(circuit.kernel().clone())?.with_boundary(circuit.boundary())?;
             let rate = information.len() as f64 / circuit.live_wires() as f64;
-            self.known.insert(key, short.uncertainties(1.0 - rate)?);
+            entry.insert(short.uncertainties(1.0 - rate)?);
         }
         let mut uncertainties = self.known[&key].clone();
         let total = |shares: &[f64], bits: &[f64]| shares.iter().zip(bits).map(|(a, b)| a * b).sum::<f64>();
