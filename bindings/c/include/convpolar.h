@@ -213,7 +213,8 @@ enum convpolar_status convpolar_code_to_json(const struct convpolar_code *code, 
 // Makes a text with a line for each doubt about a code: its frozen set fits far better if it is read
 // in another way, or its CRC lacks the leading term. The text is empty if there is none. Free it with
 // convpolar_string_free.
-enum convpolar_status convpolar_code_warnings(const struct convpolar_code *code, char **warnings);
+enum convpolar_status convpolar_code_warnings(const struct convpolar_code *code,
+                                              char **warnings);
 
 // Like convpolar_code_warnings, for the arguments of convpolar_code_from_order.
 enum convpolar_status convpolar_order_warnings(const struct convpolar_code_options *options,
