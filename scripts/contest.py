@@ -83,7 +83,8 @@ def main() -> None:
             construct(program, point, code)
             runs = [time_calls(program, point, code) for _ in range(arguments.rounds)]
             best = min(runs, key=lambda run: run["mean_call_seconds"])
-            errors = measure(program, f"simulate --seed 7 --frame-errors 1000 --max-frames {arguments.frames}", point, code)
+            simulate = f"simulate --seed 7 --frame-errors 1000 --max-frames {arguments.frames}"
+            errors = measure(program, simulate, point, code)
             print(
                 f"| ({point.length},{point.dimension}) | {point.decibels:.2f} | `{point.crc}` | {point.list_size} "
                 f"| {1e6 * best['mean_call_seconds']:.3g} | {1e6 * best['p99_call_seconds']:.3g} "
