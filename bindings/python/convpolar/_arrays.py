@@ -55,7 +55,7 @@ def _narrow(frames: NDArray[Any]) -> NDArray[Any]:
         middle = ((sizes == 0).sum(axis=1, keepdims=True) + sizes.shape[1] - 1) // 2
         median = np.take_along_axis(sizes, middle, axis=1)
         frames = np.rint(frames / np.where(is_wide & (median > 2048), median / 1024, 1))
-    return np.clip(frames, -32767, 32767)
+    return np.asarray(np.clip(frames, -32767, 32767))
 
 
 def flat_llrs(llrs: NDArray[Any], lanes: int = 1, may_divide: bool = False) -> NDArray[Any]:
