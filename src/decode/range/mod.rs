@@ -5,14 +5,20 @@
 //! with the [`usual`] ones for the code. A frame near those keeps the default scale, and any other
 //! gets the scale that brings it to them.
 //!
-//! Only ranks are used, and zeros and infinities have none, so a few odd values change nothing.
+//! Only ranks are used, and zeros and infinities have none, so a few odd values change nothing. Most
+//! frames get no further than a [`shortcut`].
 
 mod sample;
+mod shortcut;
+mod size;
 mod usual;
 
-use convpolar_lanes::{GROUP, InstructionSet, Llrs, MAX_LLR};
+use convpolar_lanes::bits::{low_bits, set_bits};
+use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, Llrs, MAX_LLR, WithLanes};
 
-use self::sample::{Sample, Shortcut, Size};
+use self::sample::Sample;
+use self::shortcut::{Condition, Shortcut};
+use self::size::Size;
 use self::usual::Usual;
 use crate::{Code, Precision, Warning};
 
@@ -87,7 +93,12 @@ impl Range {
         let step = short * largest(precision) / largest(Precision::I8);
         let (low, median, ceiling) = (10.5 * usual.low * step, 10.5 * usual.median * step, 42.0 * step);
         let floor = if precision == Precision::F32 { 0.0 } else { (4.2 * usual.high).min(13.0) };
-        let shortcut = |scale: f32| Shortcut::new(length, &usual, low.min(ceiling) / scale, floor / scale);
+        // It asks for a little less than half, so that few frames near the limit need a closer look.
+        let shortcut = |scale: f32| Shortcut {
+            weak: [(0.42, median), (usual.low_share, low)]
+                .map(|(share, limit)| Condition::new(share, 0.0, limit.min(ceiling) / scale)),
+            strong: Condition::new(1.0 - usual.high_share, floor / scale, f32::MAX),
+        };
         let (for_floats, for_integers) = (shortcut(default_scale), shortcut(1.0));
         Self { usual, precision, default_scale, low, median, ceiling, floor, for_floats, for_integers }
     }
@@ -97,21 +108,14 @@ impl Range {
     #[inline]
     pub fn adjust(&self, set: InstructionSet, frames: Frames<'_>, scales: &mut [f32]) -> bool {
         let llrs = frames.llrs;
-        typed!(llrs => set.vectorised(
+        let shortcut = if matches!(llrs, Llrs::F32(_) | Llrs::F64(_)) { &self.for_floats } else { &self.for_integers };
+        let passed = typed!(llrs => set.vectorised(
             #[inline(always)]
-            || self.adjust_typed(llrs, frames, scales)
-        ))
-    }
-
-    #[inline(always)]
-    fn adjust_typed<T: Size>(&self, llrs: &[T], frames: Frames<'_>, scales: &mut [f32]) -> bool {
-        let shortcut = if T::IS_FLOAT { &self.for_floats } else { &self.for_integers };
-        let mut doubtful = shortcut.doubtful(llrs, frames);
+            || shortcut.passed(llrs, frames)
+        ));
         let mut any = false;
-        while doubtful != 0 {
-            let frame = doubtful.trailing_zeros() as usize;
-            doubtful &= doubtful - 1;
-            if let Some(scale) = self.scale_of(llrs, frames, frame, scales[frame]) {
+        for frame in set_bits(!passed & low_bits(frames.count)) {
+            if let Some(scale) = set.with_lanes(Examination { range: self, frames, frame, scale: scales[frame] }) {
                 (scales[frame], any) = (scale, true);
             }
         }
@@ -120,18 +124,19 @@ impl Range {
 
     /// The scale for a frame that is out of range at `scale`.
     #[inline(always)]
-    fn scale_of<T: Size>(&self, llrs: &[T], frames: Frames<'_>, frame: usize, scale: f32) -> Option<f32> {
-        let (sample, usual) = (Sample::new(llrs, frames, frame)?, &self.usual);
-        let is_above = |share: f32, limit: f32| sample.quantile_is_above(share, limit / scale);
-        let is_too_large = is_above(usual.low_share, self.low) && is_above(0.5, self.median)
-            || is_above(usual.low_share, self.ceiling);
+    fn scale_of<T: Size>(&self, l: impl Lanes<Llr = i16>, llrs: &[T], examination: Examination<'_>) -> Option<f32> {
+        let Examination { frames, frame, scale, .. } = examination;
+        let (sample, usual) = (Sample::new(l, llrs, frames, frame)?, &self.usual);
+        let is_too_large = sample.is_above(usual.low_share, self.low / scale)
+            & sample.is_above(0.5, self.median / scale)
+            | sample.is_above(usual.low_share, self.ceiling / scale);
         // At the highest rates, the usual LLRs are themselves near the limit of `i8`.
         let target = self.default_scale * (4.0 / usual.median).min(1.0);
         // Two quantiles each suggest a scale. The one that changes less is the safer.
         let found = if is_too_large && self.can_saturate(llrs, frames, frame, scale) {
             let [low, median] = sample.quantiles([usual.low_share, 0.5]);
             (target * usual.low / low).max(target * usual.median / median).min(scale)
-        } else if T::IS_FLOAT && !is_above(usual.high_share, self.floor) {
+        } else if T::IS_FLOAT && !sample.is_above(usual.high_share, self.floor / scale) {
             let [median, high] = sample.quantiles([0.5, usual.high_share]);
             (target * usual.median / median).min(target * usual.high / high).clamp(scale, 1e38)
         } else {
@@ -151,6 +156,28 @@ impl Range {
             sum += llrs[first + position * stride].size() * scale;
             sum > largest(self.precision)
         })
+    }
+}
+
+/// The closer look at a frame that did not pass the shortcut.
+#[derive(Clone, Copy)]
+struct Examination<'a> {
+    range: &'a Range,
+    frames: Frames<'a>,
+    frame: usize,
+    scale: f32,
+}
+
+impl WithLanes for Examination<'_> {
+    type Output = Option<f32>;
+
+    #[inline(always)]
+    fn call(self, _: impl FloatLanes, l: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> Option<f32> {
+        let llrs = self.frames.llrs;
+        typed!(llrs => l.run(
+            #[inline(always)]
+            move || self.range.scale_of(l, llrs, self)
+        ))
     }
 }
 
