@@ -120,7 +120,8 @@ typedef struct convpolar_decoder_options {
   size_t list;
   // Whether to use lists only on the frames that fail the CRC without them.
   bool adaptive;
-  // What float LLRs are multiplied by for "i16" (default 256) and "i8" (default 6).
+  // What float LLRs are multiplied by for "i16" and "i8". The defaults are 256 and 6, except that a
+  // frame of floats or integers that is far from the range of the precision is brought into it.
   float scale;
   // The most threads that one call uses. The default is all cores; with 1 none is ever started.
   size_t threads;
@@ -258,6 +259,19 @@ void convpolar_decoder_free(struct convpolar_decoder *decoder);
 
 enum convpolar_status convpolar_decoder_get_info(const struct convpolar_decoder *decoder,
                                                  struct convpolar_decoder_info *info);
+
+// Makes a line of text if the scale that was set saturates most of these LLRs, or rounds them to 0.
+// Otherwise the text is empty. Free it with convpolar_string_free.
+enum convpolar_status convpolar_scale_warnings_f32(const struct convpolar_decoder *decoder,
+                                                   const float *llrs,
+                                                   size_t llrs_length,
+                                                   char **warnings);
+
+// See convpolar_scale_warnings_f32.
+enum convpolar_status convpolar_scale_warnings_f64(const struct convpolar_decoder *decoder,
+                                                   const double *llrs,
+                                                   size_t llrs_length,
+                                                   char **warnings);
 
 // Decodes any number of frames: N LLRs in and K bits out for each. `crc_ok` gets a byte for each
 // frame, 1 if its CRC holds; pass NULL and 0 to do without.
