@@ -90,7 +90,7 @@ fn a_table_that_cannot_be_written_is_an_error_once_the_run_is_saved() {
 #[test]
 fn memory_that_runs_out_while_planning_is_an_error() {
     let folder = Folder::new();
-    let frozen = Vec::from_iter((0..1 << 18).step_by(2));
+    let frozen = Vec::from_iter(0..1 << 17);
     folder
         .write("long.json", format!(r#"{{"format": 1, "breadth": 2, "depth": 2, "steps": 18, "frozen": {frozen:?}}}"#));
     for command in ["simulate --code long.json", "bench --code long.json --list 2", "construct -N 262144 -o x.json"] {

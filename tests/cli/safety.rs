@@ -87,7 +87,7 @@ fn limits_are_refused_under_a_memory_cap() {
 fn a_stream_far_larger_than_the_memory_cap_decodes() {
     let decode = "convpolar decode --code code.json --threads 1 --precision i8 - - --output-format u8";
     for (source, format, frames) in
-        [("head -c 200000000 /dev/zero", "i8", 25_000_000), ("yes 1 1 1 1 1 1 1 1 | head -n 2000000", "txt", 2_000_000)]
+        [("head -c 200000000 /dev/zero", "i8", 25_000_000), ("yes 2 2 2 2 2 2 2 2 | head -n 2000000", "txt", 2_000_000)]
     {
         let bytes = succeeded(
             Folder::new().shell(&format!("{source} | (ulimit -d 30000; {decode} --input-format {format}) | wc -c")),
