@@ -57,7 +57,9 @@ def construct(program: str, point: Point, path: Path) -> None:
 
 def measure(program: str, command: str, point: Point, code: Path) -> dict[str, Any]:
     """The figures of one run of `bench` or `simulate`."""
-    flags = f"{command} --precision i8 --list {point.list_size} --adaptive --points {point.decibels} --json -"
+    # With the scale set, both commands round the LLRs alike.
+    decoder = f"--precision i8 --scale 6 --list {point.list_size} --adaptive"
+    flags = f"{command} {decoder} --points {point.decibels} --json -"
     output = subprocess.run([program, *flags.split(), "--code", code], check=True, stdout=subprocess.PIPE).stdout
     figures: dict[str, Any] = json.loads(output)["points"][0]
     return figures
