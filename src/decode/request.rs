@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use convpolar_batch::Group;
 use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits};
 
-use super::range::Frames;
+use super::range::{Frames, HIGHEST_SCALE};
 use super::{Decoder, Worker, threads};
 use crate::{Error, Result};
 
@@ -74,7 +74,7 @@ impl Request<'_> {
             let crc_holds =
                 worker.decode_single(self.set(), one.llrs, scale[0], message)?.ok_or_else(|| self.first_nan())?;
             if let Some(crc_ok) = &mut crc_ok {
-                crc_ok[frame - first] = crc_holds && self.blank(one, &scale) == 0;
+                crc_ok[frame - first] = crc_holds && self.blank(one) == 0;
             }
         }
         Ok(())
@@ -125,22 +125,23 @@ impl Request<'_> {
                 }
                 worker.decode_staged(slot, group.len(), is_lane_major)?;
             }
-            worker.set_blank(slot, self.blank(frames, &scales));
         }
         worker.finish()?;
         for (slot, group) in groups() {
             let (block, failed) = worker.result(slot);
             let message = &block[..code.dimension()];
+            let failed = || failed | self.blank(self.frames(group.clone()));
             match output.take(group.len(), code.dimension()) {
                 Output::Frames(messages, crc_ok) => {
                     bits::unpack(set, message, messages);
                     if let Some(crc_ok) = crc_ok {
+                        let failed = failed();
                         crc_ok.iter_mut().enumerate().for_each(|(frame, ok)| *ok = failed >> frame & 1 == 0);
                     }
                 }
                 Output::Lanes(messages, crc_ok) => {
                     messages.copy_from_slice(message);
-                    crc_ok.fill(!failed);
+                    crc_ok.fill_with(|| !failed());
                 }
             }
         }
@@ -165,11 +166,13 @@ impl Request<'_> {
 
     /// A bit for each frame that must fail the CRC because nothing of it was received. It would be
     /// decoded to zeros, whose CRC holds.
-    fn blank(&self, frames: Frames<'_>, scales: &[f32]) -> u64 {
+    fn blank(&self, frames: Frames<'_>) -> u64 {
         if self.decoder.code.crc().is_none() {
             return 0;
         }
-        let is_blank = |frame: usize| frames.is_blank(frame, scales[frame], self.decoder.options.precision);
+        // A decoder that finds the scale loses only what is too faint for the highest one.
+        let scale = if self.decoder.range.is_some() { HIGHEST_SCALE } else { self.decoder.scale_for(self.llrs) };
+        let is_blank = |frame: usize| frames.is_blank(frame, scale, self.decoder.options.precision);
         (0..frames.count).fold(0, |blank, frame| blank | u64::from(is_blank(frame)) << frame)
     }
 

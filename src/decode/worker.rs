@@ -37,8 +37,6 @@ struct Results {
     blocks: Vec<u64>,
     block_length: usize,
     failed: Vec<u64>,
-    /// The frames that count as failed whatever the passes find.
-    blank: Vec<u64>,
 }
 
 impl Results {
@@ -56,12 +54,7 @@ impl Worker {
         let queue = |pass| {
             Ok(Queue { pass, llrs: group()?, length, owners: Vec::with_capacity(GROUP), block: zeroed(block_length)? })
         };
-        let results = Results {
-            blocks: zeroed(slots * block_length)?,
-            block_length,
-            failed: vec![0; slots],
-            blank: vec![0; slots],
-        };
+        let results = Results { blocks: zeroed(slots * block_length)?, block_length, failed: vec![0; slots] };
         Ok(Self { first, later: passes.map(queue).collect::<Result<_>>()?, results, staging: group()? })
     }
 
@@ -77,11 +70,6 @@ impl Worker {
 
     pub fn decode_staged(&mut self, slot: usize, frames: usize, is_lane_major: bool) -> Result<()> {
         start(&mut *self.first, &mut self.later, &mut self.results, slot, self.staging.group(frames, is_lane_major))
-    }
-
-    /// Has these frames of the group that was last started in `slot` reported as failed.
-    pub(super) fn set_blank(&mut self, slot: usize, frames: u64) {
-        self.results.blank[slot] = frames;
     }
 
     /// Sends one frame through the passes, of which the first must take single frames, and writes its
@@ -106,7 +94,6 @@ impl Worker {
         let queue = &mut self.later[next - 1];
         queue.llrs.convert(set, llrs, scale);
         queue.owners.push(0);
-        self.results.blank[0] = 0;
         self.finish()?;
         let (block, failed) = self.result(0);
         bits::unpack(set, &block[..message.len()], message);
@@ -125,7 +112,7 @@ impl Worker {
 
     /// The message and CRC words of the group in `slot`, and its frames that fail the CRC.
     pub fn result(&mut self, slot: usize) -> (&[u64], u64) {
-        let failed = self.results.failed[slot] | self.results.blank[slot];
+        let failed = self.results.failed[slot];
         (self.results.block(slot), failed)
     }
 }
@@ -139,7 +126,7 @@ fn start(
     group: Group<'_>,
 ) -> Result<()> {
     let verdict = first.decode(group, results.block(slot))?;
-    (results.failed[slot], results.blank[slot]) = (verdict.failed, 0);
+    results.failed[slot] = verdict.failed;
     hand_on(later, results, group, verdict, &|frame| slot * GROUP + frame)
 }
 

@@ -22,6 +22,9 @@ use self::size::Size;
 use self::usual::Usual;
 use crate::{Code, Precision, Warning};
 
+/// The most that a frame of faint LLRs is multiplied by.
+pub(super) const HIGHEST_SCALE: f32 = 1e38;
+
 /// Evaluates `$work` with `$llrs` as a slice of its own type.
 macro_rules! typed {
     ($llrs:ident => $work:expr) => {
@@ -138,7 +141,7 @@ impl Range {
             (target * usual.low / low).max(target * usual.median / median).min(scale)
         } else if T::IS_FLOAT && !sample.is_above(usual.high_share, self.floor / scale) {
             let [median, high] = sample.quantiles([0.5, usual.high_share]);
-            (target * usual.median / median).min(target * usual.high / high).clamp(scale, 1e38)
+            (target * usual.median / median).min(target * usual.high / high).clamp(scale, HIGHEST_SCALE)
         } else {
             return None;
         };
