@@ -149,7 +149,8 @@ pub unsafe extern "C" fn convpolar_code_to_json(code: *const CodeHandle, json: *
     guard(|| unsafe { create_text("json", json, || Ok(required("code", code)?.0.to_json())) })
 }
 
-fn lines(warnings: &[Warning]) -> String {
+/// A line for each warning.
+pub fn lines(warnings: &[Warning]) -> String {
     warnings.iter().map(|warning| format!("{warning}\n")).collect()
 }
 

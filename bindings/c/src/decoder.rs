@@ -5,7 +5,7 @@ use std::ffi::{CString, c_char};
 use convpolar::{Decoder, Llr};
 
 use crate::buffers::{Buffer, check_reserved, create, create_text, deliver, required, setting};
-use crate::code::CodeHandle;
+use crate::code::{CodeHandle, lines};
 use crate::status::{Outcome, Status, guard};
 
 /// A decoder. Free it with convpolar_decoder_free.
@@ -114,7 +114,7 @@ unsafe fn scale_warnings<T: Llr + Default>(
     guard(|| unsafe {
         create_text("warnings", warnings, || {
             let warning = required("decoder", decoder)?.decoder.warning(&Buffer::new("llrs", llrs.0, llrs.1)?.read()?);
-            Ok(warning.map(|warning| format!("{warning}\n")).unwrap_or_default())
+            Ok(lines(warning.as_slice()))
         })
     })
 }

@@ -91,15 +91,22 @@ pub fn deposit(isa: impl Isa, from: &[u64], masks: &[u64], to: &mut [u64]) {
     }
 }
 
-/// The reverse of [`deposit`]. All of `to` is written.
+/// The reverse of [`deposit`]. Zeros follow the bits, up to the end of a word to spare.
 #[inline(always)]
 pub fn extract(isa: impl Isa, from: &[u64], masks: &[u64], to: &mut [u64]) {
-    let (mut given, from) = (0, &from[..masks.len()]);
-    to.fill(0);
-    for (number, &mask) in masks.iter().enumerate().filter(|(_, mask)| **mask != 0) {
-        add_bits(to, given, isa.extract(from[number], mask));
-        given += mask.count_ones() as usize;
+    let (mut count, mut pending) = (0, 0);
+    for (word, &mask) in masks.iter().enumerate() {
+        let (bits, used) = (isa.extract(from[word], mask), count % 64);
+        pending |= bits << used;
+        to[count / 64] = pending;
+        let total = used + mask.count_ones() as usize;
+        if total >= 64 {
+            pending = bits >> 1 >> (63 - used);
+        }
+        count += total - used;
     }
+    to[count / 64] = pending;
+    to[count.div_ceil(64)] = 0;
 }
 
 /// Calls `each` with the start and the length of each run of set bits, and the set bits before it.

@@ -16,6 +16,14 @@ pub(super) fn starts<const COUNT: usize>(length: usize) -> Option<[usize; COUNT]
     Some(std::array::from_fn(|run| run * step))
 }
 
+/// Puts the runs of a frame whose LLRs are consecutive side by side.
+#[inline(always)]
+pub(super) fn copy_runs<T: Copy, const COUNT: usize>(frame: &[T], starts: [usize; COUNT], runs: &mut [T]) {
+    for (run, start) in starts.into_iter().enumerate() {
+        runs[run * RUN..][..RUN].copy_from_slice(&frame[start..start + RUN]);
+    }
+}
+
 /// The sizes in a frame's sample that are neither 0 nor infinite.
 pub(super) struct Sample<L> {
     lanes: L,
@@ -49,9 +57,7 @@ impl<L: Lanes<Llr = i16>> Sample<L> {
                     *llr = llrs[first + (starts[index / RUN] + index % RUN) * stride];
                 }
             } else {
-                for (run, start) in starts.into_iter().enumerate() {
-                    runs[run * RUN..][..RUN].copy_from_slice(&llrs[first + start..][..RUN]);
-                }
+                copy_runs(&llrs[first..], starts, &mut runs);
             }
             for (to, llr) in sample.keys.iter_mut().zip(&runs) {
                 *to = key(llr.size());

@@ -4,7 +4,7 @@
 use convpolar_lanes::GROUP;
 
 use super::Frames;
-use super::sample::{RUN, starts};
+use super::sample::{RUN, copy_runs, starts};
 use super::size::{Band, Size};
 
 const RUNS: usize = 4;
@@ -65,9 +65,7 @@ impl Shortcut {
         for frame in 0..frames.count {
             let llrs = &llrs[frame * frames.length..][..frames.length];
             let mut runs = [llrs[0]; RUN * RUNS];
-            for (run, start) in starts.into_iter().enumerate() {
-                runs[run * RUN..][..RUN].copy_from_slice(&llrs[start..start + RUN]);
-            }
+            copy_runs(llrs, starts, &mut runs);
             let is_weak = weak.holds(&runs) || or_weak.holds(&runs);
             passed |= u64::from(is_weak && (!T::IS_FLOAT || strong.holds(&runs))) << frame;
         }

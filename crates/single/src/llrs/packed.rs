@@ -1,5 +1,6 @@
 //! From a codeword to the information inputs, 64 bits to a word.
 
+use convpolar_lanes::packed::extract;
 use convpolar_lanes::{Across, OutOfMemory, Word, zeroed};
 
 use super::row::{every, lower_bits, unrolled};
@@ -80,29 +81,11 @@ pub(super) fn transform_between(words: &mut [u64]) {
     }
 }
 
-/// Writes the bits of `inputs` that `information` has one after another into `block`, and then zeros.
-#[inline(always)]
-pub(super) fn deliver<L: Across>(l: L, inputs: &[u64], information: &[u64], block: &mut [u64]) {
-    let (mut count, mut pending) = (0, 0);
-    for (word, &mask) in information.iter().enumerate() {
-        let (bits, used) = (l.extract(inputs[word], mask), count % 64);
-        pending |= bits << used;
-        block[count / 64] = pending;
-        let total = used + mask.count_ones() as usize;
-        if total >= 64 {
-            pending = bits >> 1 >> (63 - used);
-        }
-        count += total - used;
-    }
-    block[count / 64] = pending;
-    block[count.div_ceil(64)] = 0;
-}
-
-/// [`deliver`] as a function of its own.
+/// [`extract`] as a function of its own.
 #[inline(never)]
-pub(super) fn deliver_apart<L: Across>(l: L, inputs: &[u64], information: &[u64], block: &mut [u64]) {
+pub(super) fn extract_apart<L: Across>(l: L, inputs: &[u64], information: &[u64], block: &mut [u64]) {
     l.run(
         #[inline(always)]
-        || deliver(l, inputs, information, block),
+        || extract(l, inputs, information, block),
     );
 }

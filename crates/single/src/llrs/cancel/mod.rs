@@ -7,12 +7,13 @@ mod tree;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
+use convpolar_lanes::packed::extract;
 use convpolar_lanes::{Across, Arena, OutOfMemory, zeroed};
 use convpolar_schedule::Plan;
 use steps::{Action, Step, Steps};
 use tree::{Context, SixtyFour, Tree};
 
-use super::packed::{deliver, transform_between, transform_word};
+use super::packed::{transform_between, transform_word};
 use super::row::{Row, add_flipped, clear, last_quarter, row, row_bits, unrolled};
 use crate::{Machine, Program};
 
@@ -66,7 +67,7 @@ impl<L: Across, const R: usize> Machine<L::Llr> for Buffers<L, R> {
                     cast_slice(&llrs[..4 * steps.quarter])
                 };
                 run::<L, R>(l, steps, channel, tables, flags, &mut self.inputs);
-                deliver(l, &self.inputs, &steps.information, block);
+                extract(l, &self.inputs, &steps.information, block);
             },
         );
         check(block)

@@ -14,7 +14,7 @@ use inverse::Inverse;
 use rule::Rule;
 use walk::{Level, Walk};
 
-use super::packed::{deliver_apart, information_words, pack, spare_block, unpack};
+use super::packed::{extract_apart, information_words, pack, spare_block, unpack};
 use super::paths::{Paths, offer};
 use super::pieces::{Piece, pieces};
 use super::row::spread;
@@ -115,7 +115,7 @@ impl<L: Across> Machine<L::Llr> for Buffers<L> {
         let mut read = |path, block: &mut [u64]| {
             let [wires, other] = &mut self.wires;
             unpack(l, &self.codewords, code.span, path, code.inverse.wires(wires));
-            deliver_apart(l, code.inverse.apply(wires, other), &code.information, block);
+            extract_apart(l, code.inverse.apply(wires, other), &code.information, block);
         };
         offer(walk.paths.costs(), &mut read, check, block, &mut self.spare)
     }

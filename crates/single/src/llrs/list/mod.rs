@@ -13,7 +13,7 @@ use convpolar_lanes::{Across, Arena, OutOfMemory, zeroed};
 use runs::Run;
 use walk::Walk;
 
-use super::packed::{deliver_apart, information_words, pack, spare_block, transform, unpack};
+use super::packed::{extract_apart, information_words, pack, spare_block, transform, unpack};
 use super::paths::offer;
 use super::row::{Row, spread};
 use crate::{Machine, Program};
@@ -91,7 +91,7 @@ impl<L: Across, const R: usize> Machine<L::Llr> for Buffers<L, R> {
         let mut read = |path, block: &mut [u64]| {
             unpack(l, &self.codewords, code.span, path, &mut self.inputs);
             transform(&mut self.inputs);
-            deliver_apart(l, &self.inputs, &code.information, block);
+            extract_apart(l, &self.inputs, &code.information, block);
         };
         offer(paths.costs(), &mut read, check, block, &mut self.spare)
     }
