@@ -171,28 +171,22 @@ impl FloatLanes for Avx2<f32> {
     }
 
     #[inline(always)]
-    fn quantise<T: Element>(self, floats: [Reg; 4], scale: f32) -> Reg {
-        if T::IS_FLOAT {
-            return crate::convert::quantise_each::<_, T>(floats, scale);
-        }
-        let (scale, sure) = (self.splat(scale), self.splat(T::SURE.into() as f32));
+    fn round<T: Element>(self, floats: [Reg; 4]) -> Reg {
         // SAFETY: `self` exists only if the CPU has these instructions.
         unsafe {
             // Whatever is too low becomes the lowest integer, and packing saturates. It works
             // within blocks, whose parts then have to be put in order.
-            macro_rules! round {
-                ($number:literal) => {
-                    _mm256_cvtps_epi32(cast(self.llr_min(self.mul(floats[$number], scale), sure)))
-                };
-            }
-            let words = _mm256_packs_epi32(round!(0), round!(1));
+            let words = _mm256_packs_epi32(_mm256_cvtps_epi32(cast(floats[0])), _mm256_cvtps_epi32(cast(floats[1])));
             if size_of::<T>() == 2 {
                 return _mm256_max_epi16(
                     _mm256_permute4x64_epi64::<0b11_01_10_00>(words),
                     _mm256_set1_epi16(-i16::MAX),
                 );
             }
-            let bytes = _mm256_packs_epi16(words, _mm256_packs_epi32(round!(2), round!(3)));
+            let bytes = _mm256_packs_epi16(
+                words,
+                _mm256_packs_epi32(_mm256_cvtps_epi32(cast(floats[2])), _mm256_cvtps_epi32(cast(floats[3]))),
+            );
             _mm256_max_epi8(
                 _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)),
                 _mm256_set1_epi8(-i8::MAX),

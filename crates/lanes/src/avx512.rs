@@ -158,28 +158,22 @@ impl FloatLanes for Avx512<f32> {
     }
 
     #[inline(always)]
-    fn quantise<T: Element>(self, floats: [Reg; 4], scale: f32) -> Reg {
-        if T::IS_FLOAT {
-            return crate::convert::quantise_each::<_, T>(floats, scale);
-        }
-        let (scale, sure) = (self.splat(scale), self.splat(T::SURE.into() as f32));
+    fn round<T: Element>(self, floats: [Reg; 4]) -> Reg {
         // SAFETY: `self` exists only if the CPU has these instructions.
         unsafe {
             // Whatever is too low becomes the lowest integer, and packing saturates. It works
             // within blocks, whose parts then have to be put in order.
-            macro_rules! round {
-                ($number:literal) => {
-                    _mm512_cvtps_epi32(cast(self.llr_min(self.mul(floats[$number], scale), sure)))
-                };
-            }
-            let words = _mm512_packs_epi32(round!(0), round!(1));
+            let words = _mm512_packs_epi32(_mm512_cvtps_epi32(cast(floats[0])), _mm512_cvtps_epi32(cast(floats[1])));
             if size_of::<T>() == 2 {
                 return _mm512_max_epi16(
                     _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), words),
                     _mm512_set1_epi16(-i16::MAX),
                 );
             }
-            let bytes = _mm512_packs_epi16(words, _mm512_packs_epi32(round!(2), round!(3)));
+            let bytes = _mm512_packs_epi16(
+                words,
+                _mm512_packs_epi32(_mm512_cvtps_epi32(cast(floats[2])), _mm512_cvtps_epi32(cast(floats[3]))),
+            );
             _mm512_max_epi8(
                 _mm512_permutexvar_epi32(cast([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]), bytes),
                 _mm512_set1_epi8(-i8::MAX),

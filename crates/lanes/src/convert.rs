@@ -88,7 +88,7 @@ fn convert_from<L: FloatLanes, F: Copy, T: Element>(
                 if size_of::<T>() == 1 {
                     nan |= l.word(l.either_is_nan(floats[2], floats[3])).into();
                 }
-                let (result, to) = ([l.quantise::<T>(floats, scale)], &mut out[first..first + count]);
+                let (result, to) = ([quantise::<L, T>(l, floats, scale)], &mut out[first..first + count]);
                 for (lane, &value) in cast_slice::<_, T>(&result).iter().enumerate() {
                     to[lane] = value;
                 }
@@ -108,7 +108,19 @@ pub(crate) fn scaled<T: Element>(llr: f32, scale: f32) -> T {
     T::quantise(llr * scale, 1.0).clipped()
 }
 
-/// [`FloatLanes::quantise`] as plain loops.
+/// A register of `T`, from as many of `floats` as fill it: times `scale`, rounded and clipped.
+#[inline(always)]
+fn quantise<L: FloatLanes, T: Element>(l: L, mut floats: [L::Reg; 4], scale: f32) -> L::Reg {
+    if T::IS_FLOAT {
+        return quantise_each::<_, T>(floats, scale);
+    }
+    for register in &mut floats {
+        *register = l.llr_min(l.mul(*register, l.splat(scale)), l.splat(T::SURE.into() as f32));
+    }
+    l.round::<T>(floats)
+}
+
+/// [`quantise`] as plain loops.
 #[inline(always)]
 pub(crate) fn quantise_each<R: bytemuck::Pod, T: Element>(floats: [R; 4], scale: f32) -> R {
     let (floats, mut result): (&[f32], _) = (cast_slice(&floats), [T::zeroed(); 64]);

@@ -165,10 +165,11 @@ pub trait FloatLanes: Lanes<Llr = f32> {
     /// The lanes where `a` or `b` is NaN.
     fn either_is_nan(self, a: Self::Reg, b: Self::Reg) -> Self::Mask;
 
-    /// A register of `T`, from as many of `floats` as fill it: times `scale`, rounded and clipped.
+    /// A register of the integer `T`, from as many of `floats` as fill it. None may be above
+    /// [`SURE`](Element::SURE), and those below its negative are clipped.
     #[inline(always)]
-    fn quantise<T: Element>(self, floats: [Self::Reg; 4], scale: f32) -> Self::Reg {
-        convert::quantise_each::<_, T>(floats, scale)
+    fn round<T: Element>(self, floats: [Self::Reg; 4]) -> Self::Reg {
+        convert::quantise_each::<_, T>(floats, 1.0)
     }
 }
 
