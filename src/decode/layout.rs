@@ -100,21 +100,11 @@ impl Choice<'_> {
         let (shape, is_list) = (&self.plan.shape, self.target.list > 1);
         let is_short = shape.inputs() < 256;
         match (layout, shape.breadth()) {
-            (Layout::Llrs, 2) if is_list && self.target.set == InstructionSet::Avx2 && !is_short => 3.0,
-            (Layout::Llrs, 2) if is_list => {
-                if is_short {
-                    1.4
-                } else {
-                    2.0
-                }
-            }
-            (Layout::Llrs, 2) => {
-                if is_short {
-                    0.7
-                } else {
-                    1.3
-                }
-            }
+            (Layout::Llrs, 2) if is_list && is_short => 1.4,
+            (Layout::Llrs, 2) if is_list && self.target.set == InstructionSet::Avx2 => 3.0,
+            (Layout::Llrs, 2) if is_list => 2.0,
+            (Layout::Llrs, 2) if is_short => 0.7,
+            (Layout::Llrs, 2) => 1.3,
             (Layout::Tables, 2) => 0.9,
             (Layout::Tables, _) => 0.55,
             (Layout::Folded, _) if is_list => 0.8,

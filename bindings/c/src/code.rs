@@ -55,7 +55,7 @@ impl CodeOptions {
         let (boundary, kernel) = unsafe { (setting(self.boundary)?, setting(self.kernel)?) };
         let circuit =
             Circuit::new(self.breadth, self.depth, self.length)?.with_boundary(boundary.unwrap_or_default())?;
-        Ok(kernel.into_iter().try_fold(circuit, Circuit::with_kernel)?)
+        Ok(if let Some(kernel) = kernel { circuit.with_kernel(kernel)? } else { circuit })
     }
 
     unsafe fn design(&self, dimension: usize, options: *const DesignOptions) -> Outcome<Design> {
@@ -131,7 +131,7 @@ pub unsafe extern "C" fn convpolar_code_from_frozen(
         create("code", code, || {
             let options = required("options", options)?;
             let code = Code::new(options.circuit()?, &Buffer::new("frozen", frozen, frozen_length)?.read()?)?;
-            let code = setting(options.crc)?.into_iter().try_fold(code, Code::with_crc)?;
+            let code = if let Some(crc) = setting(options.crc)? { code.with_crc(crc)? } else { code };
             Ok(CodeHandle(if options.systematic { code.with_systematic()? } else { code }))
         })
     })

@@ -55,7 +55,7 @@ impl Circuit {
     #[new]
     fn new(breadth: usize, depth: usize, length: usize, boundary: &str, kernel: Option<&str>) -> Outcome<Self> {
         let circuit = convpolar::Circuit::new(breadth, depth, length)?.with_boundary(boundary.parse()?)?;
-        Ok(Self(kernel.into_iter().try_fold(circuit, |circuit, kernel| circuit.with_kernel(kernel.parse()?))?))
+        Ok(Self(if let Some(kernel) = kernel { circuit.with_kernel(kernel.parse()?)? } else { circuit }))
     }
 
     fn parameters(&self) -> (usize, usize, usize, String, String) {
@@ -89,7 +89,7 @@ impl Code {
     #[new]
     fn new(circuit: &Circuit, frozen: Vec<usize>, crc: Option<&str>, systematic: bool) -> Outcome<Self> {
         let code = convpolar::Code::new(circuit.0.clone(), &frozen)?;
-        let code = crc.into_iter().try_fold(code, |code, crc| code.with_crc(crc.parse()?))?;
+        let code = if let Some(crc) = crc { code.with_crc(crc.parse()?)? } else { code };
         Ok(Self(if systematic { code.with_systematic()? } else { code }))
     }
 

@@ -163,7 +163,9 @@ impl CodeOptions {
     fn with_frozen(&self, circuit: Circuit, path: &Path) -> Outcome<Code> {
         let frozen = self.import.read_frozen(path, &circuit)?;
         let mut code = Code::new(circuit, &frozen).at(path.display())?;
-        code = self.crc.into_iter().try_fold(code, Code::with_crc)?;
+        if let Some(crc) = self.crc {
+            code = code.with_crc(crc)?;
+        }
         if let Some(wanted) = self.dimension.filter(|&wanted| wanted != code.dimension()) {
             let crc_bits = code.crc().map_or(0, |crc| crc.bits());
             let is_swapped = (code.length() - code.dimension()).checked_sub(2 * crc_bits) == Some(wanted);

@@ -58,7 +58,9 @@ impl Arguments {
             progress.set_message(format!("decoded {total} frames"));
         }
         drop(progress);
-        reader.warning().inspect(|warning| crate::table::warn(warning));
+        if let Some(warning) = reader.warning() {
+            warn(&warning);
+        }
         let axes = reader.leading_axes();
         Output::commit(
             status_writer
