@@ -62,6 +62,9 @@ impl Decoder {
     /// A rough measure of the work for one frame, in vector operations: the [contractions](Self::operations)
     /// and an allowance for the rest, for all paths. It is the same on every machine, so it suits
     /// cutting a run into parts of similar length. An adaptive decoder counts as two paths.
+    ///
+    /// It serves the command line and the Python binding, and is no stable API.
+    #[doc(hidden)]
     pub fn cost(&self) -> u64 {
         let paths = if self.options.adaptive { 2 } else { self.options.list };
         (self.operations() + 100 * self.code.length() as u64) * paths as u64
@@ -95,7 +98,7 @@ impl Decoder {
 
     /// Tells whether a [scale](DecoderOptions#structfield.scale) that was set ruins most of `llrs`,
     /// judging by a few hundred of them.
-    pub fn warning<T: Llr>(&self, llrs: &[T]) -> Option<Warning> {
+    pub fn scale_warning<T: Llr>(&self, llrs: &[T]) -> Option<Warning> {
         let llrs = T::erase(llrs);
         if self.has_default_scale { None } else { range::warning(llrs, self.scale_for(llrs), self.options.precision) }
     }

@@ -143,7 +143,7 @@ fn true_llrs_keep_the_default_scale() {
 fn a_scale_that_is_set_is_obeyed_with_a_warning_if_it_ruins_most_values() {
     let code = quick_design(2, 1, 256, 128).build().unwrap();
     let received = Received::new(&code, Channel::Awgn, 3.0, 8);
-    let warning = |options: DecoderOptions| Decoder::new(&code, options).unwrap().warning(&received.llrs);
+    let warning = |options: DecoderOptions| Decoder::new(&code, options).unwrap().scale_warning(&received.llrs);
     assert_eq!(warning(in_i8().scale(100.0)), Some(Warning::ScaleTooLarge));
     assert_eq!(warning(in_i8().scale(0.01)), Some(Warning::ScaleTooSmall));
     assert_eq!((warning(in_i8().scale(6.0)), warning(in_i8())), (None, None));

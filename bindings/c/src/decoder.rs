@@ -113,7 +113,8 @@ unsafe fn scale_warnings<T: Llr + Default>(
 ) -> Status {
     guard(|| unsafe {
         create_text("warnings", warnings, || {
-            let warning = required("decoder", decoder)?.decoder.warning(&Buffer::new("llrs", llrs.0, llrs.1)?.read()?);
+            let warning =
+                required("decoder", decoder)?.decoder.scale_warning(&Buffer::new("llrs", llrs.0, llrs.1)?.read()?);
             Ok(lines(warning.as_slice()))
         })
     })

@@ -68,10 +68,10 @@ impl Decoder {
 
     fn warning(&self, llrs: Llrs) -> Outcome<Option<String>> {
         let warning = match &llrs {
-            Llrs::I8(array) => self.0.warning(array.as_slice()?),
-            Llrs::F32(array) => self.0.warning(array.as_slice()?),
-            Llrs::I16(array) => self.0.warning(array.as_slice()?),
-            Llrs::F64(array) => self.0.warning(array.as_slice()?),
+            Llrs::I8(array) => self.0.scale_warning(array.as_slice()?),
+            Llrs::F32(array) => self.0.scale_warning(array.as_slice()?),
+            Llrs::I16(array) => self.0.scale_warning(array.as_slice()?),
+            Llrs::F64(array) => self.0.scale_warning(array.as_slice()?),
         };
         Ok(warning.map(|warning| warning.to_string()))
     }

@@ -48,7 +48,7 @@ impl Arguments {
             } else {
                 decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok)?;
             }
-            if !has_warned && let Some(warning) = decoder.warning(&llrs) {
+            if !has_warned && let Some(warning) = decoder.scale_warning(&llrs) {
                 progress.suspend(|| warn(&warning.to_string()));
                 has_warned = true;
             }
