@@ -30,7 +30,7 @@ pub(super) fn clopper_pearson(errors: u64, frames: u64) -> (f64, f64) {
     (low, bisect(k / n, ((2.0 * k + 8.0) / n).min(1.0), |p| at_most(p) < TAIL))
 }
 
-/// Wilson's interval, which is also what version 0.1.0 stored.
+/// Wilson's interval, which is also what the first release stored.
 pub(super) fn wilson(errors: u64, frames: u64) -> (f64, f64) {
     const Z: f64 = 1.959_964;
     let (frames, errors) = (frames as f64, errors as f64);

@@ -43,7 +43,7 @@ pub struct Point {
     /// The frame error rate.
     pub fer: f64,
     /// The lower end of its 95% interval. That is Clopper and Pearson's, which also holds for a point
-    /// that stops at a count of errors. A point read from a file of version 0.1.0 keeps Wilson's.
+    /// that stops at a count of errors. A point read from a file of the first release keeps Wilson's.
     pub fer_low: f64,
     /// The upper end of that interval.
     pub fer_high: f64,

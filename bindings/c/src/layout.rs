@@ -7,7 +7,7 @@
 //!   that the library does not know the field.
 //! - The last word of a struct is kept for a pointer to a further struct that begins with its own size.
 
-// The numbers are those of version 0.1.0.
+// The numbers are those of the first release.
 #[cfg(target_pointer_width = "64")]
 const _: () = {
     use std::mem::offset_of;
