@@ -105,6 +105,7 @@ impl Choice<'_> {
             (Layout::Llrs, 2) if is_list => 2.0,
             (Layout::Llrs, 2) if is_short => 0.7,
             (Layout::Llrs, 2) => 1.3,
+            (Layout::Llrs, 3) => 0.2,
             (Layout::Tables, 2) => 0.9,
             (Layout::Tables, _) => 0.55,
             (Layout::Folded, _) if is_list => 0.8,
