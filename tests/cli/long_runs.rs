@@ -99,6 +99,49 @@ fn memory_that_runs_out_while_planning_is_an_error() {
 }
 
 #[test]
+fn under_any_memory_cap_a_command_works_or_says_why_not() {
+    let folder = Folder::new();
+    folder.write("in.f32", vec![0; 1 << 23]);
+    for command in [
+        "decode --code code.json in.f32 out.u8",
+        "bench -N 64 -d 1 --method undetected --input f64 --seconds 0",
+        "simulate -N 8192 -d 1 --design-frames 128 --points 2 --max-frames 256 --json r.json --overwrite",
+    ] {
+        let mut refusals = 0;
+        for megabytes in (0..).map(|step| 6 + 2 * step) {
+            let output = folder.shell(&format!("ulimit -d {megabytes}000; convpolar {command} --threads 1"));
+            if output.status.success() {
+                break;
+            }
+            failed(output, &["out of memory"]);
+            refusals += 1;
+            assert!(folder.has_no_temporary_file() && megabytes < 200);
+        }
+        assert!(refusals > 0, "{command}");
+    }
+}
+
+#[test]
+fn a_run_goes_on_alone_if_no_thread_can_be_started() {
+    let folder = Folder::new();
+    let simulate = "convpolar simulate -N 64 --design-frames 1024 --points 2 --csv - | cut -d, -f1-5";
+    let refused = folder.shell(&format!("set -o pipefail; ulimit -v 1000000; RUST_MIN_STACK=2000000000 {simulate}"));
+    assert_eq!(succeeded(refused), succeeded(folder.shell(simulate)));
+}
+
+#[test]
+fn threads_reserve_no_heaps_of_their_own() {
+    let folder = Folder::new();
+    let mut child = start(&folder, &[]);
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let peak = status.split_whitespace().skip_while(|&word| word != "VmPeak:").nth(1).unwrap();
+    let program = std::fs::metadata(BINARY).unwrap().len() / 1024;
+    assert!(peak.parse::<u64>().unwrap() < program + 64 * 1024, "{peak} kB of addresses");
+}
+
+#[test]
 fn a_checkpoint_of_the_first_release_resumes_with_its_design() {
     let folder = Folder::new();
     folder.write("r.json", include_str!("../samples/0.1.0/checkpoint.json"));

@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod files;
 mod import;
+mod memory;
 mod numbers;
 mod options;
 mod signals;
@@ -64,6 +65,7 @@ fn main() -> ExitCode {
             return complain(&words.join(" "), 2);
         }
     };
+    memory::share_one_heap();
     signals::install();
     let outcome = match command {
         Command::Construct(arguments) => arguments.run(),

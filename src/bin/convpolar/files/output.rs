@@ -1,6 +1,7 @@
 //! Output that appears whole or not at all: a temporary file beside the target takes its name at
 //! the end.
 
+use std::collections::LinkedList;
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -11,8 +12,9 @@ use tempfile::NamedTempFile;
 use super::is_standard_stream;
 use crate::failure::{At, Outcome, despite_closed_pipe, failure};
 
-/// The temporary files, for a signal handler to remove.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// The temporary files, to be removed on a signal or when memory runs out. For the latter nothing
+/// may allocate under this lock, hence the linked list.
+static UNFINISHED: Mutex<LinkedList<PathBuf>> = Mutex::new(LinkedList::new());
 
 pub fn discard_unfinished() {
     for path in UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).iter() {
@@ -76,7 +78,9 @@ impl Output {
         outputs.iter_mut().try_for_each(|output| despite_closed_pipe(output.sink.settle().at(&output.name)))?;
         for Self { name, sink } in outputs {
             if let Sink::File { temporary, target } = sink {
-                UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).retain(|path| path != temporary.path());
+                let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+                unfinished.extract_if(|path| path == temporary.path()).for_each(drop);
+                drop(unfinished);
                 temporary.persist(target).map_err(|failed| failed.error).at(name)?;
             }
         }
@@ -105,7 +109,8 @@ impl Sink {
         // Unlike a temporary file, a result gets the usual permissions.
         let temporary =
             tempfile::Builder::new().prefix(".convpolar-").make_in(folder, |path| File::create_new(path))?;
-        UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).push(temporary.path().to_owned());
+        let mut entry = LinkedList::from([temporary.path().to_owned()]);
+        UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).append(&mut entry);
         if let Some(existing) = existing {
             temporary.as_file().set_permissions(existing.permissions())?;
         }
