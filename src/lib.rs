@@ -44,14 +44,15 @@ pub use backend::{Backend, Precision};
 pub use channel::{Channel, Source};
 pub use code::{Boundary, Circuit, Code, Crc, Kernel};
 pub use construct::{Design, Method, Undetected};
-#[doc(inline)]
-pub use convpolar_lanes::{GROUP, Llr};
-pub use decode::{Decoder, DecoderOptions};
+pub use decode::{Decoder, DecoderOptions, Llr};
 pub use error::{Error, Result};
 pub use metric::Metric;
 pub use reference::Reference;
 pub use simulate::{Point, Report, Simulation, Stop};
 pub use warning::Warning;
+
+/// The frames in a group of the lane-major layout, whose bits share one `u64`.
+pub const GROUP: usize = convpolar_lanes::GROUP;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rust.md")]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use convpolar_batch::Group;
-use convpolar_lanes::{GROUP, InstructionSet, Llrs, LlrsMut};
+use convpolar_lanes::{Fraction, GROUP, InstructionSet, Llrs, LlrsMut};
 
 use super::range::Frames;
 use crate::error::zeroed;
@@ -53,6 +53,13 @@ impl LlrBuffer {
             return each
                 .all(|(start, &scale)| set.convert(llrs.slice(start..start + length), scale, self.after(start)));
         }
+        if let (Self::I8(out), Llrs::I8(llrs)) = (&mut *self, llrs) {
+            set.vectorised(
+                #[inline(always)]
+                || shrink(llrs, &scales.map(Fraction::new), out),
+            );
+            return true;
+        }
         // A few rows at a time are multiplied as floats, and then rounded.
         let mut products = [0.0; 16 * GROUP];
         let has_no_nan = (0..llrs.len()).step_by(products.len()).all(|start| {
@@ -68,16 +75,14 @@ impl LlrBuffer {
             );
             set.convert(Llrs::F32(&products[..rows.len()]), 1.0, self.after(start))
         });
-        match (self, llrs) {
-            (Self::I16(out), Llrs::I16(llrs)) => copy_unscaled(llrs, scales, out),
-            (Self::I8(out), Llrs::I8(llrs)) => copy_unscaled(llrs, scales, out),
-            _ => {}
+        if let (Self::I16(out), Llrs::I16(llrs)) = (self, llrs) {
+            copy_unscaled(llrs, scales, out);
         }
         has_no_nan
     }
 
     /// Its room after the first `start` LLRs.
-    fn after(&mut self, start: usize) -> LlrsMut<'_> {
+    pub(super) fn after(&mut self, start: usize) -> LlrsMut<'_> {
         match self {
             Self::F32(out) => LlrsMut::F32(&mut out[start..]),
             Self::I16(out) => LlrsMut::I16(&mut out[start..]),
@@ -105,9 +110,19 @@ fn multiply<T: Copy>(rows: &[T], scales: &[f32; GROUP], products: &mut [f32], fl
     }
 }
 
+/// Takes `fractions` of each row of a lane-major group.
+#[inline(always)]
+fn shrink(rows: &[i8], fractions: &[Fraction; GROUP], out: &mut [i8]) {
+    for (&row, out) in rows.as_chunks::<GROUP>().0.iter().zip(out.as_chunks_mut::<GROUP>().0) {
+        for frame in 0..GROUP {
+            out[frame] = fractions[frame].of(row[frame]);
+        }
+    }
+}
+
 /// Copies the frames of a lane-major group whose scale is 1. Rounding would clip the least integer,
 /// which such a frame keeps when it is alone.
-fn copy_unscaled<T: Copy>(llrs: &[T], scales: &[f32; GROUP], out: &mut [T]) {
+fn copy_unscaled(llrs: &[i16], scales: &[f32; GROUP], out: &mut [i16]) {
     let is_unscaled = scales.map(|scale| scale == 1.0);
     for (row, out) in llrs.as_chunks::<GROUP>().0.iter().zip(out.as_chunks_mut::<GROUP>().0) {
         *out = std::array::from_fn(|frame| if is_unscaled[frame] { row[frame] } else { out[frame] });

@@ -10,6 +10,7 @@ mod decoder;
 mod headroom;
 mod layout;
 mod lender;
+mod llr;
 mod options;
 mod pass;
 pub(crate) mod plans;
@@ -22,5 +23,6 @@ mod worker;
 
 pub(crate) use buffer::LlrBuffer;
 pub use decoder::Decoder;
+pub use llr::Llr;
 pub use options::DecoderOptions;
 use worker::Worker;

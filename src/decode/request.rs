@@ -7,7 +7,7 @@ use convpolar_batch::Group;
 use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits};
 
 use super::range::{Frames, HIGHEST_SCALE};
-use super::{Decoder, Worker, threads};
+use super::{Decoder, LlrBuffer, Worker, threads};
 use crate::{Error, Result};
 
 /// The part of the caller's buffers that is not yet written.
@@ -103,27 +103,11 @@ impl Request<'_> {
         let (code, set, is_lane_major) = (&self.decoder.code, self.set(), self.is_lane_major);
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
         for (slot, group) in groups() {
-            let (frames, mut scales) = (self.frames(group.clone()), [self.decoder.scale_for(self.llrs); GROUP]);
-            let (llrs, is_adjusted) = (frames.llrs, self.adjust(frames, &mut scales));
-            if !is_adjusted && worker.staging().has_type_of(llrs) {
-                if set.vectorised(
-                    #[inline(always)]
-                    || llrs.has_nan(),
-                ) {
-                    return Err(self.first_nan());
-                }
+            if self.stage(worker.staging(), group.clone())? {
+                worker.decode_staged(slot, group.len(), is_lane_major)?;
+            } else {
                 let llrs = self.llrs.slice(group.start * code.length()..self.llrs.len());
                 worker.decode(slot, Group { llrs, frames: group.len(), is_lane_major })?;
-            } else {
-                let has_no_nan = if is_adjusted {
-                    worker.staging().convert_each(set, frames, &scales)
-                } else {
-                    worker.staging().convert(set, llrs, scales[0])
-                };
-                if !has_no_nan {
-                    return Err(self.first_nan());
-                }
-                worker.decode_staged(slot, group.len(), is_lane_major)?;
             }
         }
         worker.finish()?;
@@ -146,6 +130,45 @@ impl Request<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Checks a group for NaN, and converts it into `staging` unless it can be decoded where it is.
+    /// Returns whether it was converted.
+    fn stage(&self, staging: &mut LlrBuffer, group: Range<usize>) -> Result<bool> {
+        let (set, frames) = (self.set(), self.frames(group.clone()));
+        let (llrs, mut scales) = (frames.llrs, [self.decoder.scale_for(self.llrs); GROUP]);
+        let floats_to_bytes = matches!((llrs, &staging), (Llrs::F32(_) | Llrs::F64(_), LlrBuffer::I8(_)));
+        // If the first frame is in range, most are. They are then converted first and checked after.
+        let is_hopeful = floats_to_bytes
+            && !self.is_lane_major
+            && !self.adjust(self.frames(group.start..group.start + 1), &mut [scales[0]]);
+        let has_no_nan = if is_hopeful {
+            staging.convert(set, llrs, scales[0]) && self.convert_again(staging, group)
+        } else if self.adjust(frames, &mut scales) {
+            staging.convert_each(set, frames, &scales)
+        } else if !staging.has_type_of(llrs) {
+            staging.convert(set, llrs, scales[0])
+        } else {
+            let has_nan = set.vectorised(
+                #[inline(always)]
+                || llrs.has_nan(),
+            );
+            return if has_nan { Err(self.first_nan()) } else { Ok(false) };
+        };
+        if has_no_nan { Ok(true) } else { Err(self.first_nan()) }
+    }
+
+    /// Mends the frames in `staging` that the default scale does not suit. Returns false if an LLR is NaN.
+    fn convert_again(&self, staging: &mut LlrBuffer, group: Range<usize>) -> bool {
+        let Some(range) = &self.decoder.range else { return true };
+        let (set, frames) = (self.set(), self.frames(group.clone()));
+        let rounded = staging.group(frames.count, false).llrs.slice(0..frames.llrs.len());
+        let doubtful = !range.surely_keeps(set, Frames { llrs: rounded, ..frames }) & bits::low_bits(frames.count);
+        bits::set_bits(doubtful).all(|frame| {
+            let one = self.frames(group.start + frame..group.start + frame + 1);
+            let mut scale = [self.decoder.scale_for(self.llrs)];
+            !range.adjust(set, one, &mut scale) || set.convert(one.llrs, scale[0], staging.after(frame * one.length))
+        })
     }
 
     fn set(&self) -> InstructionSet {

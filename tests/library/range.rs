@@ -181,6 +181,18 @@ fn assert_same_in_every_layout<T: Llr>(decoder: &Decoder, llrs: &[T]) {
     }
 }
 
+#[test]
+fn frames_at_the_edge_of_the_range_are_scaled_alike_in_every_layout() {
+    let code = quick_design(2, 1, 256, 128).build().unwrap();
+    let (decoder, mut llrs) =
+        (Decoder::new(&code, in_i8()).unwrap(), Received::new(&code, Channel::Awgn, 0.0, 2048).llrs);
+    // The first frame of each group is in range, and the others go from a tenth to ten times that.
+    for (frame, llrs) in llrs.chunks_mut(256).enumerate().filter(|(frame, _)| frame % GROUP > 0) {
+        llrs.iter_mut().for_each(|llr| *llr *= 10_f32.powf(frame as f32 / 1024.0 - 1.0));
+    }
+    llrs.chunks(GROUP * 256).for_each(|group| assert_same_in_every_layout(&decoder, group));
+}
+
 proptest! {
     #![proptest_config(seeded(48))]
 

@@ -2,7 +2,7 @@
 
 use bytemuck::{cast_slice, pod_read_unaligned};
 
-use crate::{Element, FloatLanes, InstructionSet, Lanes, Llrs, WithLanes};
+use crate::{Element, FloatLanes, InstructionSet, Isa, Lanes, Llrs, WithLanes};
 
 /// Room for LLRs of a type that lanes hold.
 #[allow(missing_docs)]
@@ -35,12 +35,51 @@ impl WithLanes for Conversion<'_> {
         let Self { llrs, scale, out } = self;
         match (llrs, out) {
             (Llrs::I8(llrs), LlrsMut::I8(out)) if scale == 1.0 => copy(llrs, out),
+            (Llrs::I8(llrs), LlrsMut::I8(out)) if scale < 1.0 => shrink(l, llrs, Fraction::new(scale), out),
             (Llrs::I16(llrs), LlrsMut::I16(out)) if scale == 1.0 => copy(llrs, out),
             (_, LlrsMut::F32(out)) => convert(l, llrs, scale, out),
             (_, LlrsMut::I16(out)) => convert(l, llrs, scale, out),
             (_, LlrsMut::I8(out)) => convert(l, llrs, scale, out),
         }
     }
+}
+
+/// A scale of at most 1 for 8-bit LLRs, in 256ths, which is several times as quick as a float.
+#[derive(Clone, Copy)]
+pub struct Fraction(i16);
+
+impl Fraction {
+    /// The nearest to `scale`. Below 1 it is odd, so that both signs are rounded alike.
+    #[inline(always)]
+    pub fn new(scale: f32) -> Self {
+        Self(((scale * 256.0) as i16 | 1).min(256))
+    }
+
+    /// That part of `llr`, rounded.
+    #[inline(always)]
+    pub fn of(self, llr: i8) -> i8 {
+        (i16::from(llr).wrapping_mul(self.0).wrapping_add(128) >> 8) as i8
+    }
+}
+
+#[inline(always)]
+fn shrink(l: impl Isa, llrs: &[i8], fraction: Fraction, out: &mut [i8]) -> bool {
+    l.run(
+        #[inline(always)]
+        move || {
+            let (whole, rest) = llrs.as_chunks::<64>();
+            for (out, llrs) in out.as_chunks_mut::<64>().0.iter_mut().zip(whole) {
+                let llrs = *llrs;
+                for lane in 0..64 {
+                    out[lane] = fraction.of(llrs[lane]);
+                }
+            }
+            for (out, &llr) in out[llrs.len() - rest.len()..].iter_mut().zip(rest) {
+                *out = fraction.of(llr);
+            }
+        },
+    );
+    true
 }
 
 fn copy<T: Copy>(llrs: &[T], out: &mut [T]) -> bool {

@@ -7,13 +7,6 @@ use crate::LlrsMut;
 /// Float LLRs are clipped to ± this, so that sums of them stay finite.
 pub const MAX_LLR: f32 = 65536.0;
 
-/// A type that LLRs can be passed in: `f32`, `f64`, `i16` or `i8`.
-pub trait Llr: Copy + Sealed {}
-
-pub trait Sealed: Sized {
-    fn erase(llrs: &[Self]) -> Llrs<'_>;
-}
-
 /// LLRs of any type, so that the engine is compiled once and not in each caller's crate.
 #[derive(Clone, Copy)]
 pub enum Llrs<'a> {
@@ -28,18 +21,7 @@ pub enum Llrs<'a> {
 }
 
 macro_rules! llr_types {
-    ($($type:ty => $variant:ident),+) => {
-        $(
-            impl Llr for $type {}
-
-            impl Sealed for $type {
-                #[inline]
-                fn erase(llrs: &[Self]) -> Llrs<'_> {
-                    Llrs::$variant(llrs)
-                }
-            }
-        )+
-
+    ($($variant:ident),+) => {
         #[allow(clippy::len_without_is_empty)]
         impl Llrs<'_> {
             /// How many there are.
@@ -56,7 +38,7 @@ macro_rules! llr_types {
         }
     };
 }
-llr_types!(f32 => F32, f64 => F64, i16 => I16, i8 => I8);
+llr_types!(F32, F64, I16, I8);
 
 impl Llrs<'_> {
     /// Whether an LLR is NaN. It does not stop early, so that it vectorises.
@@ -71,7 +53,7 @@ impl Llrs<'_> {
 }
 
 /// What a lane holds.
-pub trait Element: Llr + Pod + Send + Sync + Into<f64> {
+pub trait Element: Pod + Send + Sync + Into<f64> {
     /// The LLR of a bit that is certainly 0.
     const SURE: Self;
     /// The bits of the highest cost.
@@ -88,6 +70,8 @@ pub trait Element: Llr + Pod + Send + Sync + Into<f64> {
     }
 
     /// `llrs`, without their type.
+    fn erase(llrs: &[Self]) -> Llrs<'_>;
+    /// The same, for writing.
     fn erase_mut(llrs: &mut [Self]) -> LlrsMut<'_>;
     /// `llrs`, if they have this type already.
     fn view(llrs: Llrs<'_>) -> Option<&[Self]>;
@@ -108,6 +92,11 @@ impl Element for f32 {
     #[inline(always)]
     fn clipped(self) -> Self {
         self.clamp(-MAX_LLR, MAX_LLR)
+    }
+
+    #[inline(always)]
+    fn erase(llrs: &[Self]) -> Llrs<'_> {
+        Llrs::F32(llrs)
     }
 
     #[inline(always)]
@@ -138,6 +127,11 @@ macro_rules! integer_elements {
                 // vectorises on every back end.
                 let most = f32::from(Self::MAX);
                 ((llr * scale).clamp(-most, most) + 12_582_912.0).to_bits() as Self
+            }
+
+            #[inline(always)]
+            fn erase(llrs: &[Self]) -> Llrs<'_> {
+                Llrs::$variant(llrs)
             }
 
             #[inline(always)]

@@ -25,9 +25,9 @@ pub mod transpose;
 use bytemuck::Pod;
 
 pub use across::{Across, AcrossElement, Unaligned, WithAcross};
-pub use convert::LlrsMut;
+pub use convert::{Fraction, LlrsMut};
 pub use dispatch::{InstructionSet, WithLanes};
-pub use element::{Element, Llr, Llrs, MAX_LLR};
+pub use element::{Element, Llrs, MAX_LLR};
 pub use memory::{Arena, OutOfMemory, zeroed};
 pub use offsets::{Offsets, Reader, Writer};
 

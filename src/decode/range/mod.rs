@@ -8,23 +8,6 @@
 //! Only ranks are used, and zeros and infinities have none, so a few odd values change nothing. Most
 //! frames get no further than a [`shortcut`].
 
-mod sample;
-mod shortcut;
-mod size;
-mod usual;
-
-use convpolar_lanes::bits::{low_bits, set_bits};
-use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, Llrs, MAX_LLR, WithLanes};
-
-use self::sample::Sample;
-use self::shortcut::{Condition, Shortcut};
-use self::size::Size;
-use self::usual::Usual;
-use crate::{Code, Precision, Warning};
-
-/// The most that a frame of faint LLRs is multiplied by.
-pub(super) const HIGHEST_SCALE: f32 = 1e38;
-
 /// Evaluates `$work` with `$llrs` as a slice of its own type.
 macro_rules! typed {
     ($llrs:ident => $work:expr) => {
@@ -36,6 +19,23 @@ macro_rules! typed {
         }
     };
 }
+
+mod sample;
+mod shortcut;
+mod size;
+mod usual;
+
+use convpolar_lanes::bits::{low_bits, set_bits};
+use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, Llrs, MAX_LLR, WithLanes};
+
+use self::sample::Sample;
+use self::shortcut::{Condition, Shortcut, Trial};
+use self::size::{Band, Size};
+use self::usual::Usual;
+use crate::{Code, Precision, Warning};
+
+/// The most that a frame of faint LLRs is multiplied by.
+pub(super) const HIGHEST_SCALE: f32 = 1e38;
 
 /// One or more frames of a call, up to a group.
 #[derive(Clone, Copy)]
@@ -76,6 +76,8 @@ pub(super) struct Range {
     floor: f32,
     for_floats: Shortcut,
     for_integers: Shortcut,
+    /// Floats that pass this after rounding to `i8` would pass `for_floats` too.
+    for_rounded: Shortcut,
 }
 
 /// The largest LLR that a precision holds.
@@ -97,13 +99,24 @@ impl Range {
         let (low, median, ceiling) = (10.5 * usual.low * step, 10.5 * usual.median * step, 42.0 * step);
         let floor = if precision == Precision::F32 { 0.0 } else { (4.2 * usual.high).min(13.0) };
         // It asks for a little less than half, so that few frames near the limit need a closer look.
-        let shortcut = |scale: f32| Shortcut {
-            weak: [(0.42, median), (usual.low_share, low)]
-                .map(|(share, limit)| Condition::new(share, 0.0, limit.min(ceiling) / scale)),
-            strong: Condition::new(1.0 - usual.high_share, floor / scale, f32::MAX),
+        let weak = [(0.42, median.min(ceiling)), (usual.low_share, low.min(ceiling))];
+        let shortcut = |up_to: &dyn Fn(f32) -> Band, strong: Option<Band>| Shortcut {
+            weak: weak.map(|(share, most)| Condition::new(share, up_to(most))),
+            strong: strong.map(|band| Condition::new(1.0 - usual.high_share, band)),
         };
-        let (for_floats, for_integers) = (shortcut(default_scale), shortcut(1.0));
-        Self { usual, precision, default_scale, low, median, ceiling, floor, for_floats, for_integers }
+        let strong = Band::of_floats(floor / default_scale, f32::MAX);
+        let for_floats = shortcut(&|most| Band::of_floats(0.0, most / default_scale), Some(strong));
+        let for_integers = shortcut(&|most| Band::of_integers(1.0, most), None);
+        // Its bands are narrower by what rounding may add, and leave out what may be infinite.
+        let strong = Band::of_integers(floor + 1.0, 126.0);
+        let for_rounded = shortcut(&|most| Band::of_integers(1.0, most - 1.0), Some(strong));
+        Self { usual, precision, default_scale, low, median, ceiling, floor, for_floats, for_integers, for_rounded }
+    }
+
+    /// A bit for each frame of floats that is sure to be in range, judging by `rounded`: the same
+    /// frames at the default scale in `i8`, which are four times as quick to look at.
+    pub fn surely_keeps(&self, set: InstructionSet, rounded: Frames<'_>) -> u64 {
+        set.with_lanes(Trial(&self.for_rounded, rounded))
     }
 
     /// Changes the scales of the frames that are out of range, and returns whether there were any.
@@ -112,10 +125,7 @@ impl Range {
     pub fn adjust(&self, set: InstructionSet, frames: Frames<'_>, scales: &mut [f32]) -> bool {
         let llrs = frames.llrs;
         let shortcut = if matches!(llrs, Llrs::F32(_) | Llrs::F64(_)) { &self.for_floats } else { &self.for_integers };
-        let passed = typed!(llrs => set.vectorised(
-            #[inline(always)]
-            || shortcut.passed(llrs, frames)
-        ));
+        let passed = set.with_lanes(Trial(shortcut, frames));
         let mut any = false;
         for frame in set_bits(!passed & low_bits(frames.count)) {
             if let Some(scale) = set.with_lanes(Examination { range: self, frames, frame, scale: scales[frame] }) {
@@ -135,13 +145,13 @@ impl Range {
             | sample.is_above(usual.low_share, self.ceiling / scale);
         // At the highest rates, the usual LLRs are themselves near the limit of `i8`.
         let target = self.default_scale * (4.0 / usual.median).min(1.0);
-        // Two quantiles each suggest a scale. The one that changes less is the safer.
+        let mark = |share: f32, size: f32| (share, size * target / scale);
         let found = if is_too_large && self.can_saturate(llrs, frames, frame, scale) {
-            let [low, median] = sample.quantiles([usual.low_share, 0.5]);
-            (target * usual.low / low).max(target * usual.median / median).min(scale)
+            let factor = sample.factor_from::<true>([mark(usual.low_share, usual.low), mark(0.5, usual.median)]);
+            ((f64::from(scale) / factor) as f32).min(scale)
         } else if T::IS_FLOAT && !sample.is_above(usual.high_share, self.floor / scale) {
-            let [median, high] = sample.quantiles([0.5, usual.high_share]);
-            (target * usual.median / median).min(target * usual.high / high).clamp(scale, HIGHEST_SCALE)
+            let factor = sample.factor_from::<false>([mark(0.5, usual.median), mark(usual.high_share, usual.high)]);
+            ((f64::from(scale) / factor) as f32).clamp(scale, HIGHEST_SCALE)
         } else {
             return None;
         };

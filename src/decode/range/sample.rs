@@ -3,7 +3,7 @@
 use convpolar_lanes::Lanes;
 
 use super::Frames;
-use super::size::Size;
+use super::size::{self, Size, upper_half};
 
 pub(super) const RUN: usize = 16;
 const RUNS: usize = 8;
@@ -33,11 +33,6 @@ pub(super) struct Sample<L> {
 }
 
 const UNUSED: u16 = i16::MAX as u16;
-
-#[inline(always)]
-fn upper_half(size: f32) -> u16 {
-    (size.to_bits() >> 16) as u16
-}
 
 #[inline(always)]
 fn key(size: f32) -> u16 {
@@ -76,12 +71,7 @@ impl<L: Lanes<Llr = i16>> Sample<L> {
 
     #[inline(always)]
     fn count_below(&self, limit: u16) -> usize {
-        let (l, mut count) = (self.lanes, 0);
-        for keys in self.keys.chunks_exact(L::COUNT) {
-            let is_below = l.less(bytemuck::pod_read_unaligned(bytemuck::cast_slice(keys)), l.splat(limit as i16));
-            count += Into::<u64>::into(l.word(is_below)).count_ones();
-        }
-        count as usize
+        size::count_below(self.lanes, &self.keys, limit as i16)
     }
 
     /// How many sizes come before the quantile with this share.
@@ -96,15 +86,36 @@ impl<L: Lanes<Llr = i16>> Sample<L> {
         self.count_below(upper_half(limit) + 1) <= self.rank(share)
     }
 
-    /// The quantiles with these shares, to within 4%. They are found bit by bit, from the highest.
+    /// About the factor from `marks` to the sample, which is at least 1 if `RISES`, and else at most 1.
+    /// A mark is a share with the size that its quantile should have. Of the two marks, the one that
+    /// needs the lesser change counts. The result is within 20%.
     #[inline(always)]
-    pub fn quantiles(&self, shares: [f32; 2]) -> [f32; 2] {
-        let (ranks, mut keys) = ([self.rank(shares[0]), self.rank(shares[1])], [0_u16; 2]);
-        for bit in (3..15).rev() {
-            for (key, rank) in keys.iter_mut().zip(ranks) {
-                *key |= u16::from(self.count_below(*key | 1 << bit) <= rank) << bit;
-            }
+    pub fn factor_from<const RISES: bool>(&self, marks: [(f32, f32); 2]) -> f64 {
+        const OCTAVE: i32 = 1 << 7;
+        let direction = if RISES { 1 } else { -1 };
+        let [one, other] = marks;
+        let marks = [(self.rank(one.0), upper_half(one.1)), (self.rank(other.0), upper_half(other.1))];
+        // Most frames are near, so long strides come first, and then one stride is halved.
+        let mut distance = 0;
+        while self.is_beyond::<RISES>(marks, direction * (distance + 4 * OCTAVE)) {
+            distance += 4 * OCTAVE;
         }
-        keys.map(|key| f32::from_bits(u32::from(key | 4) << 16))
+        for step in [2 * OCTAVE, OCTAVE, OCTAVE / 2, OCTAVE / 4] {
+            distance += step * i32::from(self.is_beyond::<RISES>(marks, direction * (distance + step)));
+        }
+        // The bits of a float grow nearly as its logarithm does. As a power of 2 they give about 4% too much.
+        let shift = i64::from(direction * (distance + OCTAVE / 8) - OCTAVE / 16) << (52 - 7);
+        f64::from_bits(1_f64.to_bits().wrapping_add_signed(shift))
+    }
+
+    /// Whether both quantiles, given by their ranks, are still beyond their keys if `shift` is added to those.
+    #[inline(always)]
+    fn is_beyond<const RISES: bool>(&self, marks: [(usize, u16); 2], shift: i32) -> bool {
+        let mut is_beyond = true;
+        for (rank, key) in marks {
+            let key = (i32::from(key) + shift).clamp(0, UNUSED.into());
+            is_beyond &= (self.count_below(key as u16) <= rank) == RISES;
+        }
+        is_beyond
     }
 }

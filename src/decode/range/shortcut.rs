@@ -1,11 +1,11 @@
 //! A quick test that most frames pass, on four runs of LLRs: with enough weak ones a frame is not
 //! too large, and with enough strong ones it is not too small.
 
-use convpolar_lanes::GROUP;
+use convpolar_lanes::{FloatLanes, GROUP, Lanes, WithLanes};
 
-use super::Frames;
 use super::sample::{RUN, copy_runs, starts};
 use super::size::{Band, Size};
+use super::{Frames, Llrs};
 
 const RUNS: usize = 4;
 
@@ -17,13 +17,13 @@ pub(super) struct Condition {
 }
 
 impl Condition {
-    pub fn new(share: f32, least: f32, most: f32) -> Self {
-        Self { band: Band::new(least, most), count: (share * (RUN * RUNS) as f32) as u8 }
+    pub fn new(share: f32, band: Band) -> Self {
+        Self { band, count: (share * (RUN * RUNS) as f32) as u8 }
     }
 
     #[inline(always)]
-    fn holds<T: Size>(self, llrs: &[T; RUN * RUNS]) -> bool {
-        self.band.count(llrs) > self.count.into()
+    fn holds<T: Size>(self, wide: impl Lanes<Llr = i16>, narrow: impl Lanes<Llr = i8>, llrs: &[T; RUN * RUNS]) -> bool {
+        self.band.count(wide, narrow, llrs) > self.count.into()
     }
 
     /// A bit for each frame of a lane-major group for which it holds.
@@ -33,7 +33,7 @@ impl Condition {
         for start in starts {
             for row in &rows[start..start + RUN] {
                 for frame in 0..GROUP {
-                    counts[frame] += u8::from(row[frame].is_in(self.band));
+                    counts[frame] += u8::from(self.band.has(row[frame]));
                 }
             }
         }
@@ -44,31 +44,54 @@ impl Condition {
     }
 }
 
-/// A frame passes if either condition on weak LLRs holds and, for floats, that on strong ones.
+/// A frame passes if either condition on weak LLRs holds and, if there is one, that on strong ones.
 pub(super) struct Shortcut {
     pub weak: [Condition; 2],
-    pub strong: Condition,
+    pub strong: Option<Condition>,
 }
 
 impl Shortcut {
-    /// A bit for each frame that passes.
     #[inline(always)]
-    pub fn passed<T: Size>(&self, llrs: &[T], frames: Frames<'_>) -> u64 {
+    fn passed<T: Size>(
+        &self,
+        wide: impl Lanes<Llr = i16>,
+        narrow: impl Lanes<Llr = i8>,
+        llrs: &[T],
+        frames: Frames<'_>,
+    ) -> u64 {
         let Self { weak: [weak, or_weak], strong } = *self;
         let Some(starts) = starts::<RUNS>(frames.length) else { return 0 };
         if frames.is_lane_major {
             let rows = llrs.as_chunks().0;
             let is_weak = weak.holds_in_lanes(rows, starts) | or_weak.holds_in_lanes(rows, starts);
-            return if T::IS_FLOAT { is_weak & strong.holds_in_lanes(rows, starts) } else { is_weak };
+            return if let Some(strong) = strong { is_weak & strong.holds_in_lanes(rows, starts) } else { is_weak };
         }
+        // With this known, no run of any frame needs its bounds checked.
+        assert!(starts.iter().all(|&start| start <= frames.length - RUN));
         let mut passed = 0;
-        for frame in 0..frames.count {
-            let llrs = &llrs[frame * frames.length..][..frames.length];
+        for (frame, llrs) in llrs.chunks_exact(frames.length).enumerate() {
             let mut runs = [llrs[0]; RUN * RUNS];
             copy_runs(llrs, starts, &mut runs);
-            let is_weak = weak.holds(&runs) || or_weak.holds(&runs);
-            passed |= u64::from(is_weak && (!T::IS_FLOAT || strong.holds(&runs))) << frame;
+            let is_weak = weak.holds(wide, narrow, &runs) || or_weak.holds(wide, narrow, &runs);
+            let is_strong = if let Some(strong) = strong { strong.holds(wide, narrow, &runs) } else { true };
+            passed |= u64::from(is_weak && is_strong) << frame;
         }
         passed
+    }
+}
+
+/// Gives a bit for each of the frames that passes the shortcut.
+pub(super) struct Trial<'a>(pub &'a Shortcut, pub Frames<'a>);
+
+impl WithLanes for Trial<'_> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn call(self, _: impl FloatLanes, wide: impl Lanes<Llr = i16>, narrow: impl Lanes<Llr = i8>) -> u64 {
+        let Self(shortcut, frames @ Frames { llrs, .. }) = self;
+        typed!(llrs => wide.run(
+            #[inline(always)]
+            move || shortcut.passed(wide, narrow, llrs, frames)
+        ))
     }
 }
