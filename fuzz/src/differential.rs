@@ -65,7 +65,11 @@ fn widen(llrs: &[f32]) -> Vec<f64> {
 /// A frame's result is the same on every back end, alone and anywhere in any batch, also in saturation.
 pub fn backends(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let (most, mut options) = (if choices.one_in(8) { 512 } else { 81 }, with_scale_1(choices.options()));
+    let (most, mut options) = (if choices.one_in(8) { 512 } else { 81 }, choices.options());
+    // Without a set scale, each frame's is found.
+    if !choices.one_in(3) {
+        options = with_scale_1(options);
+    }
     let code = choices.code(most);
     if choices.one_in(2) {
         options = options.width(1).list(choices.number(2..=64)).adaptive(code.crc().is_some() && choices.one_in(2));
