@@ -115,8 +115,26 @@ fn best_reading(
             (best, least) = (reading, misfit);
         }
     }
+    // Depths differ little in whole blocks, which is all that the judge sees of a long circuit.
+    if judge.block > 1 && circuit.depth() > 1 && circuit.breadth() == 2 && circuit.kernel().is_standard() {
+        best[2] |= read(best[0], best[1]).is_some_and(|information| has_plain_pattern(&information, circuit.inputs()));
+    }
     let changes = [flip, Warning::BitReversed, Warning::DepthOne].into_iter().zip(best);
     Ok(changes.filter_map(|(warning, applies)| applies.then_some(warning)).collect())
+}
+
+/// Whether a set has the mark of the plain polar code, where setting a bit of an input's index never
+/// makes it worse. At other depths, setting one of the lowest bits often does.
+fn has_plain_pattern(information: &[usize], inputs: usize) -> bool {
+    let mut is_information = vec![false; inputs];
+    information.iter().for_each(|&input| is_information[input] = true);
+    let (mut better, mut worse) = (0, 0);
+    for bit in [1, 2, 4] {
+        for &input in information.iter().filter(|&&input| !is_information[input ^ bit]) {
+            *(if input & bit == 0 { &mut worse } else { &mut better }) += 1;
+        }
+    }
+    better >= 32 * (worse + 1)
 }
 
 /// Scores sets against a circuit.

@@ -158,9 +158,27 @@ fn bits_and_empty_files_do_not_pass_for_llrs() {
 }
 
 #[test]
+fn a_long_plain_order_gets_a_warning_on_another_depth_even_where_it_is_poor() {
+    let folder = Folder::new();
+    // Reed-Muller's order suits successive cancellation badly at this length.
+    let mut order: Vec<u32> = (0..8192).rev().collect();
+    order.sort_by_key(|input| input.count_zeros());
+    folder.write("order.txt", format!("{order:?}"));
+    let construct = "construct -N 8192 -K 2380 -o x.json --reliability";
+    assert!(folder.warnings(&format!("{construct} order.txt")).contains("-d 1"));
+    assert_eq!(folder.warnings(&format!("{construct} order.txt -d 1")), "");
+    folder.run("construct -N 8192 -K 2380 --method undetected --write-reliability own.pc -o x.json");
+    assert_eq!(folder.warnings(&format!("{construct} own.pc")), "");
+}
+
+#[test]
 fn the_cell_or_field_at_fault_is_named() {
     let folder = Folder::new();
-    for (text, cause) in [("1,2,,4,5,6,7,8", "cell 3 is empty"), ("2,5;-1.200,5;1;1;1;1;1;1", "\"-1.200,5\"")] {
+    for (text, cause) in [
+        ("1,2,,4,5,6,7,8", "cell 3 is empty"),
+        ("1,,2,3,4,5,6,7,8", "cell 2 is empty"),
+        ("2,5;-1.200,5;1;1;1;1;1;1", "\"-1.200,5\""),
+    ] {
         folder.write("llrs.csv", text);
         folder.fails("decode --code code.json llrs.csv out.txt", &["line 1", cause]);
     }

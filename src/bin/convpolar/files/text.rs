@@ -59,7 +59,7 @@ impl<R: Read> TextFrames<R> {
                 break;
             };
             let line = fields::content(&line);
-            self.take_line(line)
+            (self.take_line(line).and_then(|()| without_gap(line)))
                 .map_err(|failure| with_suspect(failure, line))
                 .at(format_args!("line {}", self.lines.number))?;
         }
@@ -204,6 +204,15 @@ impl<R: Read> TextFrames<R> {
         (self.total, self.row, self.is_wrapped) = (self.total + row, 0, false);
         Ok(())
     }
+}
+
+/// Refuses a row that has the right number of values, but an empty cell between two of them.
+fn without_gap(line: &str) -> Outcome {
+    let has_gap = |separator: char| {
+        let cells = line.trim_matches(|c: char| c == separator || c.is_whitespace());
+        cells.split(separator).skip(1).any(|cell| cell.trim().is_empty())
+    };
+    if has_gap(',') || has_gap(';') { Err(failure!("a value is missing")) } else { Ok(()) }
 }
 
 /// Adds to the refusal of a line what in it may be the cause.
