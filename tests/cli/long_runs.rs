@@ -1,5 +1,6 @@
 //! What a long run must survive, and the limits that it must keep.
 
+use std::io::Write;
 use std::process::{Child, Command, Output, Stdio};
 
 use crate::common::*;
@@ -56,8 +57,10 @@ fn one_thread_holds_for_the_design_too() {
 }
 
 fn into_closed_pipe(folder: &Folder, arguments: &str) -> Output {
-    let (reader, writer) = std::io::pipe().unwrap();
+    let (reader, mut writer) = std::io::pipe().unwrap();
     drop(reader);
+    // A child that another test is starting holds the reader for a moment.
+    while writer.write_all(b" ").is_ok() {}
     folder.command(arguments).stdout(writer).output().unwrap()
 }
 

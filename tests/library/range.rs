@@ -56,10 +56,12 @@ fn a_common_factor_costs_less_than_a_twentieth_of_a_decibel() {
         (1, 1024, 896, Channel::Awgn, 4.0),
         (2, 128, 64, Channel::Awgn, 2.0),
         (2, 512, 256, Channel::Rayleigh, 4.0),
+        (1, 512, 384, Channel::Rayleigh, 8.5),
+        (2, 512, 448, Channel::Rayleigh, 11.0),
     ] {
         let code = quick_design(2, depth, length, dimension).channel(channel).point(point).build().unwrap();
         assert_no_loss(&code, channel, point, 4096, |received, limit| {
-            for factor in [1e-3, 0.02, 0.3, 0.45, 1.0, 1.7, 2.2, 3.0, 20.0, 100.0, 1e5] {
+            for factor in [1e-3, 0.02, 0.1, 0.3, 0.45, 1.0, 1.7, 2.2, 3.0, 20.0, 100.0, 1e5] {
                 let llrs = received.map(|llr| llr * factor);
                 for precision in PRECISIONS {
                     let errors = received.errors(precision, &llrs);
@@ -112,6 +114,23 @@ fn zeros_and_infinities_do_not_decide_the_scale() {
 }
 
 #[test]
+fn finite_stand_ins_for_punctured_and_known_bits_do_not_decide_the_scale() {
+    let code = quick_design(2, 2, 1024, 512).build().unwrap();
+    for (positions, size, point) in [(0..200, 1e-6, 3.8), (724..1024, 1000.0, -0.8)] {
+        let mut received = Received::new(&code, Channel::Awgn, point, 2048);
+        let sent = clean_llrs(&encode(&code, &received.messages, 2048), size);
+        for (index, llr) in received.llrs.iter_mut().enumerate().filter(|(at, _)| positions.contains(&(at % 1024))) {
+            *llr = if size < 1.0 { size } else { sent[index] };
+        }
+        let expected = received.errors(Precision::F32, &received.llrs);
+        for factor in [1e-3, 0.02, 20.0, 1e3] {
+            let errors = received.errors(Precision::I8, &received.map(|llr| llr * factor));
+            assert!((50..1000).contains(&expected) && errors * 10 <= expected * 12, "{factor}: {errors}, {expected}");
+        }
+    }
+}
+
+#[test]
 fn a_very_clean_channel_has_no_errors() {
     let code = quick_design(2, 2, 1024, 512).build().unwrap();
     for point in [5.0, 12.0, 30.0, 60.0] {
@@ -128,7 +147,9 @@ fn true_llrs_keep_the_default_scale() {
         (1024, 256, Channel::Awgn, 1.5),
         (1024, 768, Channel::Awgn, 3.0),
         (100, 50, Channel::Awgn, 3.0),
+        (1024, 896, Channel::Awgn, 4.0),
         (512, 256, Channel::Rayleigh, 4.0),
+        (512, 448, Channel::Rayleigh, 11.0),
     ] {
         let code = quick_design(2, 2, length, dimension).build().unwrap();
         let llrs = Received::new(&code, channel, point, 1024).llrs;

@@ -37,6 +37,9 @@ use crate::{Code, Precision, Warning};
 /// The most that a frame of faint LLRs is multiplied by.
 pub(super) const HIGHEST_SCALE: f32 = 1e38;
 
+/// The shortcut does not count a smaller LLR as a weak one: it may stand for 0, as it does in `i8`.
+const FAINTEST: f32 = 0.08;
+
 /// One or more frames of a call, up to a group.
 #[derive(Clone, Copy)]
 pub(super) struct Frames<'a> {
@@ -72,8 +75,10 @@ pub(super) struct Range {
     low: f32,
     median: f32,
     ceiling: f32,
-    /// A frame of floats is too small if its high quantile is below this. `f32` rounds none to 0.
-    floor: f32,
+    /// A frame of floats is too small if its high quantile is below `high_floor`, or its low one below
+    /// `low_floor`, as happens first with fading. `f32` rounds none to 0, so there both are 0.
+    high_floor: f32,
+    low_floor: f32,
     for_floats: Shortcut,
     for_integers: Shortcut,
     /// Floats that pass this after rounding to `i8` would pass `for_floats` too.
@@ -95,22 +100,47 @@ impl Range {
         // The limits are found for `i8`, where true LLRs have a scale of 6, and a scale from 2 to 12
         // costs less than 0.05 dB. Short codes add up fewer LLRs, and are used on cleaner channels.
         let short = 10_f32.powf(2.0 / (length as f32).sqrt() - 1.0 / 16.0).clamp(1.0, 2.0);
-        let step = short * largest(precision) / largest(Precision::I8);
+        // Wider lanes have room to spare, so they keep further from both ends of their range.
+        let (margin, room) = match precision {
+            Precision::F32 => (0.6, 0.0),
+            Precision::I16 => (0.6, 8.0),
+            Precision::I8 => (1.0, 1.0),
+        };
+        let step = margin * short * largest(precision) / largest(Precision::I8);
         let (low, median, ceiling) = (10.5 * usual.low * step, 10.5 * usual.median * step, 42.0 * step);
-        let floor = if precision == Precision::F32 { 0.0 } else { (4.2 * usual.high).min(13.0) };
+        let (high_floor, low_floor) = (room * (4.2 * usual.high).min(13.0), room * 0.9 * usual.low);
+
         // It asks for a little less than half, so that few frames near the limit need a closer look.
         let weak = [(0.42, median.min(ceiling)), (usual.low_share, low.min(ceiling))];
-        let shortcut = |up_to: &dyn Fn(f32) -> Band, strong: Option<Band>| Shortcut {
+        // Up to rate 1/2, even a fading frame reaches the high floor first.
+        let has_low_floor = usual.low_share < 0.23;
+        let shortcut = |up_to: &dyn Fn(f32) -> Band, strong: Option<[Band; 2]>| Shortcut {
             weak: weak.map(|(share, most)| Condition::new(share, up_to(most))),
-            strong: strong.map(|band| Condition::new(1.0 - usual.high_share, band)),
+            strong: [
+                strong.map(|[high, _]| Condition::new(1.0 - usual.high_share, high)),
+                strong.filter(|_| has_low_floor).map(|[_, low]| Condition::new(1.0 - usual.low_share, low)),
+            ],
         };
-        let strong = Band::of_floats(floor / default_scale, f32::MAX);
-        let for_floats = shortcut(&|most| Band::of_floats(0.0, most / default_scale), Some(strong));
         let for_integers = shortcut(&|most| Band::of_integers(1.0, most), None);
-        // Its bands are narrower by what rounding may add, and leave out what may be infinite.
-        let strong = Band::of_integers(floor + 1.0, 126.0);
+        let strong = [(high_floor, f32::MAX), (low_floor, f32::INFINITY)]
+            .map(|(floor, most)| Band::of_floats(floor / default_scale, most));
+        let for_floats = shortcut(&|most| Band::of_floats(FAINTEST, most / default_scale), Some(strong));
+        // Its bands are narrower by what rounding may add. An infinite LLR is rounded to 127.
+        let strong = [Band::of_integers(high_floor + 1.0, 126.0), Band::of_integers(low_floor + 1.0, 127.0)];
         let for_rounded = shortcut(&|most| Band::of_integers(1.0, most - 1.0), Some(strong));
-        Self { usual, precision, default_scale, low, median, ceiling, floor, for_floats, for_integers, for_rounded }
+        Self {
+            usual,
+            precision,
+            default_scale,
+            low,
+            median,
+            ceiling,
+            high_floor,
+            low_floor,
+            for_floats,
+            for_integers,
+            for_rounded,
+        }
     }
 
     /// A bit for each frame of floats that is sure to be in range, judging by `rounded`: the same
@@ -149,8 +179,16 @@ impl Range {
         let found = if is_too_large && self.can_saturate(llrs, frames, frame, scale) {
             let factor = sample.factor_from::<true>([mark(usual.low_share, usual.low), mark(0.5, usual.median)]);
             ((f64::from(scale) / factor) as f32).min(scale)
-        } else if T::IS_FLOAT && !sample.is_above(usual.high_share, self.floor / scale) {
-            let factor = sample.factor_from::<false>([mark(0.5, usual.median), mark(usual.high_share, usual.high)]);
+        } else if T::IS_FLOAT
+            && !(sample.is_above(usual.high_share, self.high_floor / scale)
+                && sample.is_above(usual.low_share, self.low_floor / scale))
+        {
+            let mut factor = sample.factor_from::<false>([mark(0.5, usual.median), mark(usual.high_share, usual.high)]);
+            // Fading spreads the sizes. The weak ones then come first, though strong ones saturate.
+            let weak = mark(usual.low_share, 0.4 * usual.low);
+            if !sample.is_above(weak.0, weak.1 * factor as f32) {
+                factor = sample.factor_from::<false>([weak; 2]).clamp(factor / 4.0, factor);
+            }
             ((f64::from(scale) / factor) as f32).clamp(scale, HIGHEST_SCALE)
         } else {
             return None;

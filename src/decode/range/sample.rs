@@ -1,6 +1,7 @@
 //! The LLRs that stand for a frame: eight runs of 16, spread evenly over it.
 
 use convpolar_lanes::Lanes;
+use convpolar_lanes::bits::set_bits;
 
 use super::Frames;
 use super::size::{self, Size, upper_half};
@@ -57,6 +58,7 @@ impl<L: Lanes<Llr = i16>> Sample<L> {
             for (to, llr) in sample.keys.iter_mut().zip(&runs) {
                 *to = key(llr.size());
             }
+            sample.drop_constant_runs();
             sample.count = sample.count_below(UNUSED);
         }
         if sample.count < RUN / 2 {
@@ -67,6 +69,19 @@ impl<L: Lanes<Llr = i16>> Sample<L> {
             sample.count = sample.count_below(UNUSED);
         }
         (sample.count > 0).then_some(sample)
+    }
+
+    /// A run of one size is of punctured or known bits, for which some finite number stands in. If
+    /// nearly all are such, the frame is of hard decisions.
+    #[inline(always)]
+    fn drop_constant_runs(&mut self) {
+        let (runs, mut constant) = (self.keys.as_chunks_mut::<RUN>().0, 0_u64);
+        for (number, run) in runs.iter().enumerate() {
+            constant |= u64::from(run[0] == run[RUN - 1] && *run == [run[0]; RUN]) << number;
+        }
+        if constant.count_ones() as usize <= RUNS - 2 {
+            set_bits(constant).for_each(|number| runs[number] = [UNUSED; RUN]);
+        }
     }
 
     #[inline(always)]

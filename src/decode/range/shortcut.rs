@@ -44,10 +44,10 @@ impl Condition {
     }
 }
 
-/// A frame passes if either condition on weak LLRs holds and, if there is one, that on strong ones.
+/// A frame passes if either condition on weak LLRs holds and so do all on strong ones.
 pub(super) struct Shortcut {
     pub weak: [Condition; 2],
-    pub strong: Option<Condition>,
+    pub strong: [Option<Condition>; 2],
 }
 
 impl Shortcut {
@@ -63,8 +63,11 @@ impl Shortcut {
         let Some(starts) = starts::<RUNS>(frames.length) else { return 0 };
         if frames.is_lane_major {
             let rows = llrs.as_chunks().0;
-            let is_weak = weak.holds_in_lanes(rows, starts) | or_weak.holds_in_lanes(rows, starts);
-            return if let Some(strong) = strong { is_weak & strong.holds_in_lanes(rows, starts) } else { is_weak };
+            let mut passed = weak.holds_in_lanes(rows, starts) | or_weak.holds_in_lanes(rows, starts);
+            for strong in strong.into_iter().flatten() {
+                passed &= strong.holds_in_lanes(rows, starts);
+            }
+            return passed;
         }
         // With this known, no run of any frame needs its bounds checked.
         assert!(starts.iter().all(|&start| start <= frames.length - RUN));
@@ -72,9 +75,14 @@ impl Shortcut {
         for (frame, llrs) in llrs.chunks_exact(frames.length).enumerate() {
             let mut runs = [llrs[0]; RUN * RUNS];
             copy_runs(llrs, starts, &mut runs);
-            let is_weak = weak.holds(wide, narrow, &runs) || or_weak.holds(wide, narrow, &runs);
-            let is_strong = if let Some(strong) = strong { strong.holds(wide, narrow, &runs) } else { true };
-            passed |= u64::from(is_weak && is_strong) << frame;
+            let mut passes = weak.holds(wide, narrow, &runs) || or_weak.holds(wide, narrow, &runs);
+            if let Some(strong) = strong[0] {
+                passes &= strong.holds(wide, narrow, &runs);
+            }
+            if let Some(strong) = strong[1] {
+                passes &= strong.holds(wide, narrow, &runs);
+            }
+            passed |= u64::from(passes) << frame;
         }
         passed
     }
