@@ -16,6 +16,7 @@ mod align;
 mod known;
 mod pieces;
 mod planner;
+mod print;
 mod shortcuts;
 mod slots;
 
