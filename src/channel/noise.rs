@@ -1,6 +1,6 @@
 //! From bit-sliced codewords to lane-major LLRs.
 
-use convpolar_lanes::{Element, GROUP};
+use convpolar_lanes::{Element, GROUP, here};
 use rand_xoshiro::rand_core::Rng;
 
 use super::Channel;
@@ -41,6 +41,7 @@ impl Noise {
         let (hit, is_certain) = (if self.channel == Channel::Bsc { -sure } else { 0.0 }, self.level >= 1.0);
         // Every channel is symmetric: a 1 gets the negative of the LLR that a 0 would get.
         backend.instruction_set().vectorised(
+            here!(),
             #[inline(always)]
             move || {
                 for (&word, out) in codeword.iter().zip(llrs.as_chunks_mut::<GROUP>().0) {

@@ -1,6 +1,6 @@
 //! The bit-sliced encoder: each wire is a `u64` that carries one bit of 64 frames.
 
-use convpolar_lanes::{GROUP, InstructionSet, bits};
+use convpolar_lanes::{GROUP, InstructionSet, bits, here};
 
 use super::circuit::Layer;
 use super::crc::Checker;
@@ -126,6 +126,7 @@ impl Circuit {
     /// Runs the circuit in place.
     fn apply(&self, set: InstructionSet, wires: &mut [u64]) {
         set.vectorised(
+            here!(),
             #[inline(always)]
             || {
                 for layer in self.layers() {

@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use convpolar_batch::Genie;
-use convpolar_lanes::{GROUP, InstructionSet};
+use convpolar_lanes::{GROUP, InstructionSet, here};
 use convpolar_schedule::Contraction;
 
 use crate::Backend;
@@ -122,6 +122,7 @@ fn accumulate(llrs: &[f32], sums: &mut [Sums]) {
     // Products stay above the subnormal numbers, which are slow.
     let floored = |x: f32| if x > 1e-18 { x } else { 1e-18 };
     InstructionSet::widest().vectorised(
+        here!(),
         #[inline(always)]
         || {
             for (llrs, sums) in llrs.as_chunks::<GROUP>().0.iter().zip(sums) {

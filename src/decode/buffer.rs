@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use convpolar_batch::Group;
-use convpolar_lanes::{Fraction, GROUP, InstructionSet, Llrs, LlrsMut};
+use convpolar_lanes::{Fraction, GROUP, InstructionSet, Llrs, LlrsMut, here};
 
 use super::range::Frames;
 use crate::error::zeroed;
@@ -55,6 +55,7 @@ impl LlrBuffer {
         }
         if let (Self::I8(out), Llrs::I8(llrs)) = (&mut *self, llrs) {
             set.vectorised(
+                here!(),
                 #[inline(always)]
                 || shrink(llrs, &scales.map(Fraction::new), out),
             );
@@ -65,6 +66,7 @@ impl LlrBuffer {
         let has_no_nan = (0..llrs.len()).step_by(products.len()).all(|start| {
             let rows = llrs.slice(start..llrs.len().min(start + products.len()));
             set.vectorised(
+                here!(),
                 #[inline(always)]
                 || match rows {
                     Llrs::F32(rows) => multiply(rows, scales, &mut products, |llr| llr),

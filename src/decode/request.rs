@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use convpolar_batch::Group;
-use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits};
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits, here};
 
 use super::range::{Frames, HIGHEST_SCALE};
 use super::{Decoder, LlrBuffer, Worker, threads};
@@ -150,6 +150,7 @@ impl Request<'_> {
             staging.convert(set, llrs, scales[0])
         } else {
             let has_nan = set.vectorised(
+                here!(),
                 #[inline(always)]
                 || llrs.has_nan(),
             );

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use convpolar_batch::Group;
-use convpolar_lanes::{Element, FloatLanes, InstructionSet, Lanes, Llrs, WithLanes, packed};
+use convpolar_lanes::{Element, FloatLanes, InstructionSet, Lanes, Llrs, WithLanes, here, packed};
 use convpolar_single::{Frame, Machine, Program};
 
 use crate::Result;
@@ -73,6 +73,7 @@ impl<T: Element> SinglePass for Planned<T> {
         }
         let (crc_holds, packed) = (self.run(), &self.block);
         self.set.vectorised(
+            here!(),
             #[inline(always)]
             || {
                 for (words, &bits) in block.chunks_mut(64).zip(packed) {
@@ -102,6 +103,7 @@ impl WithLanes for ReadMessage<'_> {
     #[inline(always)]
     fn call(self, _: impl FloatLanes, _: impl Lanes<Llr = i16>, l: impl Lanes<Llr = i8>) -> bool {
         l.run(
+            here!(),
             #[inline(always)]
             move || self.encoder.read_message(l, self.block, self.wires),
         )
@@ -119,6 +121,7 @@ impl WithLanes for Unpack<'_> {
     #[inline(always)]
     fn call(self, _: impl FloatLanes, _: impl Lanes<Llr = i16>, l: impl Lanes<Llr = i8>) {
         l.run(
+            here!(),
             #[inline(always)]
             move || packed::unpack(l, self.block, self.message),
         );

@@ -8,7 +8,19 @@ use convpolar_schedule::{Contraction, Form, Operand, Stage, StageKind, Tiling, c
 /// A larger table is stored entry by entry as it is made.
 const MOST_IN_REGISTERS: usize = 16;
 
-pub fn write(number: usize, contraction: &Contraction, form: Form, decides: bool) -> Result<String, std::fmt::Error> {
+/// The name of a codelet, which a profile shows: `tables_2x16_to_8_no_31` makes 8 entries from two
+/// children of 16, and is the 31st codelet.
+pub fn name(number: usize, contraction: &Contraction, form: Form, decides: bool) -> String {
+    let (children, entries) = (contraction.children, contraction.entries());
+    let from = match form {
+        Form::Tables => format!("{children}x{}", contraction.child_entries),
+        Form::FromChannel => format!("{children}_outputs"),
+        Form::Llrs => format!("{children}_llrs"),
+    };
+    format!("{}_{from}_to_{entries}_no_{number}", if decides { "decide" } else { "tables" })
+}
+
+pub fn write(name: &str, contraction: &Contraction, form: Form, decides: bool) -> Result<String, std::fmt::Error> {
     let mut body =
         Body { contraction, form, lines: String::new(), best: "l.zero()".into(), count: 0, values: HashMap::new() };
     let last = contraction.children + contraction.stages.len() - 1;
@@ -35,7 +47,7 @@ pub fn write(number: usize, contraction: &Contraction, form: Form, decides: bool
     let child_entries = if form == Form::Tables { contraction.child_entries } else { 1 };
     let sizes = [contraction.children, child_entries, contraction.selectors.len(), results.len()];
     let mut text = String::new();
-    writeln!(text, "fn codelet_{number}<A: Algebra>(a: A, call: &mut Call<'_, A::Lanes>) {{")?;
+    writeln!(text, "fn {name}<A: Algebra>(a: A, call: &mut Call<'_, A::Lanes>) {{")?;
     writeln!(text, "let l = a.lanes();")?;
     let (driver, out, result) = match (decides, streams) {
         (true, _) => ("decide", "", format!("([{}], {})", results.join(", "), body.best)),
@@ -43,7 +55,7 @@ pub fn write(number: usize, contraction: &Contraction, form: Form, decides: bool
         (_, true) => ("contract_large", ", out", String::new()),
     };
     let sizes = sizes.map(|size| size.to_string()).join(", ");
-    writeln!(text, "{driver}::<A, {sizes}>(a, call, #[inline(always)] move |c, m{out}| {{")?;
+    writeln!(text, "{driver}::<A, {sizes}>(a, here!(), call, #[inline(always)] move |c, m{out}| {{")?;
     writeln!(text, "{}{result}\n}});\n}}", body.lines)?;
     Ok(text)
 }

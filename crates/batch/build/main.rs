@@ -18,13 +18,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let mut unrolled = String::new();
         for (&(form, decides), &tier) in &entry.unrolled {
             count += 1;
-            codelets += &codelet::write(count, &entry.contraction, form, decides)?;
+            let name = codelet::name(count, &entry.contraction, form, decides);
+            codelets += &codelet::write(&name, &entry.contraction, form, decides)?;
             write!(
                 unrolled,
                 "Unrolled {{ form: Form::{form:?}, decides: {decides}, tier: Tier::{tier:?}, number: {count} }},"
             )?;
             // Behind a constant condition that is false, a codelet is not compiled.
-            writeln!(arms, "{count} if const {{ has::<A>(Tier::{tier:?}) }} => codelet_{count},")?;
+            writeln!(arms, "{count} if const {{ has::<A>(Tier::{tier:?}) }} => {name},")?;
         }
         let start = contractions.len();
         contractions.extend(entry.contraction.to_bytes());

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use convpolar_lanes::{Isa, Lanes};
+use convpolar_lanes::{Across, Isa, Lanes};
 use convpolar_schedule::Arithmetic;
 
 use crate::codelets::Site;
@@ -18,7 +18,7 @@ pub(crate) type Lane<A> = <<A as Algebra>::Lanes as Lanes>::Llr;
 
 /// The defaults are for entries that are costs, −ln of a probability.
 pub(crate) trait Algebra: Copy + Send + Sync + 'static {
-    type Lanes: Lanes;
+    type Lanes: Across;
     const ARITHMETIC: Arithmetic;
     const IS_MAX_LOG: bool = Self::ARITHMETIC.is_max_log();
 
@@ -97,7 +97,7 @@ pub(crate) trait Algebra: Copy + Send + Sync + 'static {
 #[derive(Clone, Copy)]
 pub(crate) struct MaxLog<L>(pub L);
 
-impl<L: Lanes> Algebra for MaxLog<L> {
+impl<L: Across> Algebra for MaxLog<L> {
     type Lanes = L;
     const ARITHMETIC: Arithmetic = match size_of::<L::Llr>() {
         1 => Arithmetic::MaxLogI8,

@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use convpolar_lanes::{Isa, Lanes};
+use convpolar_lanes::{Entry, Isa, Lanes, here};
 use convpolar_schedule::Tier;
 
 use crate::algebra::{Algebra, Mask, Reg};
@@ -108,11 +108,13 @@ fn tables_at<'a, R, const ENTRIES: usize>(tables: &'a [R], start: usize, site: &
 #[inline(always)]
 fn contract<A: Algebra, const B: usize, const C: usize, const S: usize, const E: usize>(
     algebra: A,
+    entry: impl Entry,
     call: &mut Call<'_, A::Lanes>,
     each: impl Fn([&Table<Reg<A>, C>; B], [Mask<A>; S]) -> [Reg<A>; E],
 ) {
     let lanes = algebra.lanes();
     lanes.run(
+        entry,
         #[inline(always)]
         move || {
             let (site, selectors) = (call.site, call.rows(0));
@@ -159,11 +161,13 @@ fn inlined<F>(closure: F) -> F {
 #[inline(always)]
 fn contract_large<A: Algebra, const B: usize, const C: usize, const S: usize, const E: usize>(
     algebra: A,
+    entry: impl Entry,
     call: &mut Call<'_, A::Lanes>,
     each: impl Fn([&Table<Reg<A>, C>; B], [Mask<A>; S], &Table<Reg<A>, E>),
 ) {
     let lanes = algebra.lanes();
     lanes.run(
+        entry,
         #[inline(always)]
         move || {
             let (site, selectors) = (call.site, call.rows(0));
@@ -184,11 +188,13 @@ fn contract_large<A: Algebra, const B: usize, const C: usize, const S: usize, co
 #[inline(always)]
 fn decide<A: Algebra, const B: usize, const C: usize, const S: usize, const W: usize>(
     algebra: A,
+    entry: impl Entry,
     call: &mut Call<'_, A::Lanes>,
     each: impl Fn([&Table<Reg<A>, C>; B], [Mask<A>; S]) -> ([Mask<A>; W], Reg<A>),
 ) {
     let lanes = algebra.lanes();
     lanes.run(
+        entry,
         #[inline(always)]
         move || {
             let (site, selectors, rows) = (call.site, call.rows(0), call.rows::<W>(S));

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, OutOfMemory, WithLanes};
+use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, OutOfMemory, WithLanes, here};
 use convpolar_schedule::Plan;
 
 use crate::algebra::Algebra;
@@ -46,6 +46,7 @@ fn observer<L: FloatLanes>(mut machine: Machine<LogSum<L>>) -> Observer {
             machine.load_lanes(channel, first);
             let mut inputs = inputs.as_chunks_mut::<GROUP>().0.iter_mut();
             machine.run(
+                here!(),
                 &[],
                 #[inline(always)]
                 |hook| {

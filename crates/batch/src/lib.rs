@@ -30,7 +30,7 @@ mod unrolled;
 
 use std::sync::Arc;
 
-use convpolar_lanes::{Element, FloatLanes, GROUP, InstructionSet, Lanes, Llrs, OutOfMemory, WithLanes};
+use convpolar_lanes::{Across, Element, FloatLanes, GROUP, InstructionSet, Llrs, OutOfMemory, WithLanes};
 use convpolar_schedule::{Arithmetic, Plan};
 
 use algebra::MaxLog;
@@ -60,7 +60,7 @@ pub fn lower(plan: &Plan, target: Target) -> Arc<dyn AnyProgram> {
     impl WithLanes for Lower<'_> {
         type Output = Arc<dyn AnyProgram>;
 
-        fn call(self, f32: impl FloatLanes, i16: impl Lanes<Llr = i16>, i8: impl Lanes<Llr = i8>) -> Self::Output {
+        fn call(self, f32: impl FloatLanes, i16: impl Across<Llr = i16>, i8: impl Across<Llr = i8>) -> Self::Output {
             let Self(plan, Target { arithmetic, sent, list, .. }) = self;
             match arithmetic {
                 Arithmetic::MaxLogF32 => Arc::new(Program::new(MaxLog(f32), plan, sent, list)),

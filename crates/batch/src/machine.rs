@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use convpolar_lanes::{Arena, Element, GROUP, Isa, Lanes, OutOfMemory, transpose, zeroed};
+use convpolar_lanes::{Arena, Element, Entry, GROUP, Isa, Lanes, OutOfMemory, here, transpose, zeroed};
 use convpolar_schedule::Action;
 
 use crate::algebra::{Algebra, Lane, Reg, Word};
@@ -64,6 +64,7 @@ impl<A: Algebra> Machine<A> {
         let lanes = self.program.algebra.lanes();
         let channel = &mut self.tables.registers()[..self.program.sent];
         lanes.run(
+            here!(),
             #[inline(always)]
             move || {
                 for (reg, position) in channel.iter_mut().zip(llrs.as_chunks::<GROUP>().0) {
@@ -81,12 +82,13 @@ impl<A: Algebra> Machine<A> {
     /// Runs the program on the loaded batch. Returns the lanes whose result must not be used.
     /// Meanwhile it brings `ahead`, the next batch's LLRs, into the cache.
     #[inline(always)]
-    pub fn run(&mut self, ahead: &[u8], mut hook: impl FnMut(Hook<'_, A>)) -> u64 {
+    pub fn run(&mut self, entry: impl Entry, ahead: &[u8], mut hook: impl FnMut(Hook<'_, A>)) -> u64 {
         let program = &*self.program;
         let (algebra, lanes) = (program.algebra, program.algebra.lanes());
         let (tables, space) = (self.tables.registers(), &mut self.space[..]);
         let words = Cell::from_mut(bytemuck::cast_slice_mut(&mut self.words)).as_slice_of_cells();
         lanes.run(
+            entry,
             #[inline(always)]
             move || {
                 let mut unsure = 0;
@@ -143,7 +145,7 @@ impl<A: Algebra> AnyMachine for Machine<A> {
                 self.load_frames(llrs, &std::array::from_fn(|lane| (first + lane).min(group.frames - 1) * sent), 0);
                 prefetch::next_batch(bytemuck::cast_slice(llrs), first * frame_bytes, A::Lanes::COUNT * frame_bytes)
             };
-            unsure |= self.run(ahead, |_| {}) << first;
+            unsure |= self.run(here!(), ahead, |_| {}) << first;
             let kept = if first == 0 { 0 } else { !0 };
             for (word, &decided) in block.iter_mut().zip(self.decided()) {
                 *word = *word & kept | decided.into() << first;

@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use convpolar_lanes::{Lanes, Word};
+use convpolar_lanes::{Lanes, Word, here};
 use convpolar_schedule::SUBTREE_LEVELS;
 
 const SIZE: usize = 1 << SUBTREE_LEVELS;
@@ -21,6 +21,7 @@ pub(crate) fn decode<L: Lanes>(
     let llrs: &[L::Reg; SIZE] = llrs.first_chunk().expect("the level has a table for each input");
     let encoded: &[_; SIZE] = encoded.first_chunk().expect("the level has a word for each input");
     lanes.run(
+        here!(),
         #[inline(always)]
         move || {
             let mut inputs = inputs;

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 use bytemuck::cast;
 
-use super::{Element, FloatLanes, InstructionSet, Isa, Lanes, Sources, intrinsics};
+use super::{Element, Entry, FloatLanes, InstructionSet, Isa, Lanes, Sources, intrinsics};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2<T>(PhantomData<T>);
@@ -29,13 +29,9 @@ impl<T: Element> Isa for Avx2<T> {
     type Reg = Reg;
 
     #[inline(always)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn enabled<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
+    fn run<E: Entry, R>(self, _: E, work: impl FnOnce() -> R) -> R {
         // SAFETY: `detect`, which alone makes `self`, found these features.
-        unsafe { enabled(work) }
+        unsafe { E::avx2(work) }
     }
 
     intrinsics! {

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 use bytemuck::cast;
 
-use super::{Element, FloatLanes, InstructionSet, Isa, Lanes, Sources, intrinsics};
+use super::{Element, Entry, FloatLanes, InstructionSet, Isa, Lanes, Sources, intrinsics};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx512<T>(PhantomData<T>);
@@ -26,15 +26,9 @@ impl<T: Element> Isa for Avx512<T> {
     type Reg = Reg;
 
     #[inline(always)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(
-            enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,lzcnt,popcnt"
-        )]
-        fn enabled<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
+    fn run<E: Entry, R>(self, _: E, work: impl FnOnce() -> R) -> R {
         // SAFETY: `detect`, which alone makes `self`, found these features.
-        unsafe { enabled(work) }
+        unsafe { E::avx512(work) }
     }
 
     intrinsics! {

@@ -1,6 +1,7 @@
 //! Between frames of bits, one byte each, and bit-sliced words, where bit `f` belongs to frame `f`.
 
 use super::InstructionSet;
+use crate::entry::here;
 
 /// Positions that are converted at once: their words and one byte of each stay in L1.
 const CHUNK: usize = 512;
@@ -9,6 +10,7 @@ const CHUNK: usize = 512;
 pub fn unpack(set: InstructionSet, words: &[u64], bits: &mut [u8]) {
     let length = words.len();
     set.vectorised(
+        here!(),
         #[inline(always)]
         || {
             let mut plane = [0u8; CHUNK];
@@ -32,6 +34,7 @@ pub fn unpack(set: InstructionSet, words: &[u64], bits: &mut [u8]) {
 pub fn pack(set: InstructionSet, bits: &[u8], words: &mut [u64]) -> bool {
     let length = words.len();
     set.vectorised(
+        here!(),
         #[inline(always)]
         || {
             words.fill(0);

@@ -2,6 +2,7 @@
 
 use bytemuck::{cast_slice, pod_read_unaligned};
 
+use crate::entry::here;
 use crate::{Element, FloatLanes, InstructionSet, Isa, Lanes, Llrs, WithLanes};
 
 /// Room for LLRs of a type that lanes hold.
@@ -65,6 +66,7 @@ impl Fraction {
 #[inline(always)]
 fn shrink(l: impl Isa, llrs: &[i8], fraction: Fraction, out: &mut [i8]) -> bool {
     l.run(
+        here!(),
         #[inline(always)]
         move || {
             let (whole, rest) = llrs.as_chunks::<64>();
@@ -106,6 +108,7 @@ fn convert_from<L: FloatLanes, F: Copy, T: Element>(
     float: impl Fn(F) -> f32,
 ) -> bool {
     l.run(
+        here!(),
         #[inline(always)]
         move || {
             // This many fill one register of the result.

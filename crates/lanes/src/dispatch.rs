@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::portable::Portable;
-use super::{FloatLanes, Isa, Lanes};
+use super::{Across, Entry, FloatLanes, Isa, Lanes};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
 
@@ -24,7 +24,7 @@ pub trait WithLanes {
     type Output;
 
     /// Does the work.
-    fn call(self, f32: impl FloatLanes, i16: impl Lanes<Llr = i16>, i8: impl Lanes<Llr = i8>) -> Self::Output;
+    fn call(self, f32: impl FloatLanes, i16: impl Across<Llr = i16>, i8: impl Across<Llr = i8>) -> Self::Output;
 }
 
 /// Looks for every feature that a back end's `run` enables.
@@ -86,16 +86,16 @@ impl InstructionSet {
     /// Runs plain loops compiled for this back end, for the compiler to vectorise. `work` and all
     /// that it calls must be `#[inline(always)]`.
     #[inline(always)]
-    pub fn vectorised<R>(self, work: impl FnOnce() -> R) -> R {
-        struct Run<F>(F);
-        impl<R, F: FnOnce() -> R> WithLanes for Run<F> {
+    pub fn vectorised<R>(self, entry: impl Entry, work: impl FnOnce() -> R) -> R {
+        struct Run<E, F>(E, F);
+        impl<R, E: Entry, F: FnOnce() -> R> WithLanes for Run<E, F> {
             type Output = R;
 
             #[inline(always)]
             fn call(self, lanes: impl FloatLanes, _: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> R {
-                Isa::run(lanes, self.0)
+                Isa::run(lanes, self.0, self.1)
             }
         }
-        self.with_lanes(Run(work))
+        self.with_lanes(Run(entry, work))
     }
 }

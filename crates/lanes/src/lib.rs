@@ -14,6 +14,7 @@ pub mod bits;
 mod convert;
 mod dispatch;
 mod element;
+mod entry;
 mod memory;
 mod offsets;
 pub mod packed;
@@ -28,6 +29,7 @@ pub use across::{Across, AcrossElement, Unaligned, WithAcross};
 pub use convert::{Fraction, LlrsMut};
 pub use dispatch::{InstructionSet, WithLanes};
 pub use element::{Element, Llrs, MAX_LLR};
+pub use entry::Entry;
 pub use memory::{Arena, OutOfMemory, zeroed};
 pub use offsets::{Offsets, Reader, Writer};
 
@@ -44,8 +46,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
     /// One register.
     type Reg: Pod + Send + Sync;
 
-    /// Calls `work` with the instruction set enabled.
-    fn run<R>(self, work: impl FnOnce() -> R) -> R;
+    /// Calls `work` with the instruction set enabled. `entry` is [`here!()`](here).
+    fn run<E: Entry, R>(self, entry: E, work: impl FnOnce() -> R) -> R;
     /// Asks for the cache line of `byte`, which will be needed soon.
     fn prefetch(self, _byte: &u8) {}
     /// Byte `i` of the result is byte `index[i]` of `from`, which is 1, 2, 4 or 8 registers and
@@ -157,7 +159,7 @@ pub trait Lanes: Isa {
 
 /// What the exact metric needs besides. There is no fused multiply-add, because all back ends
 /// must round alike.
-pub trait FloatLanes: Lanes<Llr = f32> {
+pub trait FloatLanes: Across<Llr = f32> {
     /// The product.
     fn mul(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     /// The quotient.

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use bytemuck::{Pod, cast};
 use wide::{f32x8, i8x32, i16x16, u8x16, u8x32, u16x8, u16x16, u32x4, u32x8};
 
-use super::{Element, FloatLanes, Isa, Lanes, Sources};
+use super::{Element, Entry, FloatLanes, Isa, Lanes, Sources};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable<T>(PhantomData<T>);
@@ -30,7 +30,7 @@ impl<T: Element> Isa for Portable<T> {
     type Reg = Reg;
 
     #[inline(always)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
+    fn run<E: Entry, R>(self, _: E, work: impl FnOnce() -> R) -> R {
         work()
     }
 

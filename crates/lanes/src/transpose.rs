@@ -1,6 +1,7 @@
 //! From frames stored one after another to one frame per lane.
 
 use super::{Element, GROUP, Lanes};
+use crate::entry::here;
 
 /// Reads a register from the start of `llrs`, at any alignment, and clips float LLRs.
 #[inline(always)]
@@ -17,6 +18,7 @@ pub fn load<L: Lanes>(lanes: L, llrs: &[L::Llr]) -> L::Reg {
 #[inline(never)]
 pub fn frames_to_lanes<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: &[usize; GROUP], out: &mut [L::Reg]) {
     lanes.run(
+        here!(),
         #[inline(always)]
         move || transpose(lanes, llrs, starts, out),
     );

@@ -7,7 +7,7 @@ mod solver;
 
 use std::sync::{Arc, OnceLock};
 
-use convpolar_lanes::{FloatLanes, InstructionSet, Lanes, WithLanes, packed};
+use convpolar_lanes::{FloatLanes, InstructionSet, Lanes, WithLanes, here, packed};
 
 use super::Code;
 use cnots::{Cnots, MARGIN};
@@ -95,6 +95,7 @@ impl PackedEncoder<'_> {
 
             fn call(self, _: impl FloatLanes, _: impl Lanes<Llr = i16>, l: impl Lanes<Llr = i8>) -> bool {
                 l.run(
+                    here!(),
                     #[inline(always)]
                     move || self.0.encode_on(l, self.1, self.2, self.3),
                 )

@@ -26,7 +26,7 @@ mod size;
 mod usual;
 
 use convpolar_lanes::bits::{low_bits, set_bits};
-use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, Llrs, MAX_LLR, WithLanes};
+use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, Llrs, MAX_LLR, WithLanes, here};
 
 use self::sample::Sample;
 use self::shortcut::{Condition, Shortcut, Trial};
@@ -226,9 +226,10 @@ impl WithLanes for Examination<'_> {
     fn call(self, _: impl FloatLanes, l: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> Option<f32> {
         let llrs = self.frames.llrs;
         typed!(llrs => l.run(
-            #[inline(always)]
-            move || self.range.scale_of(l, llrs, self)
-        ))
+        here!(),
+                    #[inline(always)]
+                    move || self.range.scale_of(l, llrs, self)
+                ))
     }
 }
 

@@ -1,7 +1,7 @@
 //! A quick test that most frames pass, on four runs of LLRs: with enough weak ones a frame is not
 //! too large, and with enough strong ones it is not too small.
 
-use convpolar_lanes::{FloatLanes, GROUP, Lanes, WithLanes};
+use convpolar_lanes::{FloatLanes, GROUP, Lanes, WithLanes, here};
 
 use super::sample::{RUN, copy_runs, starts};
 use super::size::{Band, Size};
@@ -98,8 +98,9 @@ impl WithLanes for Trial<'_> {
     fn call(self, _: impl FloatLanes, wide: impl Lanes<Llr = i16>, narrow: impl Lanes<Llr = i8>) -> u64 {
         let Self(shortcut, frames @ Frames { llrs, .. }) = self;
         typed!(llrs => wide.run(
-            #[inline(always)]
-            move || shortcut.passed(wide, narrow, llrs, frames)
-        ))
+        here!(),
+                    #[inline(always)]
+                    move || shortcut.passed(wide, narrow, llrs, frames)
+                ))
     }
 }

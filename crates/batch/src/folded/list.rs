@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use bytemuck::bytes_of;
 use convpolar_lanes::bits::{low_bits, set_bits};
-use convpolar_lanes::{Across, Element, OutOfMemory, Word, zeroed};
+use convpolar_lanes::{Across, Element, OutOfMemory, Word, here, zeroed};
 use convpolar_single::llrs::paths::{Paths, offer};
 
 use super::Folding;
@@ -73,6 +73,7 @@ impl<L: Across> List<L> {
     #[inline(never)]
     pub fn penalise(&mut self, root: &[L::Reg], precedes_fork: bool) {
         self.lanes.run(
+            here!(),
             #[inline(always)]
             move || {
                 let (l, [zero, one]) = (self.lanes, self.costs(root));
@@ -101,6 +102,7 @@ impl<L: Across> List<L> {
     fn contest(&mut self, fork: u32, bits: L::Word, penalty: L::Reg, words: &[Cell<L::Word>]) -> L::Word {
         let l = self.lanes;
         l.run(
+            here!(),
             #[inline(always)]
             move || {
                 // As an LLR that favours 0, the penalty leaves flags just in the lanes that copies take.
@@ -164,6 +166,7 @@ impl<L: Across> List<L> {
         let paths = self.paths;
         let mut read = |lane, block: &mut [u64]| {
             self.lanes.run(
+                here!(),
                 #[inline(always)]
                 || self.read_back(lane, block),
             )

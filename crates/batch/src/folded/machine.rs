@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use convpolar_lanes::{Across, Arena, OutOfMemory, Unaligned, Word, zeroed};
+use convpolar_lanes::{Across, Arena, OutOfMemory, Unaligned, Word, here, zeroed};
 
 use super::Program;
 use super::list::List;
@@ -112,6 +112,7 @@ impl<L: Across> convpolar_single::Machine<L::Llr> for Machine<L> {
     fn decode(&mut self, llrs: &[L::Llr], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
         let (l, is_list) = (self.program.lanes, self.program.listing.folding.list > 1);
         l.run(
+            here!(),
             #[inline(always)]
             || {
                 self.load(llrs);
@@ -140,6 +141,7 @@ fn sum_words<W: Word>(words: &[Cell<W>], sums: &[Sum]) {
 #[inline(never)]
 fn work_on_rows<L: Across>(l: L, work: &OnRows, words: &[Cell<L::Word>], list: &List<L>) {
     l.run(
+        here!(),
         #[inline(always)]
         move || match *work {
             OnRows::Sum { target, terms, count, words: length } => {

@@ -1,6 +1,6 @@
 //! A merge, tile by tile.
 
-use convpolar_lanes::{Isa, Lanes, Offsets};
+use convpolar_lanes::{Isa, Lanes, Offsets, here};
 use convpolar_schedule::{Stage, Tiling};
 
 use super::next;
@@ -57,6 +57,7 @@ impl<R: Copy> Merge<R> {
         out: &mut [R],
     ) {
         algebra.lanes().run(
+            here!(),
             #[inline(always)]
             move || {
                 let (mut lefts, mut rights) = (self.left.read::<SIDE>(left), self.right.read::<SIDE>(right));

@@ -10,7 +10,7 @@ mod pick;
 use std::cell::Cell;
 use std::ops::Range;
 
-use convpolar_lanes::{Isa, Lanes, Reader};
+use convpolar_lanes::{Isa, Lanes, Reader, here};
 use convpolar_schedule::{Contraction, StageKind};
 use merge::Merge;
 use pick::Pick;
@@ -90,6 +90,7 @@ impl<R: Copy> Routine<R> {
     pub fn run<A: Algebra<Lanes: Lanes<Reg = R>>>(&self, algebra: A, call: &mut Call<'_, A::Lanes>, space: &mut [R]) {
         let lanes = algebra.lanes();
         lanes.run(
+            here!(),
             #[inline(always)]
             move || {
                 let (site, words) = (*call.site, call.words);

@@ -1,7 +1,7 @@
 //! The stages that read a single table, several at a time: one that shrinks it, then up to two
 //! that permute it. Stores are what limits them, and this way each entry is stored once.
 
-use convpolar_lanes::{Isa, Lanes, Offsets};
+use convpolar_lanes::{Isa, Lanes, Offsets, here};
 use convpolar_schedule::{Stage, StageKind, span};
 
 use super::next;
@@ -92,6 +92,7 @@ impl<R: Copy> Pick<R> {
     ) {
         let lanes = algebra.lanes();
         lanes.run(
+            here!(),
             #[inline(always)]
             move || {
                 let mut masks = [lanes.mask(bytemuck::Zeroable::zeroed()); 2];

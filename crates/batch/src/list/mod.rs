@@ -12,7 +12,7 @@ mod threshold;
 use std::sync::Arc;
 
 use convpolar_lanes::bits::low_bits;
-use convpolar_lanes::{GROUP, Isa, Lanes, OutOfMemory, zeroed};
+use convpolar_lanes::{GROUP, Isa, Lanes, OutOfMemory, here, zeroed};
 use convpolar_schedule::Action;
 use paths::Paths;
 
@@ -52,6 +52,7 @@ impl<A: Algebra> ListMachine<A> {
         paths.restart();
         // One register is the usual case, and much faster when the compiler knows it.
         self.machine.run(
+            here!(),
             &[],
             #[inline(always)]
             |hook| {
@@ -64,6 +65,7 @@ impl<A: Algebra> ListMachine<A> {
         );
         let block = &mut self.block;
         self.machine.program.algebra.lanes().run(
+            here!(),
             #[inline(always)]
             || paths.read_back(block),
         );
@@ -97,6 +99,7 @@ impl<A: Algebra> AnyMachine for ListMachine<A> {
             let keep = |word: u64| (algebra.lanes().gather_bits(word, &winners) & low_bits(frames)) << first;
             let all = &self.block;
             algebra.lanes().run(
+                here!(),
                 #[inline(always)]
                 || {
                     for (word, &paths) in block.iter_mut().zip(all) {

@@ -47,7 +47,7 @@ pub trait Shuffles: Copy + Send + Sync + 'static {
     /// The arithmetic.
     fn lanes(self) -> Self::Lanes;
     /// Calls `work` with the instructions enabled.
-    fn run<R>(self, work: impl FnOnce() -> R) -> R;
+    fn run<E: crate::Entry, R>(self, entry: E, work: impl FnOnce() -> R) -> R;
 
     /// Unit `i` of each piece is unit `index[i]` of that piece of `table`.
     fn shuffle(self, table: Reg<Self>, index: Reg<Self>) -> Reg<Self>;

@@ -7,8 +7,8 @@ use bytemuck::cast;
 use wide::{u8x32, u16x16};
 
 use super::{Block, Shuffler, Shuffles};
-use crate::Across;
 use crate::portable::Portable;
+use crate::{Across, Entry};
 
 pub(super) fn detect<T>() -> Option<Shuffler<Portable<T>>> {
     #[cfg(target_arch = "x86_64")]
@@ -31,13 +31,12 @@ where
     }
 
     #[inline(always)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg_attr(target_arch = "x86_64", target_feature(enable = "ssse3"))]
-        unsafe fn enabled<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
+    fn run<E: Entry, R>(self, _: E, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
         // SAFETY: `detect`, which alone makes `self`, found this feature.
-        unsafe { enabled(work) }
+        return unsafe { E::ssse3(work) };
+        #[cfg(not(target_arch = "x86_64"))]
+        work()
     }
 
     #[inline(always)]

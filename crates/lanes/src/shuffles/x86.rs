@@ -9,7 +9,7 @@ use bytemuck::cast;
 use super::{Block, Shuffler, Shuffles};
 use crate::avx2::Avx2;
 use crate::avx512::Avx512;
-use crate::{Across, Isa, intrinsics};
+use crate::{Across, Entry, Isa, intrinsics};
 
 /// The methods that do not depend on the width of a register.
 macro_rules! common {
@@ -22,8 +22,8 @@ macro_rules! common {
         }
 
         #[inline(always)]
-        fn run<R>(self, work: impl FnOnce() -> R) -> R {
-            self.0.run(work)
+        fn run<E: Entry, R>(self, entry: E, work: impl FnOnce() -> R) -> R {
+            self.0.run(entry, work)
         }
 
         intrinsics! {

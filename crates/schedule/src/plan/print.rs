@@ -51,7 +51,10 @@ impl Plan {
         }
         for (level, (entries, totals)) in self.table_entries.iter().zip(totals).enumerate() {
             let (nodes, [tables, decisions, sums, others, operations]) = (self.shape.nodes(level), totals);
-            writeln!(out, "{level:5} {nodes:8} {entries:8} {tables:8} {decisions:10} {sums:8} {others:8} {operations:11}")?;
+            writeln!(
+                out,
+                "{level:5} {nodes:8} {entries:8} {tables:8} {decisions:10} {sums:8} {others:8} {operations:11}"
+            )?;
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! From a codeword to the information inputs, 64 bits to a word.
 
 use convpolar_lanes::packed::extract;
-use convpolar_lanes::{Across, OutOfMemory, Word, zeroed};
+use convpolar_lanes::{Across, OutOfMemory, Word, here, zeroed};
 
 use super::row::{every, lower_bits, unrolled};
 
@@ -20,6 +20,7 @@ pub(super) fn spare_block(information: &[u64]) -> Result<Vec<u64>, OutOfMemory> 
 #[inline(never)]
 pub(super) fn pack<L: Across>(l: L, flags: &[L::Reg], words: &mut [u64]) {
     l.run(
+        here!(),
         #[inline(always)]
         move || {
             let words: &mut [L::Word] = bytemuck::cast_slice_mut(words);
@@ -34,6 +35,7 @@ pub(super) fn pack<L: Across>(l: L, flags: &[L::Reg], words: &mut [u64]) {
 #[inline(never)]
 pub(super) fn unpack<L: Across>(l: L, all: &[u64], span: usize, path: usize, words: &mut [u64]) {
     l.run(
+        here!(),
         #[inline(always)]
         || {
             let (own, count) = (every(span) << path, 64 >> span.ilog2());
@@ -85,6 +87,7 @@ pub(super) fn transform_between(words: &mut [u64]) {
 #[inline(never)]
 pub(super) fn extract_apart<L: Across>(l: L, inputs: &[u64], information: &[u64], block: &mut [u64]) {
     l.run(
+        here!(),
         #[inline(always)]
         || extract(l, inputs, information, block),
     );

@@ -5,7 +5,7 @@
 //! and a call from a loop spills its registers.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use convpolar_lanes::{Across, Isa, Unaligned};
+use convpolar_lanes::{Across, Isa, Unaligned, here};
 
 pub(super) type Row<L, const R: usize> = [<L as Isa>::Reg; R];
 
@@ -107,6 +107,7 @@ pub(super) fn spread<L: Across>(l: L, llrs: &[L::Llr], span: usize, registers: &
         *source = cast_slice(&unmoved)[lane >> shift];
     }
     l.run(
+        here!(),
         #[inline(always)]
         move || {
             for (number, register) in registers.iter_mut().enumerate() {

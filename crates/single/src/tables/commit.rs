@@ -3,6 +3,7 @@
 //! Steps backwards from the trace's last level give the root's inputs. Those of the trace are
 //! kept, and the later ones forgotten. Steps forwards then give what the kept ones change.
 
+use convpolar_lanes::here;
 use std::ops::Range;
 
 use convpolar_lanes::bits::low_bits;
@@ -123,6 +124,7 @@ impl Commit {
         mut decided: Decided<'a>,
     ) -> Decided<'a> {
         s.run(
+            here!(),
             #[inline(always)]
             move || {
                 let (from, to, words) = (self.from, self.to, &mut words[..self.words() + 1]);

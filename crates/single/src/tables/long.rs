@@ -1,8 +1,8 @@
 //! The loops over many registers. Near the channel only the number of instructions counts, so the
 //! usual kinds have code of their own, with no branch and their indices in registers.
 
-use convpolar_lanes::Lanes;
 use convpolar_lanes::shuffles::{Reg, Shuffles};
+use convpolar_lanes::{Lanes, here};
 
 use super::indices::{PICKS, TERMS};
 use super::least::usual_bytes;
@@ -25,6 +25,7 @@ pub(super) fn run<S: Shuffles>(s: S, sum_loop: &Loop, memory: Memory) {
                     }
                 })+
                 _ => s.run(
+here!(),
                     #[inline(always)]
                     move || each_register(s, sum_loop, memory, sum_loop.indices.pairs::<S>(), sum_loop.work, sum_loop.finish, sum_loop.bytes),
                 ),
@@ -43,6 +44,7 @@ fn run_usual<S: Shuffles, const COUNT: u8, const FOLDS: bool, const SHIFTS: bool
     memory: Memory,
 ) {
     s.run(
+        here!(),
         #[inline(always)]
         move || {
             let Some(&indices) = sum_loop.indices.pairs::<S>().first_chunk::<{ TERMS + 4 }>() else { return };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use convpolar_lanes::ring::Ring;
 use convpolar_lanes::shuffles::{Block, Reg, Shuffles};
-use convpolar_lanes::{Isa, Lanes, OutOfMemory, zeroed};
+use convpolar_lanes::{Isa, Lanes, OutOfMemory, here, zeroed};
 
 use super::instruction::{Instruction, Listing};
 use super::loops::{Finish, finished};
@@ -71,6 +71,7 @@ impl<S: Shuffles> Machine<Lane<S>> for TableMachine<S> {
         }
         let decided = Decided { block: block.iter_mut(), last: 0, count: 0 };
         s.run(
+            here!(),
             #[inline(always)]
             move || {
                 load_channel(s, llrs, memory, listing);

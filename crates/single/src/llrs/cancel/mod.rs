@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use convpolar_lanes::packed::extract;
-use convpolar_lanes::{Across, Arena, OutOfMemory, zeroed};
+use convpolar_lanes::{Across, Arena, OutOfMemory, here, zeroed};
 use convpolar_schedule::Plan;
 use steps::{Action, Step, Steps};
 use tree::{Context, SixtyFour, Tree};
@@ -56,6 +56,7 @@ impl<L: Across, const R: usize> Machine<L::Llr> for Buffers<L, R> {
     fn decode(&mut self, llrs: &[L::Llr], block: &mut [u64], check: &mut dyn FnMut(&mut [u64]) -> bool) -> bool {
         let (l, steps) = (self.program.lanes, &*self.program.steps);
         l.run(
+            here!(),
             #[inline(always)]
             || {
                 let (flags, rest) = self.rows.registers().split_at_mut(self.inputs.len());

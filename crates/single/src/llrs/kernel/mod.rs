@@ -8,7 +8,7 @@ mod walk;
 
 use std::sync::Arc;
 
-use convpolar_lanes::{Across, OutOfMemory, zeroed};
+use convpolar_lanes::{Across, OutOfMemory, here, zeroed};
 use convpolar_schedule::Plan;
 use inverse::Inverse;
 use rule::Rule;
@@ -106,6 +106,7 @@ impl<L: Across> Machine<L::Llr> for Buffers<L> {
         let (root, length) = (self.levels.len() - 1, (code.pieces.len() * code.span).div_ceil(L::COUNT));
         spread(l, llrs, code.span, &mut self.levels[root].llrs[..length]);
         let paths = l.run(
+            here!(),
             #[inline(always)]
             || Paths::new(l, code.list, code.span),
         );

@@ -4,7 +4,7 @@
 //! whatever follows. Such lanes are worked on like the others, and never count.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use convpolar_lanes::{Across, OutOfMemory, Unaligned, zeroed};
+use convpolar_lanes::{Across, OutOfMemory, Unaligned, here, zeroed};
 
 use super::Code;
 use super::rule::Parts;
@@ -72,6 +72,7 @@ impl<L: Across> Walk<'_, L> {
     fn children(&mut self, own: &mut Level<L>, lower: &mut [Level<L>], mut first: usize) {
         let (l, code, height) = (self.lanes, self.code, lower.len());
         l.run(
+            here!(),
             #[inline(always)]
             move || {
                 let (parts, mut order, mut llrs) = (&mut own.parts[..], None, [&[][..]; 4]);
@@ -129,6 +130,7 @@ impl<L: Across> Walk<'_, L> {
     fn leaves(&mut self, own: &mut Level<L>, first: usize) {
         let (l, code) = (self.lanes, self.code);
         l.run(
+            here!(),
             #[inline(always)]
             move || {
                 let (mut llrs, mut parts, mut order) = ([L::CLEAR; 4], [L::CLEAR; 4], None);

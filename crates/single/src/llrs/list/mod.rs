@@ -9,7 +9,7 @@ mod walk;
 
 use std::sync::Arc;
 
-use convpolar_lanes::{Across, Arena, OutOfMemory, zeroed};
+use convpolar_lanes::{Across, Arena, OutOfMemory, here, zeroed};
 use runs::Run;
 use walk::Walk;
 
@@ -81,6 +81,7 @@ impl<L: Across, const R: usize> Machine<L::Llr> for Buffers<L, R> {
         let (flags, tables) = rows.split_at_mut(rows.len() / 3);
         spread(l, llrs, code.span, tables[flags.len()..].as_flattened_mut());
         let paths = l.run(
+            here!(),
             #[inline(always)]
             || {
                 let span = if const { R > 1 } { R * L::COUNT } else { code.span };
