@@ -3,6 +3,7 @@
 
 use std::cell::Cell;
 
+use convpolar_lanes::transpose::inlined;
 use convpolar_lanes::{Entry, Isa, Lanes, here};
 use convpolar_schedule::Tier;
 
@@ -149,12 +150,6 @@ fn contract<A: Algebra, const B: usize, const C: usize, const S: usize, const E:
             }
         },
     );
-}
-
-/// Lets a closure in a `let` carry `#[inline(always)]`, which only arguments may.
-#[inline(always)]
-fn inlined<F>(closure: F) -> F {
-    closure
 }
 
 /// Like [`contract`], for a table that `each` stores itself.

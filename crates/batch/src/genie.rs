@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, OutOfMemory, WithLanes, here};
+use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, Llrs, OutOfMemory, WithLanes, here};
 use convpolar_schedule::Plan;
 
+use crate::Group;
 use crate::algebra::Algebra;
 use crate::exact::LogSum;
 use crate::machine::Machine;
@@ -43,7 +44,7 @@ fn observer<L: FloatLanes>(mut machine: Machine<LogSum<L>>) -> Observer {
     let lanes = machine.program.algebra.lanes();
     Box::new(move |channel, inputs| {
         for first in (0..GROUP).step_by(L::COUNT) {
-            machine.load_lanes(channel, first);
+            machine.load(Group { llrs: Llrs::F32(channel), frames: GROUP, is_lane_major: true }, first);
             let mut inputs = inputs.as_chunks_mut::<GROUP>().0.iter_mut();
             machine.run(
                 here!(),
@@ -51,7 +52,7 @@ fn observer<L: FloatLanes>(mut machine: Machine<LogSum<L>>) -> Observer {
                 #[inline(always)]
                 |hook| {
                     if let Some(input) = inputs.next() {
-                        let llr = [lanes.sub(hook.tables[1], hook.tables[0])];
+                        let llr = [lanes.sub(hook.tables[hook.first + 1], hook.tables[hook.first])];
                         input[first..first + L::COUNT].copy_from_slice(bytemuck::cast_slice(&llr));
                     }
                 },

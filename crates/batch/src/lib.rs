@@ -30,7 +30,9 @@ mod unrolled;
 
 use std::sync::Arc;
 
-use convpolar_lanes::{Across, Element, FloatLanes, GROUP, InstructionSet, Llrs, OutOfMemory, WithLanes};
+use convpolar_lanes::{
+    Across, Element, FloatLanes, GROUP, InstructionSet, Lanes, Llrs, OutOfMemory, WithLanes, here, transpose,
+};
 use convpolar_schedule::{Arithmetic, Plan};
 
 use algebra::MaxLog;
@@ -64,14 +66,19 @@ pub fn lower(plan: &Plan, target: Target) -> Arc<dyn AnyProgram> {
             let Self(plan, Target { arithmetic, sent, list, .. }) = self;
             match arithmetic {
                 Arithmetic::MaxLogF32 => Arc::new(Program::new(MaxLog(f32), plan, sent, list)),
-                Arithmetic::MaxLogI16 => Arc::new(Program::new(MaxLog(i16), plan, sent, list)),
-                Arithmetic::MaxLogI8 => Arc::new(Program::new(MaxLog(i8), plan, sent, list)),
+                Arithmetic::MaxLogI16 => lower_integers(i16, plan, sent, list),
+                Arithmetic::MaxLogI8 => lower_integers(i8, plan, sent, list),
                 Arithmetic::Likelihood => Arc::new(Program::new(Likelihood(f32), plan, sent, list)),
                 Arithmetic::LogSum => Arc::new(Program::new(LogSum(f32), plan, sent, list)),
             }
         }
     }
     target.set.with_lanes(Lower(plan, target))
+}
+
+fn lower_integers<L: Across>(lanes: L, plan: &Plan, sent: usize, list: usize) -> Arc<dyn AnyProgram> {
+    list::lower_plain(lanes, plan, sent, list)
+        .unwrap_or_else(|| Arc::new(Program::new(MaxLog(lanes), plan, sent, list)))
 }
 
 /// A program of any arithmetic and back end.
@@ -106,6 +113,25 @@ impl<'a> Group<'a> {
     /// The LLRs, which must be of type `T`.
     pub fn llrs<T: Element>(&self) -> &'a [T] {
         T::view(self.llrs).expect("a group is converted before it is decoded")
+    }
+
+    /// Fills each register of `out` with one position of the frames from number `first` on. Spare
+    /// lanes get any frame.
+    fn load<L: Lanes>(&self, lanes: L, first: usize, out: &mut [L::Reg]) {
+        let (llrs, length) = (self.llrs::<L::Llr>(), out.len());
+        if !self.is_lane_major {
+            let starts = std::array::from_fn(|lane| (first + lane).min(self.frames - 1) * length);
+            return transpose::frames_to_lanes(lanes, llrs, &starts, out);
+        }
+        lanes.run(
+            here!(),
+            #[inline(always)]
+            move || {
+                for (reg, position) in out.iter_mut().zip(llrs.as_chunks::<GROUP>().0) {
+                    *reg = transpose::load(lanes, &position[first..]);
+                }
+            },
+        );
     }
 
     /// Copies one frame into `out`, which has the length of a frame.

@@ -3,33 +3,32 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use convpolar_lanes::{Arena, Element, Entry, GROUP, Isa, Lanes, OutOfMemory, here, transpose, zeroed};
+use convpolar_lanes::{Arena, Element, Entry, Isa, Lanes, OutOfMemory, here, zeroed};
 use convpolar_schedule::Action;
 
 use crate::algebra::{Algebra, Lane, Reg, Word};
 use crate::codelets::Call;
-use crate::program::{Instruction, Program, prefetch};
+use crate::program::{Instruction, Listing, Program, prefetch, sum_rows};
 use crate::{AnyMachine, Group, ReadMessage, Verdict, subtree};
 
 pub(crate) struct Machine<A: Algebra> {
     pub program: Arc<Program<A>>,
     tables: Arena<Reg<A>>,
-    /// The rows of decided bits, in whole registers for alignment. Their number of words is a
-    /// power of two, so that a mask can stand in for a bounds check.
+    /// The rows of decided bits, in whole registers for alignment.
     words: Vec<Reg<A>>,
     /// Where the routines work.
     space: Vec<Reg<A>>,
-    /// One register's share of the channel, when a batch has several.
-    column: Vec<Reg<A>>,
 }
 
 /// What a list or the genie sees when its turn comes.
-pub(crate) struct Hook<'a, A: Algebra> {
+pub(crate) struct Hook<'a, L: Lanes> {
     pub action: Action,
-    /// The tables of the action's level.
-    pub tables: &'a mut [Reg<A>],
-    /// The row that the action reads or writes, and what follows it.
-    pub row: &'a [Cell<Word<A>>],
+    pub listing: &'a Listing,
+    pub tables: &'a mut [L::Reg],
+    pub words: &'a [Cell<L::Word>],
+    /// The first register of the action's tables, and the first word of the row that it reads or writes.
+    pub first: usize,
+    pub row: usize,
     pub nodes: usize,
 }
 
@@ -39,39 +38,23 @@ impl<A: Algebra> Machine<A> {
         let mut tables = Arena::new(listing.registers)?;
         // The outputs that are not sent are surely 0.
         tables.registers()[sent * listing.parts..listing.channel].fill(program.algebra.lanes().splat(Lane::<A>::SURE));
-        let word_bytes = listing.words.next_power_of_two() * size_of::<Word<A>>();
+        let word_bytes = listing.words * size_of::<Word<A>>();
         Ok(Self {
             tables,
             words: zeroed(word_bytes.div_ceil(size_of::<Reg<A>>()))?,
             space: zeroed(program.routines.iter().map(|routine| routine.space).max().unwrap_or(0))?,
-            column: zeroed(if listing.parts > 1 { sent } else { 0 })?,
             program,
         })
     }
 
-    /// Loads register `part` of the batch with the frames that start at `starts` in `llrs`.
-    pub fn load_frames(&mut self, llrs: &[Lane<A>], starts: &[usize; GROUP], part: usize) {
-        let (lanes, parts, sent) = (self.program.algebra.lanes(), self.program.listing.parts, self.program.sent);
-        let out = if parts == 1 { &mut self.tables.registers()[..sent] } else { &mut self.column[..] };
-        transpose::frames_to_lanes(lanes, llrs, starts, out);
-        for (position, &reg) in self.tables.registers().chunks_exact_mut(parts).zip(&self.column) {
-            position[part] = reg;
-        }
+    /// For each output of the circuit, a register for each part.
+    pub fn channel(&mut self) -> &mut [Reg<A>] {
+        &mut self.tables.registers()[..self.program.listing.channel]
     }
 
-    /// Loads the frames from number `first` on of a lane-major group.
-    pub fn load_lanes(&mut self, llrs: &[Lane<A>], first: usize) {
-        let lanes = self.program.algebra.lanes();
-        let channel = &mut self.tables.registers()[..self.program.sent];
-        lanes.run(
-            here!(),
-            #[inline(always)]
-            move || {
-                for (reg, position) in channel.iter_mut().zip(llrs.as_chunks::<GROUP>().0) {
-                    *reg = transpose::load(lanes, &position[first..]);
-                }
-            },
-        );
+    /// Loads the frames of `group` from number `first` on.
+    pub fn load(&mut self, group: Group<'_>, first: usize) {
+        group.load(self.program.algebra.lanes(), first, &mut self.tables.registers()[..self.program.sent]);
     }
 
     /// The information inputs that the last run decided, and more.
@@ -82,7 +65,7 @@ impl<A: Algebra> Machine<A> {
     /// Runs the program on the loaded batch. Returns the lanes whose result must not be used.
     /// Meanwhile it brings `ahead`, the next batch's LLRs, into the cache.
     #[inline(always)]
-    pub fn run(&mut self, entry: impl Entry, ahead: &[u8], mut hook: impl FnMut(Hook<'_, A>)) -> u64 {
+    pub fn run(&mut self, entry: impl Entry, ahead: &[u8], mut hook: impl FnMut(Hook<'_, A::Lanes>)) -> u64 {
         let program = &*self.program;
         let (algebra, lanes) = (program.algebra, program.algebra.lanes());
         let (tables, space) = (self.tables.registers(), &mut self.space[..]);
@@ -92,7 +75,7 @@ impl<A: Algebra> Machine<A> {
             #[inline(always)]
             move || {
                 let mut unsure = 0;
-                let rows = &program.listing.rows[..];
+                let (listing, rows) = (&program.listing, &program.listing.rows[..]);
                 let mut ahead = prefetch::Shares::of(ahead);
                 for instruction in &program.instructions {
                     match *instruction {
@@ -106,11 +89,9 @@ impl<A: Algebra> Machine<A> {
                                 space,
                             );
                         }
-                        Instruction::XorWords(ref range) => {
-                            xor_words(words, &program.listing.xors[range.start as usize..range.end as usize])
-                        }
-                        Instruction::XorRows { target, sources, count, length } => {
-                            xor_rows(words, target, sources, count, length as usize);
+                        Instruction::SumWords(ref numbers) => listing.sums.run(numbers, words),
+                        Instruction::SumRows { ref pair, length } => {
+                            sum_rows(words, pair, length as usize, listing.zero_row)
                         }
                         Instruction::Subtree { tables: start, frozen, inputs, encoded } if const { A::IS_MAX_LOG } => {
                             let (inputs, encoded) = (&words[inputs as usize..], &words[encoded as usize..]);
@@ -119,9 +100,9 @@ impl<A: Algebra> Machine<A> {
                         Instruction::Subtree { .. } => {}
                         Instruction::Prefetch => ahead.fetch_next(lanes),
                         Instruction::Bookkeeping(bookkeeping) => unsure |= algebra.keep_books(bookkeeping, tables),
-                        Instruction::Hook { action, tables: start, nodes, row } => {
-                            let (tables, row) = (&mut tables[start as usize..], &words[row as usize..]);
-                            hook(Hook { action, tables, row, nodes: nodes as usize });
+                        Instruction::Hook { action, tables: first, nodes, row } => {
+                            let (first, row, nodes) = (first as usize, row as usize, nodes as usize);
+                            hook(Hook { action, listing, tables, words, first, row, nodes });
                         }
                     }
                 }
@@ -137,14 +118,9 @@ impl<A: Algebra> AnyMachine for Machine<A> {
         let (llrs, sent, mut unsure) = (group.llrs::<Lane<A>>(), self.program.sent, 0);
         let frame_bytes = sent * size_of::<Lane<A>>();
         for first in (0..group.frames).step_by(A::Lanes::COUNT) {
-            let ahead = if group.is_lane_major {
-                self.load_lanes(llrs, first);
-                &[]
-            } else {
-                // Spare lanes repeat the last frame.
-                self.load_frames(llrs, &std::array::from_fn(|lane| (first + lane).min(group.frames - 1) * sent), 0);
-                prefetch::next_batch(bytemuck::cast_slice(llrs), first * frame_bytes, A::Lanes::COUNT * frame_bytes)
-            };
+            self.load(group, first);
+            let frames = if group.is_lane_major { &[] } else { bytemuck::cast_slice(llrs) };
+            let ahead = prefetch::next_batch(frames, first * frame_bytes, A::Lanes::COUNT * frame_bytes);
             unsure |= self.run(here!(), ahead, |_| {}) << first;
             let kept = if first == 0 { 0 } else { !0 };
             for (word, &decided) in block.iter_mut().zip(self.decided()) {
@@ -152,42 +128,5 @@ impl<A: Algebra> AnyMachine for Machine<A> {
             }
         }
         Verdict { failed: read(block), unsure }
-    }
-}
-
-#[inline(always)]
-fn xor_words<W: convpolar_lanes::Word>(words: &[Cell<W>], xors: &[[u32; 4]]) {
-    assert!(!words.is_empty());
-    let word = |index: u32| &words[index as usize & (words.len() - 1)];
-    for &[target, a, b, c] in xors {
-        word(target).set(word(a).get() ^ word(b).get() ^ word(c).get());
-    }
-}
-
-#[inline(always)]
-pub(crate) fn xor_rows<W: convpolar_lanes::Word>(
-    words: &[Cell<W>],
-    target: u32,
-    sources: [u32; 3],
-    count: u8,
-    length: usize,
-) {
-    let row = |start: u32| words[start as usize..start as usize + length].as_chunks::<8>();
-    let (chunks, rest) = row(target);
-    // Terms beyond the count repeat the target and are masked out, so one loop serves all counts.
-    let term = |number: u8| (row(if number < count { sources[usize::from(number)] } else { target }), number < count);
-    let terms = [term(0), term(1), term(2)];
-    for (index, chunk) in chunks.iter().enumerate() {
-        let mut sum = [W::low(0); 8];
-        for ((chunks, _), is_used) in terms {
-            for (sum, word) in sum.iter_mut().zip(&chunks[index]) {
-                *sum = *sum ^ W::low(word.get().into() & 0u64.wrapping_sub(is_used.into()));
-            }
-        }
-        chunk.iter().zip(sum).for_each(|(word, sum)| word.set(sum));
-    }
-    for (index, word) in rest.iter().enumerate() {
-        let used = terms.iter().filter(|(_, is_used)| *is_used);
-        word.set(used.fold(W::low(0), |sum, ((_, rest), _)| sum ^ rest[index].get()));
     }
 }

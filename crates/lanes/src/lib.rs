@@ -21,6 +21,7 @@ pub mod packed;
 mod portable;
 pub mod ring;
 pub mod shuffles;
+mod sums;
 pub mod transpose;
 
 use bytemuck::Pod;
@@ -32,6 +33,7 @@ pub use element::{Element, Llrs, MAX_LLR};
 pub use entry::Entry;
 pub use memory::{Arena, OutOfMemory, zeroed};
 pub use offsets::{Offsets, Reader, Writer};
+pub use sums::{SumPair, WordSums};
 
 /// The frames whose bits share one `u64`, and the most lanes that anything works on at once.
 pub const GROUP: usize = 64;
@@ -169,10 +171,7 @@ pub trait FloatLanes: Across<Llr = f32> {
 
     /// A register of the integer `T`, from as many of `floats` as fill it. None may be above
     /// [`SURE`](Element::SURE), and those below its negative are clipped.
-    #[inline(always)]
-    fn round<T: Element>(self, floats: [Self::Reg; 4]) -> Self::Reg {
-        convert::quantise_each::<_, T>(floats, 1.0)
-    }
+    fn round<T: Element>(self, floats: [Self::Reg; 4]) -> Self::Reg;
 }
 
 /// An unsigned integer with one bit for each lane.

@@ -112,7 +112,7 @@ impl<L: Across> List<L> {
                 self.follow(order, taken, &words[self.short.clone()]);
                 self.moved_at.push(fork);
                 self.moves.push(order);
-                self.permute_word(bits, order) ^ L::Word::low(taken)
+                l.permute_bits(bits, order, self.folding.span) ^ L::Word::low(taken)
             },
         )
     }
@@ -136,13 +136,6 @@ impl<L: Across> List<L> {
         }
     }
 
-    #[inline(always)]
-    fn permute_word(&self, word: L::Word, order: L::Reg) -> L::Word {
-        let l = self.lanes;
-        let flags = l.blend(word.into(), L::CLEAR, l.bytes(!0));
-        L::Word::low(l.top_bits(l.permute(&[flags], order, self.folding.span)))
-    }
-
     /// Brings registers into the paths' present order.
     #[inline(always)]
     pub fn align_tables(&self, stale: Stale, tables: &mut [L::Reg]) {
@@ -157,7 +150,7 @@ impl<L: Across> List<L> {
     pub fn align_row(&self, stale: Stale, words: &[Cell<L::Word>]) {
         let (order, true) = self.trackers[usize::from(stale.tracker)] else { return };
         for word in &words[stale.first as usize..][..stale.count as usize] {
-            word.set(self.permute_word(word.get(), order));
+            word.set(self.lanes.permute_bits(word.get(), order, self.folding.span));
         }
     }
 

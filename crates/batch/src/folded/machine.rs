@@ -12,7 +12,6 @@ use super::rows::Sum;
 use super::step::{Loop, OnRows, Split, Then, Work};
 use crate::algebra::MaxLog;
 use crate::codelets::{Call, Site};
-use crate::machine::xor_rows;
 use crate::unrolled::unrolled;
 
 pub(super) struct Machine<L: Across> {
@@ -190,5 +189,27 @@ fn permute_all<L: Across>(l: L, from: &[Cell<L::Reg>], to: &[Cell<L::Reg>], orde
         for (from, to) in from.iter().zip(to) {
             to.set(l.permute(&[from.get()], order, span));
         }
+    }
+}
+
+#[inline(always)]
+fn xor_rows<W: Word>(words: &[Cell<W>], target: u32, sources: [u32; 3], count: u8, length: usize) {
+    let row = |start: u32| words[start as usize..start as usize + length].as_chunks::<8>();
+    let (chunks, rest) = row(target);
+    // Terms beyond the count repeat the target and are masked out, so one loop serves all counts.
+    let term = |number: u8| (row(if number < count { sources[usize::from(number)] } else { target }), number < count);
+    let terms = [term(0), term(1), term(2)];
+    for (index, chunk) in chunks.iter().enumerate() {
+        let mut sum = [W::low(0); 8];
+        for ((chunks, _), is_used) in terms {
+            for (sum, word) in sum.iter_mut().zip(&chunks[index]) {
+                *sum = *sum ^ W::low(word.get().into() & 0u64.wrapping_sub(is_used.into()));
+            }
+        }
+        chunk.iter().zip(sum).for_each(|(word, sum)| word.set(sum));
+    }
+    for (index, word) in rest.iter().enumerate() {
+        let used = terms.iter().filter(|(_, is_used)| *is_used);
+        word.set(used.fold(W::low(0), |sum, ((_, rest), _)| sum ^ rest[index].get()));
     }
 }

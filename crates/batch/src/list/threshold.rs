@@ -19,7 +19,8 @@ pub(super) struct PathLanes {
 }
 
 impl PathLanes {
-    pub fn new<L: Lanes>(list: usize, parts: usize) -> Self {
+    pub fn new<L: Lanes>(list: usize) -> Self {
+        let parts = list.next_power_of_two().div_ceil(L::COUNT);
         let (span, lanes) = (list.next_power_of_two(), parts * L::COUNT);
         Self { list, span, parts, lanes, firsts: (0..lanes).step_by(span).map(|lane| 1 << lane).sum() }
     }

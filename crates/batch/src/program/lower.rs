@@ -4,12 +4,14 @@ use convpolar_schedule::{Action, Arithmetic, Op, Plan};
 
 use super::placement::Placement;
 use super::runners::{Runners, contraction_of};
+use super::sums::{self, Sum};
 use super::tiling::Loop;
 use super::{Instruction, Listing, prefetch};
 use crate::exact::doubt;
 
-/// Sums of rows this short are spelt out word by word, to run without a branch.
-const SHORT_ROW: usize = 4;
+/// A narrow list moves the rows and the tables of levels with at most this many nodes at once.
+const NEAR_ROWS: usize = 4;
+const NEAR_TABLES: usize = 2;
 
 /// The listing with the code that `runners` choose, where a batch is `parts` registers of
 /// `register_bytes`.
@@ -27,12 +29,14 @@ pub(super) fn lower(
         holds_llrs,
         channel: plan.shape.inputs() * parts,
         words: plan.words * parts,
+        zero_row: (plan.zero_row * parts) as u32,
         trackers: plan.trackers,
         forks: plan.ops.iter().filter(|op| matches!(op.action, Action::Fork { .. })).count(),
         ..Listing::default()
     };
     let placement = Placement::new(plan, &entries, register_bytes, parts);
-    let mut lowering = Lowering { plan, listing, placement, runners };
+    let is_narrow = parts == 1 && arithmetic.is_max_log();
+    let mut lowering = Lowering { plan, listing, placement, runners, is_narrow };
     lowering.push_all();
     let mut listing = Listing { registers: lowering.placement.size, ..lowering.listing };
     if arithmetic == Arithmetic::Likelihood {
@@ -48,26 +52,41 @@ pub(super) struct Lowering<'a> {
     pub listing: Listing,
     pub placement: Placement,
     runners: &'a mut Runners,
+    /// Whether a list would be a narrow one.
+    is_narrow: bool,
 }
 
 impl Lowering<'_> {
     fn push_all(&mut self) {
         let plan = self.plan;
         let is_contract = |op: &Op| matches!(op.action, Action::Contract { .. });
-        let feeds = |op: &Op, next: &Op| is_contract(op) && is_contract(next) && op.level() == next.level() + 1;
-        let mut last_reads = last_reads(plan).into_iter();
-        for chain in plan.ops.chunk_by(feeds) {
+        let goes_with = |op: &Op, next: &Op| match op.action {
+            Action::Contract { .. } => is_contract(next) && op.level() == next.level() + 1,
+            Action::Xor => next.action == Action::Xor,
+            _ => false,
+        };
+        let ops: Vec<Op> = plan.ops.iter().copied().filter(|op| !self.is_near(op)).collect();
+        let (mut last_reads, mut align) = (last_reads(plan).into_iter(), None);
+        for chain in ops.chunk_by(goes_with) {
             let (op, level) = (&chain[0], chain[0].level());
             let row = |number: usize| plan.rows(op).get(number).map_or(0, |row| row * self.listing.parts as u32);
             let instruction = match op.action {
                 Action::Contract { .. } | Action::Decide { .. } => {
-                    let loops: Vec<_> =
+                    let mut loops: Vec<_> =
                         chain.iter().zip(&mut last_reads).map(|(op, last)| self.bind(op, last)).collect();
+                    loops[0].align = align.take();
                     self.push_chain(&loops);
                     continue;
                 }
+                // The loop that reads these tables comes next, and aligns them tile by tile.
+                Action::AlignTables { .. } => {
+                    align = Some(op.action);
+                    continue;
+                }
                 Action::Xor => {
-                    self.push_xor(&(0..plan.rows(op).len()).map(row).collect::<Vec<_>>(), self.nodes(level));
+                    let (sums, zero): (Vec<Sum>, _) =
+                        (chain.iter().map(|op| self.sum(op)).collect(), self.listing.zero_row);
+                    sums::push_all(&mut self.listing, &sums, zero);
                     continue;
                 }
                 Action::Subtree { frozen } => {
@@ -81,7 +100,7 @@ impl Lowering<'_> {
                 }
                 action => Instruction::Hook {
                     action,
-                    tables: self.placement.find(level, 0, 1),
+                    tables: self.placement.find(0, 0, 1),
                     nodes: self.nodes(level) as u32,
                     row: row(0),
                 },
@@ -102,28 +121,31 @@ impl Lowering<'_> {
         let (rows, normalise) =
             (listing.rows.len() as u32, matches!(op.action, Action::Contract { normalise: true, .. }));
         listing.rows.extend(self.plan.rows(op).iter().map(|row| row * listing.parts as u32));
-        Loop { runner, level, rows, sizes, decides, normalise, is_last_read }
+        Loop { runner, level, rows, sizes, decides, normalise, is_last_read, align: None }
     }
 
-    /// Appends the sum of all but the last of `rows` into the last.
-    fn push_xor(&mut self, rows: &[u32], length: usize) {
-        let Listing { instructions, xors, parts, .. } = &mut self.listing;
-        let (&target, terms) = rows.split_last().expect("a sum has a target");
-        let zero = (self.plan.zero_row * *parts) as u32;
-        let sources = |word: u32| std::array::from_fn(|term| terms.get(term).map_or(zero, |row| row + word));
-        if length > SHORT_ROW {
-            let (sources, count) = (sources(0), terms.len() as u8);
-            return instructions.push(Instruction::XorRows { target, sources, count, length: length as u32 });
+    fn sum(&self, op: &Op) -> Sum {
+        let mut terms: Vec<u32> = self.plan.rows(op).iter().map(|row| row * self.listing.parts as u32).collect();
+        Sum { target: terms.pop().expect("a sum has a target"), terms, length: self.nodes(op.level()) as u32 }
+    }
+
+    /// Whether `op` aligns what is moved at once anyway, which is then noted.
+    fn is_near(&mut self, op: &Op) -> bool {
+        let (nodes, listing) = (self.nodes(op.level()), &mut self.listing);
+        match op.action {
+            Action::AlignRow { .. } if self.is_narrow && nodes <= NEAR_ROWS => {
+                let words = (self.plan.rows(op)[0]..).take(nodes);
+                let new: Vec<u32> = words.filter(|word| !listing.near_words.contains(word)).collect();
+                listing.near_words.extend(new);
+            }
+            Action::AlignTables { entries, .. } if self.is_narrow && nodes <= NEAR_TABLES.min(self.placement.tile) => {
+                let first = self.placement.find(op.level(), 0, 1) as usize;
+                let end = first + nodes * if listing.holds_llrs { 1 } else { entries.into() };
+                listing.near_tables = first..end.max(listing.near_tables.end);
+            }
+            _ => return false,
         }
-        let start = xors.len() as u32;
-        for word in 0..length as u32 {
-            let [a, b, c] = sources(word);
-            xors.push([target + word, a, b, c]);
-        }
-        match instructions.last_mut() {
-            Some(Instruction::XorWords(range)) => range.end = xors.len() as u32,
-            _ => instructions.push(Instruction::XorWords(start..xors.len() as u32)),
-        }
+        true
     }
 }
 

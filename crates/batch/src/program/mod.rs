@@ -2,7 +2,8 @@
 //! which every table has its address, and every contraction the code that computes it.
 //!
 //! [`lower`] turns the plan's loops into instructions. On the way, [`runners`] chooses their code,
-//! [`tiling`] cuts the long loops into tiles and [`placement`] finds room for their tables. Last,
+//! [`tiling`] cuts the long loops into tiles and [`placement`] finds room for their tables. [`sums`] pairs the
+//! sums of rows. Last,
 //! [`prefetch`] spreads requests for the next batch among them. All that is plain data, a
 //! [`Listing`], and is compiled once.
 
@@ -10,24 +11,25 @@ mod lower;
 mod placement;
 pub(crate) mod prefetch;
 pub(crate) mod runners;
+mod sums;
 mod tiling;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use convpolar_lanes::{Isa, Lanes, OutOfMemory};
+use convpolar_lanes::{Isa, Lanes, OutOfMemory, SumPair, WordSums};
 use convpolar_schedule::{Action, Arithmetic, Plan};
 
 use runners::Runners;
 pub use runners::holds_llrs;
+pub(crate) use sums::sum_rows;
 
 use crate::algebra::{Algebra, Reg};
 use crate::codelets::{self, Codelet, Site};
 use crate::exact::doubt::Bookkeeping;
 use crate::indexed::Routine;
-use crate::list::ListMachine;
 use crate::machine::Machine;
-use crate::{AnyMachine, AnyProgram};
+use crate::{AnyMachine, AnyProgram, list};
 
 /// One step of a program. `C` names a codelet: by its number in a listing, and by its address in a
 /// program. Tables are given by their first register, and rows by their first word.
@@ -38,10 +40,10 @@ pub(crate) enum Instruction<C = usize> {
     Indexed(u32, Site),
     /// See [`Action::Subtree`].
     Subtree { tables: u32, frozen: u32, inputs: u32, encoded: u32 },
-    /// Does a range of [`Listing::xors`].
-    XorWords(Range<u32>),
-    /// Sums the first `count` of the rows `sources` into the row `target`.
-    XorRows { target: u32, sources: [u32; 3], count: u8, length: u32 },
+    /// Does a range of [`Listing::sums`].
+    SumWords(Range<u32>),
+    /// Does a pair of sums on longer rows.
+    SumRows { pair: SumPair, length: u32 },
     /// See [`Algebra::keep_books`].
     Bookkeeping(Bookkeeping),
     /// Asks for the next share of the LLRs that follow this batch.
@@ -59,8 +61,8 @@ impl Instruction {
             Self::Subtree { tables, frozen, inputs, encoded } => {
                 Instruction::Subtree { tables, frozen, inputs, encoded }
             }
-            Self::XorWords(range) => Instruction::XorWords(range),
-            Self::XorRows { target, sources, count, length } => Instruction::XorRows { target, sources, count, length },
+            Self::SumWords(numbers) => Instruction::SumWords(numbers),
+            Self::SumRows { pair, length } => Instruction::SumRows { pair, length },
             Self::Bookkeeping(bookkeeping) => Instruction::Bookkeeping(bookkeeping),
             Self::Prefetch => Instruction::Prefetch,
             Self::Hook { action, tables, nodes, row } => Instruction::Hook { action, tables, nodes, row },
@@ -75,8 +77,9 @@ pub(crate) struct Listing {
     pub instructions: Vec<Instruction>,
     /// The first words of the rows that the loops of contractions use; see [`Site::rows`].
     pub rows: Vec<u32>,
-    /// Each is a target word and the three words that it becomes the sum of.
-    pub xors: Vec<[u32; 4]>,
+    pub sums: WordSums,
+    /// The row of zeros.
+    pub zero_row: u32,
     /// How many registers side by side make up one batch. Each node counts that many times.
     pub parts: usize,
     /// See [`holds_llrs`].
@@ -90,6 +93,9 @@ pub(crate) struct Listing {
     /// For a list, how many trackers it needs, and how often its paths fork.
     pub trackers: usize,
     pub forks: usize,
+    /// The tables and words near the root that a narrow list moves at once. No instruction aligns them.
+    pub near_tables: Range<usize>,
+    pub near_words: Vec<u32>,
 }
 
 /// It is shared between threads, each with a machine of its own.
@@ -122,7 +128,7 @@ impl<A: Algebra> AnyProgram for Program<A> {
             // Being constant, the condition keeps such a list from being compiled.
             unreachable!("the paths of a list have costs, not probabilities")
         } else {
-            Ok(Box::new(ListMachine::new(self)?))
+            list::machine(self)
         }
     }
 }

@@ -39,8 +39,7 @@ impl Placement {
         let mut levels = Vec::new();
         for (level, &entries) in entries.iter().enumerate() {
             let nodes = shape.nodes(level) * parts;
-            // Lists move their paths through a whole level at once.
-            if nodes > tile && plan.trackers == 0 {
+            if nodes > tile {
                 levels.push(Level::Tiled { size: tile * entries, places: vec![0; nodes / tile] });
             } else {
                 levels.push(Level::Fixed(size));

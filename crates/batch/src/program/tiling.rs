@@ -8,6 +8,8 @@
 //! children 0..4, children 8..12, parents 0..4, children 4..8, children 12..16, parents 4..8
 //! ```
 
+use convpolar_schedule::Action;
+
 use super::Instruction;
 use super::lower::Lowering;
 use super::runners::Runner;
@@ -25,6 +27,8 @@ pub(super) struct Loop {
     pub normalise: bool,
     /// Whether no later loop reads the children's tables.
     pub is_last_read: bool,
+    /// What brings the children's tables into the present order of a list's paths, if anything must.
+    pub align: Option<Action>,
 }
 
 impl Lowering<'_> {
@@ -43,7 +47,7 @@ impl Lowering<'_> {
     /// Appends the last of `loops` for `count` nodes from `first` on, after their descendants.
     fn push_tile(&mut self, loops: &[Loop], first: usize, count: usize) {
         let Some((own, lower)) = loops.split_last() else { return };
-        let Loop { runner, level, rows, sizes, decides, normalise, is_last_read } = *own;
+        let Loop { runner, level, rows, sizes, decides, normalise, is_last_read, align } = *own;
         let nodes = self.nodes(level);
         let first_children = (first..self.nodes(level + 1)).step_by(nodes);
         first_children.clone().for_each(|child| self.push_tile(lower, child, count));
@@ -55,6 +59,13 @@ impl Lowering<'_> {
         }
         for (place, child) in children.iter_mut().zip(first_children.clone()) {
             *place = self.placement.find(level + 1, child, sizes[1]);
+        }
+        if let Some(action) = align {
+            let places = &children[..first_children.clone().count()];
+            let is_joined = places.windows(2).all(|two| two[0] + (count * sizes[1]) as u32 == two[1]);
+            let (places, nodes) = if is_joined { (&places[..1], count * places.len()) } else { (places, count) };
+            let hooks = places.iter().map(|&tables| Instruction::Hook { action, tables, nodes: nodes as u32, row: 0 });
+            self.listing.instructions.extend(hooks);
         }
         if is_last_read {
             first_children.for_each(|child| self.placement.release(level + 1, child));

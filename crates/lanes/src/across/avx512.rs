@@ -8,7 +8,7 @@ use bytemuck::cast;
 
 use super::Across;
 use crate::avx512::Avx512;
-use crate::{Element, Isa, Lanes, intrinsics};
+use crate::{Element, Isa, Lanes, Word, intrinsics};
 
 type Reg = __m512i;
 
@@ -56,6 +56,15 @@ where
             if bytes < 16 { _mm512_shuffle_epi8(a, order) } else { _mm512_permutexvar_epi8(order, a) }
         };
         fn first_bits(mask: u64, count: u32) -> u64 = _pdep_u64(_bzhi_u64(!0, count), mask);
+    }
+
+    #[inline(always)]
+    fn permute_bits(self, word: Self::Word, order: Reg, _: usize) -> Self::Word {
+        // An order counts bytes, so a lane gets a bit for each of its bytes.
+        let lowest = u64::MAX / ((1 << size_of::<T>()) - 1);
+        let bits = if size_of::<T>() == 1 { word.into() } else { self.deposit(word.into(), lowest) };
+        let bits = self.gather_bits(bits, &cast(order));
+        Word::low(if size_of::<T>() == 1 { bits } else { self.extract(bits, lowest) })
     }
 
     #[inline(always)]

@@ -85,6 +85,13 @@ pub trait Across: Lanes {
     /// no lane may leave its aligned group of `span` lanes.
     fn permute<const R: usize>(self, from: &[Self::Reg; R], order: Self::Reg, span: usize) -> Self::Reg;
 
+    /// As [`permute`](Self::permute), for a word with a bit for each lane.
+    #[inline(always)]
+    fn permute_bits(self, word: Self::Word, order: Self::Reg, span: usize) -> Self::Word {
+        let flags = self.blend(word.into(), Self::CLEAR, self.bytes(!0));
+        Self::Word::low(self.top_bits(self.permute(&[flags], order, span)))
+    }
+
     /// Changes `order` so that the lanes of `to` are copied from those of `from`, first from first.
     /// Only a back end that [`ROUTES`](Self::ROUTES) has it.
     fn route(self, _order: Self::Reg, _from: u64, _to: u64) -> Self::Reg {

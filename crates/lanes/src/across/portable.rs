@@ -1,23 +1,13 @@
 //! Operations across the lanes of the portable back end.
 
-use bytemuck::{cast, cast_slice, cast_slice_mut};
+use bytemuck::cast;
 use wide::{f32x8, i8x32, i16x16, u8x16, u8x32, u16x16, u32x8, u64x4};
 
 use super::Across;
-use crate::portable::Portable;
+use crate::portable::{Portable, moves};
 use crate::{Element, Lanes};
 
 type Reg = u8x32;
-
-/// For each byte, a byte of ones in the place of each of its set bits.
-static SPREAD: [u64; 256] = {
-    let (mut words, mut at) = ([0; 256], 0);
-    while at < 8 * 256 {
-        words[at / 8] |= ((at as u64 / 8) >> (at % 8) & 1) * (0xFF << (at % 8 * 8));
-        at += 1;
-    }
-    words
-};
 
 impl<T: Element> Across for Portable<T>
 where
@@ -52,13 +42,7 @@ where
 
     #[inline(always)]
     fn blend(self, bits: u64, if_clear: Reg, if_set: Reg) -> Reg {
-        let [a, b, c, d] = (bits as u32).to_le_bytes();
-        let mut flags: Reg = cast([SPREAD[a as usize], SPREAD[b as usize], SPREAD[c as usize], SPREAD[d as usize]]);
-        for _ in 0..size_of::<T>().ilog2() {
-            let [low, _]: [u8x16; 2] = cast(flags);
-            flags = cast([low.interleave_low(low), low.interleave_high(low)]);
-        }
-        self.choose(flags, if_clear, if_set)
+        self.choose(moves::blend_mask::<T>(bits as u32), if_clear, if_set)
     }
 
     #[inline(always)]
@@ -92,13 +76,8 @@ where
         }
     }
 
-    // Lane by lane, it is too long to be inlined everywhere.
-    #[inline(never)]
+    #[inline(always)]
     fn permute<const R: usize>(self, from: &[Reg; R], order: Reg, _: usize) -> Reg {
-        let (from, mut result): (&[T], _) = (cast_slice(from), [order]);
-        for (lane, value) in cast_slice_mut(&mut result).iter_mut().enumerate() {
-            *value = from[usize::from(order.as_array()[lane * size_of::<T>()]) / size_of::<T>() % from.len()];
-        }
-        result[0]
+        moves::permute::<T, R>(from, order)
     }
 }

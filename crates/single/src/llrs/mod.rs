@@ -19,6 +19,7 @@ mod row;
 
 use convpolar_lanes::{Across, AcrossElement, InstructionSet, WithAcross};
 use convpolar_schedule::Plan;
+pub use list::ListOfFrames;
 
 use crate::Program;
 

@@ -4,12 +4,14 @@
 //! So moving the paths is one shuffle for each row. Nothing is moved at a fork. Each node tells its
 //! parent by what order the paths have moved within it, and the parent applies that as it reads.
 
+mod frames;
 mod runs;
 mod walk;
 
 use std::sync::Arc;
 
 use convpolar_lanes::{Across, Arena, OutOfMemory, here, zeroed};
+pub use frames::ListOfFrames;
 use runs::Run;
 use walk::Walk;
 

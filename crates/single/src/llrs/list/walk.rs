@@ -12,9 +12,9 @@ use crate::llrs::row::{Row, add_flipped, both_sums, clear, last_quarter, row, ro
 /// More than the height of any root.
 const HEIGHTS: usize = 32;
 
-pub(super) struct Walk<'a, L: Across, const R: usize> {
+pub(super) struct Walk<'a, L: Across, const R: usize, const FRAMES: bool = false> {
     lanes: L,
-    paths: Paths<L, R>,
+    paths: Paths<L, R, FRAMES>,
     span: usize,
     /// The height of a node of one row.
     small: usize,
@@ -42,7 +42,7 @@ struct Saved<T> {
     orders: [T; HEIGHTS],
 }
 
-impl<L: Across, const R: usize> Walk<'_, L, R> {
+impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
     /// Decodes the channel in the second half of `tables`, and leaves the codewords in `all_flags`.
     #[inline(always)]
     pub fn decode(
@@ -52,8 +52,9 @@ impl<L: Across, const R: usize> Walk<'_, L, R> {
         span: usize,
         tables: &mut [Row<L, R>],
         all_flags: &mut [Row<L, R>],
-    ) -> Paths<L, R> {
-        let (zeros, root, small) = ([L::CLEAR; R], runs.len().ilog2() as usize, (R * L::COUNT / span).ilog2() as usize);
+    ) -> Paths<L, R, FRAMES> {
+        let (zeros, root) = ([L::CLEAR; R], runs.len().ilog2() as usize);
+        let small = if FRAMES { 0 } else { (R * L::COUNT / span).ilog2() as usize };
         let mut walk = Walk {
             lanes: l,
             paths: Paths::new(l, list, span),

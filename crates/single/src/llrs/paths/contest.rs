@@ -1,7 +1,6 @@
 //! The contest at a fork: which copies enter the list, and whose lanes they take.
 
 use convpolar_lanes::Across;
-use convpolar_lanes::bits::low_bits;
 
 use super::Paths;
 use crate::llrs::row::{Row, below, blend, every, row, row_bits, unrolled};
@@ -9,9 +8,9 @@ use crate::llrs::row::{Row, below, blend, every, row, row_bits, unrolled};
 /// The lanes on one side of a contest. Those strictly on the wrong side of the cut-off *must*
 /// change. Those at it *may*, and the first of them do if the other side has more that must.
 #[derive(Clone, Copy)]
-struct Side {
-    must: u64,
-    may: u64,
+pub(super) struct Side {
+    pub must: u64,
+    pub may: u64,
 }
 
 impl Side {
@@ -32,19 +31,20 @@ impl Side {
     }
 }
 
-impl<L: Across, const R: usize> Paths<L, R> {
+impl<L: Across, const R: usize, const FRAMES: bool> Paths<L, R, FRAMES> {
     /// Picks the survivors among the paths and their copies, which cost `worse`. Returns the order
     /// that they move by, and the lanes that copies take.
     #[inline(always)]
     pub(super) fn contest(&mut self, worse: &Row<L, R>) -> (Row<L, R>, u64) {
-        let (l, alive, cut_off) = (self.lanes, low_bits(self.alive), self.cut_off(worse));
+        let (l, alive, cut_off) = (self.lanes, self.first_lanes(self.alive), self.cut_off(worse));
         (self.alive, self.worst) = (self.list.min(2 * self.alive), cut_off);
         let must = row_bits!(R, |part| below(l, cut_off, self.costs[part])) & alive;
         let may = !row_bits!(R, |part| below(l, self.costs[part], cut_off)) & alive & !must;
-        let leaving = Side { must: must | low_bits(self.alive) & !alive, may };
+        let leaving = Side { must: must | self.first_lanes(self.alive) & !alive, may };
         let must = row_bits!(R, |part| below(l, worse[part], cut_off)) & alive;
         let may = !row_bits!(R, |part| below(l, cut_off, worse[part])) & alive & !must;
-        self.pair(leaving, Side { must, may })
+        let entering = Side { must, may };
+        if const { FRAMES } { self.pair_in_each(leaving, entering) } else { self.pair(leaving, entering) }
     }
 
     /// The contest in a full list when only the copy of one path is a `candidate`. It takes the lane
@@ -54,15 +54,16 @@ impl<L: Across, const R: usize> Paths<L, R> {
         let l = self.lanes;
         let lane = row_bits!(R, |part| below(l, self.costs[part], self.worst)).trailing_ones() as usize % 64;
         let source = candidate.trailing_zeros() as usize;
-        (row!(|part| self.copied(L::UNMOVED[part], part, lane, source)), every(self.span) << lane)
+        let taken = every(self.span) << lane;
+        (row!(|part| self.copied(L::UNMOVED[part], part, taken, lane ^ source)), taken)
     }
 
-    /// Register `part` of an order, changed so that `lane` is copied from `source`.
+    /// Register `part` of an order, changed so that each lane `i` of `lanes` is copied from `i ^ distance`.
     #[inline(always)]
-    fn copied(&self, order: L::Reg, part: usize, lane: usize, source: usize) -> L::Reg {
+    pub(super) fn copied(&self, order: L::Reg, part: usize, lanes: u64, distance: usize) -> L::Reg {
         let l = self.lanes;
-        let moved = l.xor(L::UNMOVED[part], l.bytes(((lane ^ source) * size_of::<L::Llr>()) as u8));
-        blend(l, every(self.span) << lane, part, order, moved)
+        let moved = l.xor(L::UNMOVED[part], l.bytes((distance * size_of::<L::Llr>()) as u8));
+        blend(l, lanes, part, order, moved)
     }
 
     #[inline(always)]
@@ -78,7 +79,7 @@ impl<L: Across, const R: usize> Paths<L, R> {
         while leaving.must | entering.must != 0 {
             let (lane, source) = (leaving.take(), entering.take());
             taken |= groups << lane;
-            unrolled!(part below R => order[part] = self.copied(order[part], part, lane, source));
+            unrolled!(part below R => order[part] = self.copied(order[part], part, groups << lane, lane ^ source));
         }
         (order, taken)
     }

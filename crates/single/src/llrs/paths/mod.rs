@@ -3,20 +3,24 @@
 //! A path has one of `span` lanes, and that group of lanes is repeated all over a row. At a fork
 //! each path stays in its lane with its better bit. Where its other bit costs less than some path,
 //! a copy with that bit takes the worse path's lane.
+//!
+//! With `FRAMES`, a row is one register, and each of its groups has the paths of another frame.
 
 mod contest;
+mod frames;
 mod offer;
 
 use bytemuck::cast_slice;
 use convpolar_lanes::bits::low_bits;
 use convpolar_lanes::{Across, Element};
+use frames::Fields;
 pub use offer::offer;
 
 use super::row::{Row, below, blend, every, row, row_bits, unrolled};
 
 /// The costs of the paths, in rows of `R` registers.
 #[derive(Clone, Copy)]
-pub struct Paths<L: Across, const R: usize> {
+pub struct Paths<L: Across, const R: usize, const FRAMES: bool = false> {
     lanes: L,
     /// The most paths, and how many there are so far. They are in the first lanes.
     list: usize,
@@ -31,7 +35,7 @@ pub struct Paths<L: Across, const R: usize> {
     listed: Row<L, R>,
 }
 
-impl<L: Across, const R: usize> Paths<L, R> {
+impl<L: Across, const R: usize, const FRAMES: bool> Paths<L, R, FRAMES> {
     /// One path of cost 0.
     #[inline(always)]
     pub fn new(l: L, list: usize, span: usize) -> Self {
@@ -39,6 +43,18 @@ impl<L: Across, const R: usize> Paths<L, R> {
         let costs = row!(|part| blend(l, every(span), part, worst, L::CLEAR));
         let listed = row!(|part| blend(l, every(span) * low_bits(list), part, L::CLEAR, l.bytes(!0)));
         Self { lanes: l, list, alive: 1, span, costs, worst, listed }
+    }
+
+    /// A bit for the first `count` lanes of each frame.
+    #[inline(always)]
+    fn first_lanes(&self, count: usize) -> u64 {
+        if FRAMES { (every(self.span) * low_bits(count)) & low_bits(L::COUNT) } else { low_bits(count) }
+    }
+
+    /// A bit for each lane that is not a repetition.
+    #[inline(always)]
+    fn distinct_lanes(&self) -> u64 {
+        low_bits(if FRAMES { L::COUNT } else { self.span })
     }
 
     /// `row` after the paths have moved by `order`.
@@ -113,9 +129,17 @@ impl<L: Across, const R: usize> Paths<L, R> {
     #[inline(always)]
     pub fn level_if_saturated(&mut self) {
         let (l, highest) = (self.lanes, self.lanes.splat(L::Llr::HIGHEST_COST));
-        if !L::Llr::IS_FLOAT && row_bits!(R, |part| below(l, self.costs[part], highest)) & low_bits(self.span) == 0 {
-            self.costs = row!(|part| blend(l, every(self.span) * low_bits(self.alive), part, highest, L::CLEAR));
-            self.worst = if self.alive == self.list { L::CLEAR } else { highest };
+        let (unsaturated, lanes) = (row_bits!(R, |part| below(l, self.costs[part], highest)), self.distinct_lanes());
+        // The lanes of the frames where all have.
+        let spent = if FRAMES {
+            !Fields::new(self.span).any(unsaturated) & lanes
+        } else {
+            0u64.wrapping_sub((unsaturated & lanes == 0).into())
+        };
+        if !L::Llr::IS_FLOAT && spent != 0 {
+            let levelled = row!(|part| blend(l, every(self.span) * low_bits(self.alive), part, highest, L::CLEAR));
+            self.costs = row!(|part| blend(l, spent, part, self.costs[part], levelled[part]));
+            self.worst = l.blend(spent, self.worst, if self.alive == self.list { L::CLEAR } else { highest });
         }
     }
 
@@ -143,7 +167,7 @@ impl<L: Across, const R: usize> Paths<L, R> {
     #[inline(always)]
     pub fn is_settled(&self, penalties: &Row<L, R>) -> bool {
         let candidates = row_bits!(R, |part| self.could_enter(self.costs[part], penalties[part]));
-        candidates & low_bits(self.span) == 0 && self.alive == self.list
+        candidates & self.distinct_lanes() == 0 && self.alive == self.list
     }
 
     /// Forks on an input with these LLRs. Returns the flags of the paths' bits, and the order that
@@ -153,14 +177,23 @@ impl<L: Across, const R: usize> Paths<L, R> {
         let l = self.lanes;
         let flags = row!(|part| l.hard(llrs[part]));
         let candidates =
-            row_bits!(R, |part| self.could_enter(self.costs[part], l.llr_abs(llrs[part]))) & low_bits(self.span);
+            row_bits!(R, |part| self.could_enter(self.costs[part], l.llr_abs(llrs[part]))) & self.distinct_lanes();
         let is_full = self.alive == self.list;
         if candidates == 0 && is_full {
             return (flags, None);
         }
         let worse = row!(|part| l.add(self.costs[part], self.unless_sure(l.llr_abs(llrs[part]))));
-        let is_single = candidates.is_power_of_two() && is_full;
-        let (order, taken) = if is_single { self.replace_worst(candidates) } else { self.contest(&worse) };
+        let is_single = is_full
+            && if FRAMES {
+                Fields::new(self.span).first(candidates) == candidates
+            } else {
+                candidates.is_power_of_two()
+            };
+        let (order, taken) = match is_single {
+            true if const { FRAMES } => self.replace_worst_of_each(candidates),
+            true => self.replace_worst(candidates),
+            false => self.contest(&worse),
+        };
         let (worse, flags) = (self.permute(&worse, &order), self.permute(&flags, &order));
         self.costs = row!(|part| blend(l, taken, part, self.costs[part], worse[part]));
         if is_single {
@@ -173,5 +206,10 @@ impl<L: Across, const R: usize> Paths<L, R> {
     #[inline(always)]
     pub fn costs(&self) -> &[L::Llr] {
         &cast_slice(&self.costs)[..self.alive]
+    }
+
+    /// The cost in each lane, and how many lanes of each group have a path.
+    pub fn all_costs(&self) -> (&[L::Llr], usize) {
+        (cast_slice(&self.costs), self.alive)
     }
 }

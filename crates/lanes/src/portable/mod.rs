@@ -1,9 +1,16 @@
 //! The portable back end, on `wide`: SSE2, NEON or wasm, whichever the target always has.
+//!
+//! `wide` has little that moves bits or lanes, and SSE2 has no byte shuffle. So those operations come
+//! from `moves`, which is NEON on AArch64 and plain code anywhere else.
+
+#[cfg_attr(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"), path = "neon.rs")]
+#[cfg_attr(not(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")), path = "plain.rs")]
+pub(crate) mod moves;
 
 use std::marker::PhantomData;
 
-use bytemuck::{Pod, cast};
-use wide::{f32x8, i8x32, i16x16, u8x16, u8x32, u16x8, u16x16, u32x4, u32x8};
+use bytemuck::cast;
+use wide::{f32x8, i8x32, i16x16, u8x16, u8x32, u16x16};
 
 use super::{Element, Entry, FloatLanes, Isa, Lanes, Sources};
 
@@ -18,15 +25,9 @@ impl<T> Portable<T> {
 
 type Reg = u8x32;
 
-#[inline(always)]
-fn zip_each_block<B: Pod>(a: Reg, b: Reg, zip: impl Fn(B, B) -> [B; 2]) -> [Reg; 2] {
-    let (a, b): ([B; 2], [B; 2]) = (cast(a), cast(b));
-    let (first, second) = (zip(a[0], b[0]), zip(a[1], b[1]));
-    [cast([first[0], second[0]]), cast([first[1], second[1]])]
-}
-
 impl<T: Element> Isa for Portable<T> {
-    const UNROLLS_ALL: bool = false;
+    // On AArch64 it is the fastest back end, and the only one that is compiled.
+    const UNROLLS_ALL: bool = cfg!(target_arch = "aarch64");
     type Reg = Reg;
 
     #[inline(always)]
@@ -34,24 +35,19 @@ impl<T: Element> Isa for Portable<T> {
         work()
     }
 
-    #[inline]
+    #[inline(always)]
     fn gather(self, from: &[Reg], index: Reg) -> Reg {
-        let bytes: &[u8] = bytemuck::cast_slice(from);
-        Reg::from_array(index.to_array().map(|i| bytes[usize::from(i)]))
+        moves::gather(from, index)
     }
 
-    #[inline]
+    #[inline(always)]
     fn gather_bits(self, word: u64, sources: &Sources) -> u64 {
-        sources.iter().rev().fold(0, |result, &source| result << 1 | word >> source & 1)
+        moves::gather_bits(word, sources)
     }
 
     #[inline(always)]
     fn zip(self, size: usize, a: Reg, b: Reg) -> [Reg; 2] {
-        match size {
-            1 => zip_each_block(a, b, |a: u8x16, b| [a.interleave_low(b), a.interleave_high(b)]),
-            2 => zip_each_block(a, b, |a: u16x8, b| [a.interleave_low(b), a.interleave_high(b)]),
-            _ => zip_each_block(a, b, |a: u32x4, b| [a.interleave_low(b), a.interleave_high(b)]),
-        }
+        moves::zip(size, a, b)
     }
 
     #[inline(always)]
@@ -72,24 +68,28 @@ macro_rules! viewed_as {
     )+};
 }
 
+macro_rules! masks {
+    ($llr:ty, $word:ty) => {
+        type Llr = $llr;
+        type Mask = Reg;
+        type Word = $word;
+
+        #[inline(always)]
+        fn mask(self, word: $word) -> Reg {
+            moves::mask::<$llr>(word.into())
+        }
+
+        #[inline(always)]
+        fn word(self, mask: Reg) -> $word {
+            moves::top_bits::<$llr>(mask) as $word
+        }
+    };
+}
+
 macro_rules! integer_lanes {
-    ($llr:ty, $word:ty, $signed:ty, $unsigned:ty, |$bits:ident| $spread:expr, $each_bit:expr) => {
+    ($llr:ty, $word:ty, $signed:ty, $unsigned:ty) => {
         impl Lanes for Portable<$llr> {
-            type Llr = $llr;
-            type Mask = Reg;
-            type Word = $word;
-
-            #[inline(always)]
-            fn mask(self, $bits: $word) -> Reg {
-                let each_bit = <$unsigned>::from_array(std::array::from_fn($each_bit));
-                cast(($spread & each_bit).simd_eq(each_bit))
-            }
-
-            #[inline(always)]
-            fn word(self, mask: Reg) -> $word {
-                cast::<Reg, $signed>(mask).to_bitmask() as $word
-            }
-
+            masks!($llr, $word);
             viewed_as! { $unsigned:
                 fn select(mask, if_clear, if_set) = mask.select(if_set, if_clear);
                 fn add(a, b) = a.saturating_add(b);
@@ -111,32 +111,11 @@ macro_rules! integer_lanes {
     };
 }
 
-integer_lanes!(
-    i8,
-    u32,
-    i8x32,
-    u8x32,
-    |word| cast::<_, u8x32>(word.to_le_bytes().map(|byte| u64::from(byte) * 0x0101_0101_0101_0101)),
-    |lane| 1 << (lane % 8)
-);
-integer_lanes!(i16, u16, i16x16, u16x16, |word| u16x16::splat(word), |lane| 1 << lane);
+integer_lanes!(i8, u32, i8x32, u8x32);
+integer_lanes!(i16, u16, i16x16, u16x16);
 
 impl Lanes for Portable<f32> {
-    type Llr = f32;
-    type Mask = Reg;
-    type Word = u8;
-
-    #[inline(always)]
-    fn mask(self, word: u8) -> Reg {
-        let each_bit = u32x8::from_array([1, 2, 4, 8, 16, 32, 64, 128]);
-        cast((u32x8::splat(word.into()) & each_bit).simd_eq(each_bit))
-    }
-
-    #[inline(always)]
-    fn word(self, mask: Reg) -> u8 {
-        cast::<Reg, f32x8>(mask).to_bitmask() as u8
-    }
-
+    masks!(f32, u8);
     viewed_as! { f32x8:
         fn select(mask, if_clear, if_set) = mask.select(if_set, if_clear);
         fn add(a, b) = a + b;
@@ -159,5 +138,10 @@ impl FloatLanes for Portable<f32> {
         fn mul(a, b) = a * b;
         fn div(a, b) = a / b;
         fn either_is_nan(a, b) = a.is_nan() | b.is_nan();
+    }
+
+    #[inline(always)]
+    fn round<T: Element>(self, floats: [Reg; 4]) -> Reg {
+        moves::round::<T>(floats)
     }
 }

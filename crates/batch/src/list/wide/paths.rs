@@ -9,9 +9,9 @@ use bytemuck::Zeroable;
 use convpolar_lanes::bits::low_bits;
 use convpolar_lanes::{Element, Isa, Lanes, OutOfMemory, Sources, zeroed};
 
-use super::shuffle::{MAX_PARTS, PerLane, Shuffle, UNMOVED, compose, less, mask_of, read_bits, write_bits};
-use super::threshold::{Networks, PathLanes};
 use crate::algebra::{Algebra, Lane, Reg, Word};
+use crate::list::shuffle::{MAX_PARTS, PerLane, Shuffle, UNMOVED, compose, less, mask_of, read_bits, write_bits};
+use crate::list::threshold::{Networks, PathLanes};
 use crate::program::Program;
 
 pub(super) struct Paths<A: Algebra> {
@@ -33,7 +33,7 @@ pub(super) struct Paths<A: Algebra> {
 impl<A: Algebra> Paths<A> {
     pub fn new(program: &Program<A>) -> Result<Self, OutOfMemory> {
         let (algebra, listing) = (program.algebra, &program.listing);
-        let layout = PathLanes::new::<A::Lanes>(program.list, listing.parts);
+        let layout = PathLanes::new::<A::Lanes>(program.list);
         Ok(Self {
             algebra,
             holds_llrs: listing.holds_llrs,
@@ -230,14 +230,8 @@ impl<A: Algebra> Paths<A> {
         }
     }
 
-    /// For each frame, the lane of its best path, preferring those not in `failed`.
-    pub fn winners(&self, failed: u64) -> Sources {
-        let costs: &[Lane<A>] = bytemuck::cast_slice(&self.costs);
-        let mut winners = UNMOVED;
-        for (frame, winner) in winners[..self.layout.frames()].iter_mut().enumerate() {
-            let paths = frame * self.layout.span..frame * self.layout.span + self.alive;
-            *winner = paths.min_by_key(|&lane| (failed >> lane & 1, costs[lane].cost_rank())).unwrap_or(0) as u8;
-        }
-        winners
+    /// The cost in each lane, and how many lanes of each frame have a path.
+    pub fn costs(&self) -> (&[Lane<A>], usize) {
+        (bytemuck::cast_slice(&self.costs), self.alive)
     }
 }
