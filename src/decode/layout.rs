@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use convpolar_batch::Target;
 use convpolar_batch::folded::{self, Lowered};
-use convpolar_lanes::{Element, InstructionSet};
+use convpolar_lanes::{Element, GROUP, InstructionSet};
 use convpolar_schedule::{Arithmetic, Plan};
 use convpolar_single::{llrs, tables};
 
@@ -24,6 +24,11 @@ pub(super) struct Share {
 }
 
 impl Share {
+    /// The most frames of a call that need no batch at all.
+    pub fn most_of_group(self) -> usize {
+        if self.most >= self.batch { GROUP } else { self.most }
+    }
+
     /// How many of `frames` frames.
     pub fn of(self, frames: usize) -> usize {
         match frames % self.batch {

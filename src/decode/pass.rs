@@ -92,7 +92,7 @@ impl Chain {
 
     fn push(&mut self, code: &Arc<Code>, plan: &Plan, target: Target, single: Option<SingleLayout>) {
         if let Some(single) = single.as_ref().filter(|_| self.passes.is_empty()) {
-            self.most_single = single.share.most;
+            self.most_single = single.share.most_of_group();
         }
         let (code, program) = (code.clone(), convpolar_batch::lower(plan, target));
         self.passes.push(Box::new(move || {

@@ -52,22 +52,22 @@ impl Request<'_> {
         }
         match output {
             Output::Frames(messages, crc_ok) if grouped < self.frames => {
-                self.decoder.pool.with_worker(|worker| self.run_singly(worker, grouped, messages, crc_ok))
+                self.decoder.pool.with_worker(|worker| self.run_singly(worker, grouped..self.frames, messages, crc_ok))
             }
             _ => Ok(()),
         }
     }
 
-    /// Decodes the frames from number `first` on.
+    /// Decodes the frames with these numbers one by one.
     fn run_singly(
         &self,
         worker: &mut Worker,
-        first: usize,
+        frames: Range<usize>,
         messages: &mut [u8],
         mut crc_ok: Option<&mut [bool]>,
     ) -> Result<()> {
-        let dimension = self.decoder.code.dimension();
-        for frame in first..self.frames {
+        let (dimension, first) = (self.decoder.code.dimension(), frames.start);
+        for frame in frames {
             let (one, mut scale) = (self.frames(frame..frame + 1), [self.decoder.scale_for(self.llrs)]);
             self.adjust(one, &mut scale);
             let message = &mut messages[(frame - first) * dimension..][..dimension];
@@ -101,6 +101,11 @@ impl Request<'_> {
 
     fn job(&self, worker: &mut Worker, frames: Range<usize>, mut output: Output<'_>) -> Result<()> {
         let (code, set, is_lane_major) = (&self.decoder.code, self.set(), self.is_lane_major);
+        if self.decoder.pool.most_single >= GROUP
+            && let Output::Frames(messages, crc_ok) = output
+        {
+            return self.run_singly(worker, frames, messages, crc_ok);
+        }
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
         for (slot, group) in groups() {
             if self.stage(worker.staging(), group.clone())? {

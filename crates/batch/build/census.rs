@@ -66,8 +66,8 @@ fn survey(breadth: usize, depth: usize, census: &RefCell<Census>) -> BTreeMap<Us
     let mut uses = BTreeMap::<Use, Demand>::new();
     for steps in 1..=1024usize.ilog(breadth) as usize {
         let shape = Shape::standard(breadth, depth, steps);
-        for eighths in 1..=8 {
-            let frozen = typical_frozen_set(&shape, eighths);
+        for (eighths, is_shifted) in (1..=8).flat_map(|eighths| [(eighths, false), (eighths, true)]) {
+            let frozen = typical_frozen_set(&shape, eighths, is_shifted);
             // The exact metric decides blocks.
             let exact = u64::from(Unrolling::of(breadth, depth).serves_exact);
             for (goal, weight) in [(Goal::Runs, 4), (Goal::Blocks(1), exact), (Goal::List, 1), (Goal::Genie, 0)] {
@@ -96,11 +96,14 @@ fn survey(breadth: usize, depth: usize, census: &RefCell<Census>) -> BTreeMap<Us
 }
 
 /// A frozen set that leaves a rate of `eighths / 8`, whose runs look like a designed code's:
-/// polarization weights with a little jitter.
-fn typical_frozen_set(shape: &Shape, eighths: usize) -> Vec<bool> {
-    let breadth = shape.breadth();
+/// polarization weights with a little jitter. Each layer beyond the first moves a designed code's
+/// best inputs, for which `is_shifted` stands in.
+fn typical_frozen_set(shape: &Shape, eighths: usize, is_shifted: bool) -> Vec<bool> {
+    let (breadth, shift) = (shape.breadth(), if is_shifted { shape.depth - 1 } else { 0 });
     let weight = |input: usize| {
-        let digits = (0..shape.steps).map(|step| input / shape.nodes(step) % breadth * (8 + step * breadth));
+        // The input that a node of each level has in its place.
+        let children = std::iter::successors(Some(input), |input| Some((input + shift) / breadth));
+        let digits = children.zip(0..shape.steps).map(|(input, step)| (input + shift) % breadth * (8 + step * breadth));
         digits.sum::<usize>() + ((input + 1000 * eighths).wrapping_mul(0x9E37_79B9) >> 16 & 7)
     };
     let mut order: Vec<usize> = (0..shape.inputs()).collect();

@@ -3,11 +3,11 @@
 
 use std::cell::Cell;
 
-use convpolar_lanes::transpose::inlined;
 use convpolar_lanes::{Entry, Isa, Lanes, here};
 use convpolar_schedule::Tier;
 
 use crate::algebra::{Algebra, Mask, Reg};
+use crate::program::prefetch::{CACHE_LINE, FEWEST_ENTRIES};
 use crate::unrolled::unrolled;
 
 /// Where one loop of contractions works: on `count` of a level's nodes, from `first` on.
@@ -23,6 +23,8 @@ pub(crate) struct Site {
     pub count: u32,
     /// Where the program lists the rows of the selectors, then those of the decided bits.
     pub rows: u32,
+    /// Unless it is 0, the first register of tables that a later loop reads, and that this one prefetches.
+    pub ahead: u32,
     /// Whether the results are decided bits, rather than tables.
     pub decides: bool,
     pub normalise: bool,
@@ -126,6 +128,7 @@ fn contract<A: Algebra, const B: usize, const C: usize, const S: usize, const E:
             let make = inlined(
                 #[inline(always)]
                 |node: usize| {
+                    fetch_ahead::<_, E>(lanes, tables, site, node);
                     let (children, masks) = inputs.of(lanes, node);
                     let mut table = each(children, masks);
                     if E > 1 && site.normalise {
@@ -152,6 +155,23 @@ fn contract<A: Algebra, const B: usize, const C: usize, const S: usize, const E:
     );
 }
 
+/// Lets a closure in a `let` carry `#[inline(always)]`, which only arguments may.
+#[inline(always)]
+fn inlined<F>(closure: F) -> F {
+    closure
+}
+
+/// Asks for the share of [`Site::ahead`] that falls to `node`: as many registers as it stores.
+#[inline(always)]
+fn fetch_ahead<L: Lanes, const E: usize>(lanes: L, tables: &[Cell<L::Reg>], site: &Site, node: usize) {
+    if const { E >= FEWEST_ENTRIES } && site.ahead != 0 {
+        let first = tables.as_ptr().wrapping_add(site.ahead as usize + node * E).cast::<u8>();
+        for line in 0..E * size_of::<L::Reg>() / CACHE_LINE {
+            lanes.prefetch(first.wrapping_add(line * CACHE_LINE));
+        }
+    }
+}
+
 /// Like [`contract`], for a table that `each` stores itself.
 #[inline(always)]
 fn contract_large<A: Algebra, const B: usize, const C: usize, const S: usize, const E: usize>(
@@ -168,6 +188,7 @@ fn contract_large<A: Algebra, const B: usize, const C: usize, const S: usize, co
             let (site, selectors) = (call.site, call.rows(0));
             for node in 0..site.count as usize {
                 let tables = Cell::from_mut(&mut *call.tables).as_slice_of_cells();
+                fetch_ahead::<_, E>(lanes, tables, site, node);
                 let (children, masks) = Inputs::<_, B, C, S>::new(tables, selectors, site).of(lanes, node);
                 each(children, masks, &tables_at(tables, site.tables as usize, site)[node]);
                 if site.normalise {

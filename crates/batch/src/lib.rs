@@ -120,8 +120,7 @@ impl<'a> Group<'a> {
     fn load<L: Lanes>(&self, lanes: L, first: usize, out: &mut [L::Reg]) {
         let (llrs, length) = (self.llrs::<L::Llr>(), out.len());
         if !self.is_lane_major {
-            let starts = std::array::from_fn(|lane| (first + lane).min(self.frames - 1) * length);
-            return transpose::frames_to_lanes(lanes, llrs, &starts, out);
+            return transpose::frames_to_lanes(lanes, &llrs[first * length..self.frames * length], out);
         }
         lanes.run(
             here!(),

@@ -7,7 +7,7 @@ use convpolar_lanes::{Arena, Element, Entry, Isa, Lanes, OutOfMemory, here, zero
 use convpolar_schedule::Action;
 
 use crate::algebra::{Algebra, Lane, Reg, Word};
-use crate::codelets::Call;
+use crate::codelets::{Call, Site};
 use crate::program::{Instruction, Listing, Program, prefetch, sum_rows};
 use crate::{AnyMachine, Group, ReadMessage, Verdict, subtree};
 
@@ -75,19 +75,18 @@ impl<A: Algebra> Machine<A> {
             #[inline(always)]
             move || {
                 let mut unsure = 0;
-                let (listing, rows) = (&program.listing, &program.listing.rows[..]);
+                let listing = &program.listing;
+                let mut call = Call { site: &Site::default(), tables, words, rows: &listing.rows };
                 let mut ahead = prefetch::Shares::of(ahead);
                 for instruction in &program.instructions {
                     match *instruction {
                         Instruction::Unrolled(codelet, ref site) => {
-                            codelet(algebra, &mut Call { site, tables, words, rows })
+                            call.site = site;
+                            codelet(algebra, &mut call);
                         }
                         Instruction::Indexed(routine, ref site) => {
-                            program.routines[routine as usize].run(
-                                algebra,
-                                &mut Call { site, tables, words, rows },
-                                space,
-                            );
+                            call.site = site;
+                            program.routines[routine as usize].run(algebra, &mut call, space);
                         }
                         Instruction::SumWords(ref numbers) => listing.sums.run(numbers, words),
                         Instruction::SumRows { ref pair, length } => {
@@ -95,14 +94,14 @@ impl<A: Algebra> Machine<A> {
                         }
                         Instruction::Subtree { tables: start, frozen, inputs, encoded } if const { A::IS_MAX_LOG } => {
                             let (inputs, encoded) = (&words[inputs as usize..], &words[encoded as usize..]);
-                            subtree::decode(lanes, &tables[start as usize..], frozen, inputs, encoded);
+                            subtree::decode(lanes, &call.tables[start as usize..], frozen, inputs, encoded);
                         }
                         Instruction::Subtree { .. } => {}
                         Instruction::Prefetch => ahead.fetch_next(lanes),
-                        Instruction::Bookkeeping(bookkeeping) => unsure |= algebra.keep_books(bookkeeping, tables),
+                        Instruction::Bookkeeping(bookkeeping) => unsure |= algebra.keep_books(bookkeeping, call.tables),
                         Instruction::Hook { action, tables: first, nodes, row } => {
                             let (first, row, nodes) = (first as usize, row as usize, nodes as usize);
-                            hook(Hook { action, listing, tables, words, first, row, nodes });
+                            hook(Hook { action, listing, tables: call.tables, words, first, row, nodes });
                         }
                     }
                 }

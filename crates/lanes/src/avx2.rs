@@ -47,7 +47,7 @@ impl<T: Element> Isa for Avx2<T> {
         };
         fn deposit(bits: u64, mask: u64) -> u64 = _pdep_u64(bits, mask);
         fn extract(word: u64, mask: u64) -> u64 = _pext_u64(word, mask);
-        fn prefetch(byte: &u8) -> () = _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(byte).cast());
+        fn prefetch(address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T1>(address.cast());
         fn gather_bits(word: u64, sources: &Sources) -> u64 = {
             let mut result = 0;
             for (half, sources) in cast::<Sources, [Reg; 2]>(*sources).into_iter().enumerate() {

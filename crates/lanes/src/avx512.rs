@@ -43,7 +43,7 @@ impl<T: Element> Isa for Avx512<T> {
         };
         fn deposit(bits: u64, mask: u64) -> u64 = _pdep_u64(bits, mask);
         fn extract(word: u64, mask: u64) -> u64 = _pext_u64(word, mask);
-        fn prefetch(byte: &u8) -> () = _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(byte).cast());
+        fn prefetch(address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T1>(address.cast());
         fn gather_bits(word: u64, sources: &Sources) -> u64 =
             _mm512_bitshuffle_epi64_mask(_mm512_set1_epi64(word as i64), cast(*sources));
         fn zip(size: usize, a: Reg, b: Reg) -> [Reg; 2] = match size {

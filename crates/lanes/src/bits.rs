@@ -32,29 +32,34 @@ const fn count<L: Lanes>(_: L) -> usize {
     L::COUNT
 }
 
-/// The bit of `frame` in each lane of its plane, as 0 or 1.
+/// That bit of each lane of `plane`, as 0 or 1.
 #[inline(always)]
-fn bits_of<L: Across<Llr = i8>>(l: L, planes: &[L::Reg; 8], frame: usize) -> L::Reg {
-    l.min(l.and(planes[frame / 8 % 8], l.bytes(1 << (frame % 8))), l.bytes(1))
+fn bit_of<L: Across<Llr = i8>>(l: L, plane: L::Reg, bit: usize) -> L::Reg {
+    l.min(l.and(plane, l.bytes(1 << bit)), l.bytes(1))
 }
 
 #[inline(always)]
 fn unpack_long<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
     const REGISTERS: usize = 8;
-    let (length, mut all) = (words.len(), [[l.zero(); 8]; REGISTERS]);
-    for chunk in (0..length).step_by(REGISTERS * L::COUNT) {
+    let (length, mut done, mut all) = (words.len(), 0, [[l.zero(); REGISTERS]; 8]);
+    while done < length {
         // The last register overlaps the one before.
-        let firsts: [usize; REGISTERS] =
-            std::array::from_fn(|number| (chunk + number * L::COUNT).min(length - L::COUNT));
-        let used = (length - chunk).div_ceil(L::COUNT).min(REGISTERS);
+        let first = done.min(length - L::COUNT);
+        let used = ((length - first) / L::COUNT).min(REGISTERS);
         for number in 0..used {
-            all[number] = planes(l, &words[firsts[number]..]);
-        }
-        for (frame, bits) in bits.chunks_exact_mut(length).enumerate() {
-            for number in 0..used {
-                Unaligned::at_mut(bits, firsts[number], 1)[0] = Unaligned(bits_of(l, &all[number], frame));
+            for (plane, register) in all.iter_mut().zip(planes(l, &words[first + number * L::COUNT..])) {
+                plane[number] = register;
             }
         }
+        for (frame, bits) in bits.chunks_exact_mut(length).enumerate() {
+            let (plane, out) = (&all[frame / 8 % 8], Unaligned::at_mut(bits, first, used));
+            for number in 0..REGISTERS {
+                if number < used {
+                    out[number] = Unaligned(bit_of(l, plane[number], frame % 8));
+                }
+            }
+        }
+        done = first + used * L::COUNT;
     }
 }
 
@@ -63,11 +68,21 @@ fn unpack_long<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
 fn unpack_short<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
     let (length, mut padded) = (words.len(), [0; 64]);
     padded[..length].copy_from_slice(words);
-    let (planes, mut all) = (planes(l, &padded), [0_u8; 64 * 64]);
-    for frame in 0..64 {
-        Unaligned::at_mut(&mut all, frame * length, 1)[0] = Unaligned(bits_of(l, &planes, frame));
+    // The frames from `tail` on have no room for that, and go by way of `last`.
+    let tail = bits.len().saturating_sub(L::COUNT - 1).next_multiple_of(length);
+    let (mut last, mut start) = ([0_u8; 128], 0);
+    for plane in planes(l, &padded) {
+        for bit in 0..8 {
+            if start < tail {
+                Unaligned::at_mut(bits, start, 1)[0] = Unaligned(bit_of(l, plane, bit));
+            } else if start < bits.len() {
+                Unaligned::at_mut(&mut last, start - tail, 1)[0] = Unaligned(bit_of(l, plane, bit));
+            }
+            start += length;
+        }
     }
-    bits.copy_from_slice(&all[..bits.len()]);
+    let rest = &mut bits[tail..];
+    rest.copy_from_slice(&last[..rest.len()]);
 }
 
 /// Slices up to 64 frames into `words`. Returns false if a byte is neither 0 nor 1.

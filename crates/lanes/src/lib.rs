@@ -50,8 +50,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
 
     /// Calls `work` with the instruction set enabled. `entry` is [`here!()`](here).
     fn run<E: Entry, R>(self, entry: E, work: impl FnOnce() -> R) -> R;
-    /// Asks for the cache line of `byte`, which will be needed soon.
-    fn prefetch(self, _byte: &u8) {}
+    /// Asks for the cache line at `address`, which will be needed soon. Any address is harmless.
+    fn prefetch(self, _address: *const u8) {}
     /// Byte `i` of the result is byte `index[i]` of `from`, which is 1, 2, 4 or 8 registers and
     /// at most 256 bytes.
     fn gather(self, from: &[Self::Reg], index: Self::Reg) -> Self::Reg;

@@ -75,11 +75,14 @@ fn movement<L: Lanes>(l: L, random: &mut Xoshiro256PlusPlus) {
     let gathered = l.gather(&from, bytemuck::pod_read_unaligned(&index));
     assert!(index.iter().map(|&at| &bytes[usize::from(at)]).eq(bytemuck::bytes_of(&gathered)));
 
-    let (length, skew) = ([random.random_range(1..200), 256][random.random_range(0..2)], random.random_range(0..64));
+    let (length, skew) = (
+        [random.random_range(1..200), random.random_range(1..20), 256, 640][random.random_range(0..4)],
+        random.random_range(0..64),
+    );
     let llrs: Vec<L::Llr> =
         (0..skew + GROUP * length).map(|_| L::Llr::quantise(random.random_range(-99.0..99.0), 1.0)).collect();
     let mut out = vec![l.zero(); length];
-    transpose::frames_to_lanes(l, &llrs[skew..], &std::array::from_fn(|frame| frame * length), &mut out);
+    transpose::frames_to_lanes(l, &llrs[skew..], &mut out);
     for (position, &reg) in out.iter().enumerate() {
         assert!((0..L::COUNT).map(|frame| llrs[skew + frame * length + position].into()).eq(values::<L>(reg)));
     }
@@ -97,7 +100,7 @@ fn every_back_end_that_is_named_is_the_one_that_runs_and_agrees_with_scalars() {
 fn bits_are_sliced_and_restored_for_every_number_of_frames() {
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(2);
     for (frames, set) in (1..=GROUP).zip(available().cycle()) {
-        let length = random.random_range(1..1200);
+        let length = random.random_range(1..if frames % 2 == 0 { 1200 } else { 70 });
         let bits: Vec<u8> = (0..frames * length).map(|_| random.random_range(0..2)).collect();
         let (mut words, mut restored) = (vec![!0; length], vec![9; bits.len()]);
         assert!(bits::pack(set, &bits, &mut words));

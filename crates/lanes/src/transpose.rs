@@ -1,5 +1,10 @@
 //! From frames stored one after another to one frame per lane.
 
+// Indices make less work for the optimiser than iterators.
+#![allow(clippy::needless_range_loop)]
+
+use bytemuck::Zeroable;
+
 use super::{Element, GROUP, Lanes};
 use crate::entry::here;
 
@@ -14,9 +19,24 @@ pub fn load<L: Lanes>(lanes: L, llrs: &[L::Llr]) -> L::Reg {
     lanes.llr_max(lanes.llr_min(reg, sure), lanes.llr_neg(sure))
 }
 
-/// Fills each register of `out` with one position of the frames that start at `starts` in `llrs`.
+/// Where the frame of each lane starts. Spare lanes repeat the last frame.
+#[derive(Clone, Copy)]
+struct Starts {
+    length: usize,
+    last: usize,
+}
+
+impl Starts {
+    #[inline(always)]
+    fn of(self, lane: usize) -> usize {
+        (lane * self.length).min(self.last)
+    }
+}
+
+/// Fills each register of `out` with one position of the frames in `llrs`, of which there is at least one.
 #[inline(never)]
-pub fn frames_to_lanes<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: &[usize; GROUP], out: &mut [L::Reg]) {
+pub fn frames_to_lanes<L: Lanes>(lanes: L, llrs: &[L::Llr], out: &mut [L::Reg]) {
+    let starts = Starts { length: out.len(), last: llrs.len() - out.len() };
     lanes.run(
         here!(),
         #[inline(always)]
@@ -25,88 +45,114 @@ pub fn frames_to_lanes<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: &[usize; GRO
 }
 
 #[inline(always)]
-fn transpose<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: &[usize; GROUP], out: &mut [L::Reg]) {
+fn transpose<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::Reg]) {
     let length = out.len();
     if length < L::COUNT {
         return transpose_short(lanes, llrs, starts, out);
     }
-    // The last tile overlaps its neighbour so as not to read past the end.
-    let is_long = size_of_val(out) >= 1 << 19;
-    let mut frames = [&llrs[..length]; GROUP];
-    for (frame, &start) in frames.iter_mut().zip(starts).take(L::COUNT) {
-        *frame = &llrs[start..][..length];
-    }
-    // One more overlap at the start puts the other loads on cache lines, where all frames allow.
+    // A few positions at the start put the other loads on cache lines, where all frames allow.
     let is_worth_it = length.is_multiple_of(L::COUNT) && length >= 4 * L::COUNT;
-    let skew = if is_worth_it { llrs.as_ptr().addr() % size_of::<L::Reg>() / size_of::<L::Llr>() } else { 0 };
-    for first in (0..length + skew).step_by(L::COUNT) {
-        let first = first.saturating_sub(skew).min(length - L::COUNT);
-        let row = inlined(
-            #[inline(always)]
-            |lane: usize| {
-                // The CPU does not follow this many streams by itself.
-                if is_long && first + 4 * L::COUNT < length {
-                    lanes.prefetch(&bytemuck::bytes_of(&frames[lane][first + 4 * L::COUNT])[0]);
-                }
-                load(lanes, &frames[lane][first..first + L::COUNT])
-            },
-        );
-        transpose_tile(lanes, row, &mut out[first..][..L::COUNT]);
+    let skew =
+        if is_worth_it { llrs.as_ptr().addr().wrapping_neg() % size_of::<L::Reg>() / size_of::<L::Llr>() } else { 0 };
+    let mut done = 0;
+    while done < length {
+        // The last tile overlaps its neighbour so as not to read past the end.
+        let first = done.min(length - L::COUNT);
+        let tiles = if done < skew { 1 } else { ((length - first) / L::COUNT).min(STRIPE) };
+        transpose_tiles(lanes, &llrs[first..], starts, &mut out[first..][..tiles * L::COUNT]);
+        done = if done < skew { skew } else { first + tiles * L::COUNT };
     }
 }
 
-/// Lets a closure in a `let` carry `#[inline(always)]`, which only arguments may.
-#[inline(always)]
-pub fn inlined<F>(closure: F) -> F {
-    closure
+/// The tiles that are transposed together. They stay in L1, and each frame is read a few lines at a time.
+const STRIPE: usize = 4;
+
+/// The LLRs in a block of 16 bytes.
+const fn side<L: Lanes>() -> usize {
+    16 / size_of::<L::Llr>()
 }
 
-/// For frames shorter than a register. Each load takes in what follows its frame, which is dropped.
+/// Transposes square tiles: first their blocks, on the way into `out`, and then within the blocks.
 #[inline(always)]
-fn transpose_short<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: &[usize; GROUP], out: &mut [L::Reg]) {
-    // The last LLRs, with room to read on.
-    let (tail, mut padded) = (llrs.len().saturating_sub(L::COUNT), [bytemuck::Zeroable::zeroed(); 2 * GROUP]);
-    padded[..llrs.len() - tail].copy_from_slice(&llrs[tail..]);
-    let row = inlined(
-        #[inline(always)]
-        |lane: usize| {
-            load(lanes, if starts[lane] < tail { &llrs[starts[lane]..] } else { &padded[starts[lane] - tail..] })
-        },
-    );
-    transpose_tile(lanes, row, out);
-}
-
-/// Transposes a square tile, and stores as many of the results as `out` has room for. It goes first
-/// within 16-byte blocks, `side` rows at a time, and then the blocks are transposed.
-#[inline(always)]
-fn transpose_tile<L: Lanes>(lanes: L, row: impl Fn(usize) -> L::Reg, out: &mut [L::Reg]) {
-    let side = 16 / size_of::<L::Llr>();
-    let (blocks, mut tile) = (L::COUNT / side, [[lanes.zero(); 16]; 4]);
-    for block in 0..blocks {
-        let mut rows = [lanes.zero(); 16];
-        for (number, each) in rows[..side].iter_mut().enumerate() {
-            *each = row(block * side + number);
-        }
-        tile[block] = shuffle(
-            rows,
-            side,
-            #[inline(always)]
-            |a, b| lanes.zip(size_of::<L::Llr>(), a, b),
-        );
-    }
-    for column in 0..side {
-        let parts = shuffle(
-            [tile[0][column], tile[1][column], tile[2][column], tile[3][column]],
-            blocks,
-            #[inline(always)]
-            |a, b| lanes.zip_blocks(a, b),
-        );
+fn transpose_tiles<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::Reg]) {
+    let (side, blocks, length) = (side::<L>(), L::COUNT / side::<L>(), out.len());
+    for row in 0..side {
+        let mut frames = [&llrs[..length]; 4];
         for block in 0..blocks {
-            if let Some(out) = out.get_mut(block * side + column) {
-                *out = parts[block];
+            frames[block] = &llrs[starts.of(block * side + row)..][..length];
+        }
+        for (tile, out) in out.chunks_exact_mut(L::COUNT).enumerate() {
+            let mut parts = [lanes.zero(); 4];
+            for block in 0..blocks {
+                parts[block] = load(lanes, &frames[block][tile * L::COUNT..]);
+            }
+            let parts = shuffle(
+                parts,
+                blocks,
+                #[inline(always)]
+                |a, b| lanes.zip_blocks(a, b),
+            );
+            for block in 0..blocks {
+                out[block * side + row] = parts[block];
             }
         }
     }
+    for out in out.chunks_exact_mut(side) {
+        let mut rows = [lanes.zero(); 16];
+        for row in 0..side {
+            rows[row] = out[row];
+        }
+        let rows = within_blocks(lanes, rows);
+        for row in 0..side {
+            out[row] = rows[row];
+        }
+    }
+}
+
+/// For frames shorter than a register, whose blocks are loaded one by one.
+#[inline(always)]
+fn transpose_short<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::Reg]) {
+    let (side, blocks) = (side::<L>(), L::COUNT / side::<L>());
+    let (length, mut llrs) = (out.len(), llrs);
+    let mut padded;
+    if length < side {
+        // A block reaches beyond its frame, so the last one needs room.
+        padded = [L::Llr::zeroed(); 16 * GROUP];
+        let used = llrs.len().min(L::COUNT * length);
+        padded[..used].copy_from_slice(&llrs[..used]);
+        llrs = &padded;
+    }
+    for first in (0..length).step_by(side) {
+        // The last block overlaps the one before.
+        let first = first.min(length.saturating_sub(side));
+        let (llrs, mut rows) = (&llrs[first..], [lanes.zero(); 16]);
+        let last = starts.last.min(llrs[side..].len());
+        for row in 0..side {
+            let mut values = [L::Llr::zeroed(); GROUP];
+            for block in 0..blocks {
+                let start = Starts { last, ..starts }.of(block * side + row);
+                values[block * side..][..side].copy_from_slice(&llrs[start..start + side]);
+            }
+            rows[row] = load(lanes, &values);
+        }
+        let rows = within_blocks(lanes, rows);
+        for row in 0..side {
+            if let Some(out) = out.get_mut(first + row) {
+                *out = rows[row];
+            }
+        }
+    }
+}
+
+/// Transposes each block of the first [`side`] of `rows`.
+#[inline(always)]
+fn within_blocks<L: Lanes>(lanes: L, rows: [L::Reg; 16]) -> [L::Reg; 16] {
+    shuffle(
+        rows,
+        side::<L>(),
+        #[inline(always)]
+        |a, b| lanes.zip(size_of::<L::Llr>(), a, b),
+    )
 }
 
 /// Transposes the first `count` of `rows`: `log2(count)` perfect shuffles do that.

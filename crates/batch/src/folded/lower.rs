@@ -138,7 +138,7 @@ impl Lowering<'_> {
         let (tables, count) = (self.places[level] as u32, count as u32);
         let decides = matches!(op.action, Action::Decide { .. });
         let normalise = matches!(op.action, Action::Contract { normalise: true, .. });
-        let site = Site { tables, children, nodes: count, first: 0, count, rows, decides, normalise };
+        let site = Site { tables, children, nodes: count, first: 0, count, rows, ahead: 0, decides, normalise };
         let then = if !decides && level > 0 && nodes <= folding.capacity {
             let (breadth, lanes) = (plan.shape.breadth(), nodes * folding.span);
             let (distance, reach) = ((lanes / breadth) as u8, lanes.next_power_of_two() as u8);

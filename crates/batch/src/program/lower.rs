@@ -3,6 +3,7 @@
 use convpolar_schedule::{Action, Arithmetic, Op, Plan};
 
 use super::placement::Placement;
+use super::prefetch::ColdTiles;
 use super::runners::{Runners, contraction_of};
 use super::sums::{self, Sum};
 use super::tiling::Loop;
@@ -36,7 +37,7 @@ pub(super) fn lower(
     };
     let placement = Placement::new(plan, &entries, register_bytes, parts);
     let is_narrow = parts == 1 && arithmetic.is_max_log();
-    let mut lowering = Lowering { plan, listing, placement, runners, is_narrow };
+    let mut lowering = Lowering { plan, listing, placement, cold_tiles: ColdTiles::default(), runners, is_narrow };
     lowering.push_all();
     let mut listing = Listing { registers: lowering.placement.size, ..lowering.listing };
     if arithmetic == Arithmetic::Likelihood {
@@ -51,6 +52,7 @@ pub(super) struct Lowering<'a> {
     plan: &'a Plan,
     pub listing: Listing,
     pub placement: Placement,
+    pub cold_tiles: ColdTiles,
     runners: &'a mut Runners,
     /// Whether a list would be a narrow one.
     is_narrow: bool,

@@ -33,6 +33,8 @@ use crate::{AnyMachine, AnyProgram, list};
 
 /// One step of a program. `C` names a codelet: by its number in a listing, and by its address in a
 /// program. Tables are given by their first register, and rows by their first word.
+// A tag of its own is quicker to branch on than one in the spare values of a field.
+#[repr(u32)]
 pub(crate) enum Instruction<C = usize> {
     /// A loop of contractions, by a codelet.
     Unrolled(C, Site),

@@ -16,6 +16,7 @@ const MOST_TILES: usize = 1 << 11;
 pub(super) struct Placement {
     /// The nodes in a tile.
     pub tile: usize,
+    pub register_bytes: usize,
     /// For each level, the channel included.
     levels: Vec<Level>,
     /// By size, the places of dead tiles, the latest last.
@@ -47,7 +48,7 @@ impl Placement {
             }
         }
         levels.push(Level::Fixed(0));
-        Self { tile, levels, unused: BTreeMap::new(), size }
+        Self { tile, register_bytes, levels, unused: BTreeMap::new(), size }
     }
 
     /// The first register of the table of `node`, if the level's tables now have `entries`.

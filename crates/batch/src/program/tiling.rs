@@ -60,6 +60,10 @@ impl Lowering<'_> {
         for (place, child) in children.iter_mut().zip(first_children.clone()) {
             *place = self.placement.find(level + 1, child, sizes[1]);
         }
+        let is_tile = count == self.placement.tile;
+        for &place in children.iter().take(if is_tile { first_children.clone().count() } else { 0 }) {
+            self.cold_tiles.read(place, &mut self.listing.instructions);
+        }
         if let Some(action) = align {
             let places = &children[..first_children.clone().count()];
             let is_joined = places.windows(2).all(|two| two[0] + (count * sizes[1]) as u32 == two[1]);
@@ -71,8 +75,13 @@ impl Lowering<'_> {
             first_children.for_each(|child| self.placement.release(level + 1, child));
         }
 
+        if is_tile && !decides {
+            let bytes = count * sizes[0] * self.placement.register_bytes;
+            self.cold_tiles.write(self.listing.instructions.len(), tables, bytes, sizes[0]);
+        }
+
         let (nodes, first, count) = (nodes as u32, first as u32, count as u32);
-        let site = Site { tables, children, nodes, first, count, rows, decides, normalise };
+        let site = Site { tables, children, nodes, first, count, rows, ahead: 0, decides, normalise };
         self.listing.instructions.push(match runner {
             Runner::Unrolled(codelet) => Instruction::Unrolled(codelet, site),
             Runner::Indexed(routine) => Instruction::Indexed(routine, site),
