@@ -1,22 +1,48 @@
-//! Codewords per second ("elem/s") of each decoder and of the parts around it, on one thread.
-//! Pick some with a filter: `cargo bench -- 'CP\(2,2\)/i8'`.
+//! Codewords per second of each decoder and of the parts around it, on one thread.
+//!
+//! `cargo bench` runs the main ones. A filter picks from all: `cargo bench -- 'CP\(2,2\)/i8'`, or
+//! `cargo bench -- .` for every one.
 
 mod common;
 
 use std::cell::LazyCell;
-use std::time::Duration;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 use common::{Workload, design};
 use convpolar::{Backend, Channel, Circuit, Code, Decoder, DecoderOptions, GROUP, Metric, Precision, Source};
-use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, SamplingMode, Throughput};
+
+/// The filter that applies if none is given.
+const MAIN: &str = r"^CP\(2,[12]\)/(i8|f32)/|^list/|^decode one/CP\(2,[12]\)$|^encoder/plain";
+
+/// The name of each benchmark that ran, and its best rate over the samples.
+static RATES: Mutex<Vec<(String, f64)>> = Mutex::new(Vec::new());
+
+fn record(name: &str, rate: f64) {
+    let mut rates = RATES.lock().unwrap();
+    match rates.last_mut() {
+        Some((last, best)) if last == name => *best = best.max(rate),
+        _ => rates.push((name.into(), rate)),
+    }
+}
 
 /// Times the work that `prepare` returns, which handles `frames` frames. `prepare` runs only if
 /// the benchmark is selected, and checks the work's output.
 fn measure<W: FnMut()>(criterion: &mut Criterion, group: &str, name: &str, frames: usize, prepare: impl Fn() -> W) {
-    let mut work = None;
+    let (mut work, full_name) = (None, format!("{group}/{name}"));
     let mut group = criterion.benchmark_group(group);
     group.throughput(Throughput::Elements(frames as u64)).sampling_mode(SamplingMode::Flat);
-    group.bench_function(name, |bencher| bencher.iter(work.get_or_insert_with(&prepare)));
+    group.bench_function(name, |bencher| {
+        let work = work.get_or_insert_with(&prepare);
+        bencher.iter_custom(|times| {
+            let start = Instant::now();
+            (0..times).for_each(|_| work());
+            let elapsed = start.elapsed();
+            record(&full_name, (times * frames as u64) as f64 / elapsed.as_secs_f64());
+            elapsed
+        });
+    });
 }
 
 fn decoding(code: &Code, options: DecoderOptions, eb_n0: f64, frames: usize) -> impl FnMut() + use<> {
@@ -129,10 +155,21 @@ fn parts(criterion: &mut Criterion) {
     measure(criterion, "reference", "CP(2,2)", 1, || decoding(code, reference, 3.0, 1));
 }
 
-criterion_group! {
-    name = benches;
-    config = Criterion::default().sample_size(10).nresamples(2000)
-        .warm_up_time(Duration::from_millis(150)).measurement_time(Duration::from_millis(600));
-    targets = cancellation, lists, single_frames, parts
+fn main() {
+    let mut criterion = Criterion::default()
+        .sample_size(10)
+        .nresamples(2000)
+        .warm_up_time(Duration::from_millis(150))
+        .measurement_time(Duration::from_millis(600))
+        .configure_from_args();
+    if std::env::args().skip(1).all(|argument| argument == "--bench") {
+        criterion = criterion.with_filter(MAIN);
+    }
+    for benchmarks in [cancellation, lists, single_frames, parts] {
+        benchmarks(&mut criterion);
+    }
+    println!("\n{:32}{:>12}", "best sample", "codewords/s");
+    for (name, rate) in RATES.lock().unwrap().iter() {
+        println!("{name:32}{rate:12.0}");
+    }
 }
-criterion_main!(benches);

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times convpolar beside an installed AFF3CT, in alternation, and prints the ratios and both error rates.
+"""Times convpolar beside an installed AFF3CT or an older convpolar, in alternation, and prints the ratios.
 
 Each round runs AFF3CT and then each of our decoders that is compared with it. A ratio is the median
 over the rounds of our rate divided by AFF3CT's in the same round. Run nothing else meanwhile.
@@ -10,12 +10,14 @@ import json
 import math
 import re
 import statistics
-import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+import versions
+from programs import output_of
 
 PEER_CHAIN = "-C POLAR -t 1 -e 1000000000 --ter-freq 0 --sim-stats --sim-no-colors --dec-implem FAST"
 PEER_CHAIN += " --src-implem FAST --mdm-implem FAST --chn-implem FAST"
@@ -76,6 +78,13 @@ def contests() -> list[Contest]:
         # Short contests keep each of our runs close in time to AFF3CT's.
         *(Contest("sc", "SC i8", plain, rows) for rows in [twelve[:4], twelve[4:8], twelve[8:], others]),
         Contest("f32", "SC f32", f"-N 1024 -K 512 {PEER_SC} -p 32", [Row("CP(2,1) f32", code(2, 1), "")]),
+        Contest("floats", "SC i8", plain, both(" from f32", "--precision i8 --input f32")),
+        Contest(
+            "single",
+            "SC i8, one frame",
+            "-N 1024 -K 512 --dec-type SC --dec-simd INTRA -p 8 --qnt-implem FAST",
+            both("", "--precision i8 --batch 1") + both(" from f32", "--precision i8 --batch 1 --input f32"),
+        ),
         long(4096, 2048, 2.5),
         long(32768, 27307, 3.75),
         Contest("chain", "whole chain", plain, both("", "--precision i8"), is_chain=True),
@@ -89,16 +98,6 @@ def contests() -> list[Contest]:
             2.0,
         ),
     ]
-
-
-def output_of(program: Path, arguments: str, *more: str) -> str:
-    try:
-        done = subprocess.run([program.absolute(), *arguments.split(), *more], capture_output=True, text=True)
-    except OSError as error:
-        sys.exit(f"error: cannot run {program}: {error.strerror}")
-    if done.returncode != 0:
-        sys.exit(f"error: {program} {arguments} failed: {' '.join(done.stderr.split())[:300]}")
-    return done.stdout
 
 
 def run_peer(program: Path, contest: Contest, seconds: int, seed: int) -> None:
@@ -122,7 +121,9 @@ def error_rate(errors: int, frames: int) -> str:
 
 def measure(options: argparse.Namespace, contest: Contest, folder: Path) -> None:
     def ours(command: str, number: int, row: Row, flags: str) -> Any:
-        arguments = f"{command} {row.decoder} --points {contest.point} {flags} --json - --code"
+        # These two flags come last, and are for `bench` alone.
+        decoder = row.decoder if command == "bench" else re.split(" --batch| --input", row.decoder)[0]
+        arguments = f"{command} {decoder} --points {contest.point} {flags} --json - --code"
         return json.loads(output_of(options.convpolar, arguments, str(folder / f"{number}.json")))
 
     for number, row in enumerate(contest.rows):
@@ -132,7 +133,7 @@ def measure(options: argparse.Namespace, contest: Contest, folder: Path) -> None
         point = ours("simulate", number, row, f"--max-seconds {2 * options.seconds}")["points"][0]
         row.fer = error_rate(point["frame_errors"], point["frames"])
     for seed in range(options.rounds):
-        run_peer(options.aff3ct, contest, options.seconds, seed)
+        run_peer(options.other, contest, options.seconds, seed)
         for number, row in enumerate(contest.rows):
             if contest.is_chain:
                 flags = f"--threads 1 --frame-errors 0 --max-seconds {options.seconds / 2}"
@@ -191,17 +192,27 @@ def plot(measured: list[Contest]) -> str:
 
 
 def main() -> None:
+    keys = {contest.key for contest in contests()}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("aff3ct", type=Path, help="the aff3ct program, built for AVX2")
+    parser.add_argument("other", type=Path, help="the aff3ct program, built for AVX2; or an older convpolar")
     parser.add_argument("--convpolar", type=Path, default=Path(__file__).parents[1] / "target/release/convpolar")
-    parser.add_argument("--only", choices=sorted({contest.key for contest in contests()}), action="append")
+    parser.add_argument("--only", choices=sorted(keys | versions.KEYS), action="append")
     parser.add_argument("--rounds", type=int, default=7)
-    parser.add_argument("--seconds", type=int, default=1, help="of each run of AFF3CT")
-    parser.add_argument("--plot", type=Path, help="also draw the ratios, as SVG")
+    parser.add_argument("--seconds", type=int, help="of each run of the other [default: 1, or 0.15 for convpolar]")
+    parser.add_argument("--plot", type=Path, help="also draw the ratios against AFF3CT, as SVG")
     options = parser.parse_args()
-    if min(options.rounds, options.seconds) < 1:
+    if options.rounds < 1 or (options.seconds is not None and options.seconds < 1):
         parser.error("--rounds and --seconds must be at least 1")
-    output_of(options.aff3ct, f"{PEER_CHAIN} -N 64 -K 32 -m 0 -M 0 --sim-max-fra 1")
+    is_older = output_of(options.other, "--version").startswith("convpolar ")
+    if unknown := set(options.only or []) - (versions.KEYS if is_older else keys):
+        parser.error(f"there are no rows for {', '.join(sorted(unknown))} against {options.other}")
+    if is_older:
+        if options.plot:
+            parser.error("--plot is for AFF3CT alone")
+        with tempfile.TemporaryDirectory() as folder:
+            return versions.compare(options, Path(folder))
+    options.seconds = options.seconds or 1
+    output_of(options.other, f"{PEER_CHAIN} -N 64 -K 32 -m 0 -M 0 --sim-max-fra 1")
 
     chosen = [contest for contest in contests() if contest.key in (options.only or [contest.key])]
     print("| AFF3CT | cw/s | FER (errors) | convpolar | cw/s | FER (errors) | Ratio | Range |\n" + "|---" * 8 + "|")
