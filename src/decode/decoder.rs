@@ -70,6 +70,13 @@ impl Decoder {
         (self.operations() + 100 * self.code.length() as u64) * paths as u64
     }
 
+    /// The plan for its longest list, as text. It serves the command line, and is no stable API.
+    #[doc(hidden)]
+    pub fn plan(&self) -> Result<String> {
+        let goal = super::plans::goal(&self.options, self.options.list);
+        Ok(super::plans::plan(self.code.circuit(), self.code.is_frozen(), goal)?.to_string())
+    }
+
     /// An estimate of the bytes of scratch memory that each decoding thread uses.
     pub fn memory(&self) -> u64 {
         self.pool.memory

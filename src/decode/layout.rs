@@ -95,8 +95,20 @@ impl Choice<'_> {
             None if batch == 1 && set == InstructionSet::Avx512 => return None,
             None => (folded(set, plan, list)?, Layout::Folded),
         };
-        let most = ((self.gain(layout) * (batch as f32).sqrt()) as usize).max(1);
+        let most = if self.outgrows_cache(layout) {
+            batch
+        } else {
+            ((self.gain(layout) * (batch as f32).sqrt()) as usize).max(1)
+        };
         Some(SingleLayout { make: single::maker(code, set, program), share: Share { batch, most } })
+    }
+
+    /// Whether a batch of the plain code is so far out of the cache that even a full one is slower.
+    fn outgrows_cache(&self, layout: Layout) -> bool {
+        let Target { set, arithmetic, list, .. } = self.target;
+        let channel_bytes = self.plan.shape.inputs() * set.register_size();
+        let least = if arithmetic == Arithmetic::MaxLogI8 { 4 << 20 } else { 1 << 20 };
+        matches!(layout, Layout::Llrs) && self.plan.shape.breadth() == 2 && list == 1 && channel_bytes >= least
     }
 
     /// A batch of `n` frames takes about as long as `gain * sqrt(n)` single frames. These are on the

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use convpolar_batch::{AnyMachine, Group, Target, Verdict};
 use convpolar_lanes::{Element, Llrs};
-use convpolar_schedule::{Arithmetic, Contraction, Goal, Plan};
+use convpolar_schedule::{Arithmetic, Contraction, Plan};
 
 use super::budget::Budget;
 use super::layout::{Share, SingleLayout};
@@ -55,11 +55,7 @@ impl Chain {
             (Metric::MaxLog, Precision::I16) => Arithmetic::MaxLogI16,
             (Metric::MaxLog, Precision::I8) => Arithmetic::MaxLogI8,
         };
-        let goal = |list: usize| match list {
-            1 if options.metric == Metric::MaxLog && options.width == 1 => Goal::Runs,
-            1 => Goal::Blocks(options.width),
-            _ => Goal::List,
-        };
+        let goal = |list: usize| plans::goal(options, list);
         let mut chain = Self::default();
         // Lists of all sizes share one plan.
         for lists in sizes.chunk_by(|&one, &next| goal(one) == goal(next)) {

@@ -3,10 +3,10 @@
 use convpolar_batch::stored_contraction;
 use convpolar_schedule::{Cone, Goal, Plan, Shape, TooLarge, compile};
 
-use super::headroom;
+use super::{DecoderOptions, headroom};
 use crate::code::{Boundary, Circuit};
 use crate::limits::{MAX_TERMS, MAX_WINDOW};
-use crate::{Error, Result};
+use crate::{Error, Metric, Result};
 
 fn shape(circuit: &Circuit) -> Shape {
     let periodic = circuit.boundary() == Boundary::Periodic;
@@ -25,6 +25,15 @@ fn refusal(circuit: &Circuit, limit: TooLarge) -> Error {
         TooLarge::Terms => format!("a contraction of more than the limit of {MAX_TERMS} terms"),
     };
     Error::Limit(format!("decoding {circuit} needs {need}; try less depth or width, or the open boundary"))
+}
+
+/// What a pass with this `list` size plans for.
+pub(super) fn goal(options: &DecoderOptions, list: usize) -> Goal {
+    match list {
+        1 if options.metric == Metric::MaxLog && options.width == 1 => Goal::Runs,
+        1 => Goal::Blocks(options.width),
+        _ => Goal::List,
+    }
 }
 
 /// Plans `goal`. A contraction that was not stored at build time (other kernels, the periodic boundary, unusual

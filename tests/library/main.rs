@@ -8,6 +8,7 @@ mod definition;
 mod design;
 mod files;
 mod lists;
+mod long;
 mod pitfalls;
 mod plain_list;
 mod range;

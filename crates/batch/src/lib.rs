@@ -65,9 +65,9 @@ pub fn lower(plan: &Plan, target: Target) -> Arc<dyn AnyProgram> {
         fn call(self, f32: impl FloatLanes, i16: impl Across<Llr = i16>, i8: impl Across<Llr = i8>) -> Self::Output {
             let Self(plan, Target { arithmetic, sent, list, .. }) = self;
             match arithmetic {
-                Arithmetic::MaxLogF32 => Arc::new(Program::new(MaxLog(f32), plan, sent, list)),
-                Arithmetic::MaxLogI16 => lower_integers(i16, plan, sent, list),
-                Arithmetic::MaxLogI8 => lower_integers(i8, plan, sent, list),
+                Arithmetic::MaxLogF32 => lower_max_log(f32, plan, sent, list),
+                Arithmetic::MaxLogI16 => lower_max_log(i16, plan, sent, list),
+                Arithmetic::MaxLogI8 => lower_max_log(i8, plan, sent, list),
                 Arithmetic::Likelihood => Arc::new(Program::new(Likelihood(f32), plan, sent, list)),
                 Arithmetic::LogSum => Arc::new(Program::new(LogSum(f32), plan, sent, list)),
             }
@@ -76,9 +76,15 @@ pub fn lower(plan: &Plan, target: Target) -> Arc<dyn AnyProgram> {
     target.set.with_lanes(Lower(plan, target))
 }
 
-fn lower_integers<L: Across>(lanes: L, plan: &Plan, sent: usize, list: usize) -> Arc<dyn AnyProgram> {
-    list::lower_plain(lanes, plan, sent, list)
-        .unwrap_or_else(|| Arc::new(Program::new(MaxLog(lanes), plan, sent, list)))
+fn lower_max_log<L: Across>(lanes: L, plan: &Plan, sent: usize, list: usize) -> Arc<dyn AnyProgram> {
+    let special = if list == 1 {
+        folded::lower_several(lanes, plan, sent)
+    } else if const { !L::Llr::IS_FLOAT } {
+        list::lower_plain(lanes, plan, sent, list)
+    } else {
+        None
+    };
+    special.unwrap_or_else(|| Arc::new(Program::new(MaxLog(lanes), plan, sent, list)))
 }
 
 /// A program of any arithmetic and back end.

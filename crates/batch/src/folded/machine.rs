@@ -58,9 +58,27 @@ impl<L: Across> Machine<L> {
         }
     }
 
-    /// Runs the steps on the loaded frame.
+    pub fn channel(&mut self) -> &mut [L::Reg] {
+        &mut self.tables.registers()[..self.program.listing.channel]
+    }
+
+    /// The information inputs that successive cancellation decided, in the first group of each word.
+    pub fn decided(&self) -> &[L::Word] {
+        &cast_slice(&self.words)[..self.program.listing.information]
+    }
+
+    /// Runs the steps on the loaded channel.
+    #[inline(never)]
+    pub fn run(&mut self) {
+        self.program.lanes.run(
+            here!(),
+            #[inline(always)]
+            || self.run_steps(),
+        );
+    }
+
     #[inline(always)]
-    fn run(&mut self) {
+    fn run_steps(&mut self) {
         let (program, list) = (&*self.program, &mut self.list);
         let (l, listing) = (program.lanes, &program.listing);
         let words = Cell::from_mut(cast_slice_mut::<_, L::Word>(&mut self.words)).as_slice_of_cells();
@@ -99,9 +117,8 @@ impl<L: Across> Machine<L> {
     /// Packs the information inputs that successive cancellation decided.
     #[inline(always)]
     fn read(&self, block: &mut [u64]) {
-        let decided: &[L::Word] = &cast_slice(&self.words)[..self.program.listing.information];
         block.fill(0);
-        for (bits, words) in block.iter_mut().zip(decided.chunks(64)) {
+        for (bits, words) in block.iter_mut().zip(self.decided().chunks(64)) {
             *bits = words.iter().enumerate().fold(0, |bits, (bit, &word)| bits | (word.into() & 1) << bit);
         }
     }

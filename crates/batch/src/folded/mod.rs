@@ -15,12 +15,14 @@
 //! ```
 //!
 //! The unused lanes hold numbers that nothing reads. `lower` turns a plan into `step`s, for which
-//! `rows` finds the decided bits. `machine` runs them, and `list` keeps its paths.
+//! `rows` finds the decided bits. `machine` runs them, and `list` keeps its paths. `several` puts a
+//! few frames of a long code in the place of the paths.
 
 mod list;
 mod lower;
 mod machine;
 mod rows;
+mod several;
 mod step;
 
 use std::sync::Arc;
@@ -32,6 +34,7 @@ use crate::algebra::{Algebra, MaxLog};
 use crate::codelets::{self, Codelet};
 use crate::indexed::Routine;
 use lower::Listing;
+pub(crate) use several::lower_several;
 use step::Step;
 
 /// A program of the crate that decodes single frames, if there is one.
@@ -59,15 +62,15 @@ pub fn lower_f32(set: InstructionSet, plan: &Plan, list: usize) -> Lowered<f32> 
 struct Folding {
     /// The most paths.
     list: usize,
-    /// The lanes of a node: the next power of two.
+    /// The lanes of a node: a power of two, for the paths or for several frames.
     span: usize,
     /// The nodes in a register: a power of the breadth.
     capacity: usize,
 }
 
 impl Folding {
-    fn new(plan: &Plan, list: usize, lanes: usize) -> Option<Self> {
-        let (shape, span) = (&plan.shape, list.next_power_of_two());
+    fn new(plan: &Plan, list: usize, span: usize, lanes: usize) -> Option<Self> {
+        let shape = &plan.shape;
         let is_served = |action| !matches!(action, Action::Subtree { .. } | Action::Observe);
         if !plan.ops.iter().all(|op| is_served(op.action)) {
             return None;
@@ -96,12 +99,8 @@ impl<T> WithAcross<T> for ToFold<'_> {
     type Output = Lowered<T>;
 
     fn call<L: Across<Llr = T>>(self, lanes: L) -> Lowered<T> {
-        let folding = Folding::new(self.plan, self.list, L::COUNT)?;
-        let mut listing = lower::lower(self.plan, folding, MaxLog::<L>::ARITHMETIC, L::UNROLLS_ALL);
-        let link = |step: Step| step.link(codelets::numbered::<MaxLog<L>>);
-        let steps = std::mem::take(&mut listing.steps).into_iter().map(link).collect();
-        let routines = listing.runners.routines(self.plan);
-        Some(Box::new(Shared(Arc::new(Program { lanes, listing, steps, routines }))))
+        let folding = Folding::new(self.plan, self.list, self.list.next_power_of_two(), L::COUNT)?;
+        Some(Box::new(Shared(Arc::new(Program::new(lanes, self.plan, folding)))))
     }
 }
 
@@ -111,6 +110,15 @@ struct Program<L: Across> {
     listing: Listing,
     steps: Vec<Step<Codelet<MaxLog<L>>>>,
     routines: Vec<Routine<L::Reg>>,
+}
+
+impl<L: Across> Program<L> {
+    fn new(lanes: L, plan: &Plan, folding: Folding) -> Self {
+        let mut listing = lower::lower(plan, folding, MaxLog::<L>::ARITHMETIC, L::UNROLLS_ALL);
+        let link = |step: Step| step.link(codelets::numbered::<MaxLog<L>>);
+        let steps = std::mem::take(&mut listing.steps).into_iter().map(link).collect();
+        Self { lanes, routines: listing.runners.routines(plan), listing, steps }
+    }
 }
 
 /// A program that its machines keep alive.

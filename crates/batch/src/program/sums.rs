@@ -76,7 +76,12 @@ fn sum_terms<W: Word>(words: &[Cell<W>], pair: &SumPair, length: usize, is_used:
     let term = |start: u32, is_used: bool| row(if is_used { start } else { pair.total });
     let terms = [term(pair.shared[0], is_used[0]), term(pair.shared[1], is_used[1]), term(pair.extra, is_used[2])];
     let (partial, total) = (row(pair.partial), row(pair.total));
-    for first in 0..length / 8 {
+    // Narrow words go more at a time, to fill a register.
+    let done = if size_of::<W>() < 8 { length / 32 * 32 } else { 0 };
+    for first in 0..done / 32 {
+        sum_words::<W, 32>(terms, is_used, [partial, total], 32 * first);
+    }
+    for first in done / 8..length / 8 {
         sum_words::<W, 8>(terms, is_used, [partial, total], 8 * first);
     }
     for first in length / 8 * 8..length {

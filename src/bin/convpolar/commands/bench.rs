@@ -31,6 +31,9 @@ pub struct Arguments {
     /// Also write the results as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
+    /// Print the decoder's plan instead of timing it: its levels, contractions and loops
+    #[arg(long, conflicts_with = "json")]
+    plan: bool,
     #[command(flatten)]
     code: CodeSource,
     #[command(flatten)]
@@ -49,6 +52,9 @@ impl Arguments {
         let start = std::time::Instant::now();
         let decoder = Decoder::new(&built.code, options)?;
         let (plan_seconds, options) = (start.elapsed().as_secs_f64(), decoder.options());
+        if self.plan {
+            return say!("{}", decoder.plan()?.trim_end());
+        }
 
         let default_point = || vec![if channel.is_in_db() { 3.0 } else { built.typical_point(channel) }];
         let points = self.points.map_or_else(default_point, |points| points.0);
