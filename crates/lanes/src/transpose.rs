@@ -76,9 +76,6 @@ const fn side<L: Lanes>() -> usize {
 #[inline(always)]
 fn transpose_tiles<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::Reg]) {
     let (side, blocks, length) = (side::<L>(), L::COUNT / side::<L>(), out.len());
-    if const { L::COUNT <= 16 } {
-        return transpose_in_registers(lanes, llrs, starts, out);
-    }
     for row in 0..side {
         let mut frames = [&llrs[..length]; 4];
         for block in 0..blocks {
@@ -108,36 +105,6 @@ fn transpose_tiles<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mu
         let rows = within_blocks(lanes, rows);
         for row in 0..side {
             out[row] = rows[row];
-        }
-    }
-}
-
-/// The same for tiles that are small enough to need no stores in between.
-#[inline(always)]
-fn transpose_in_registers<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::Reg]) {
-    for (tile, out) in out.chunks_exact_mut(L::COUNT).enumerate() {
-        let (llrs, mut rows) = (&llrs[tile * L::COUNT..], [lanes.zero(); 16]);
-        for row in 0..L::COUNT {
-            rows[row] = load(lanes, &llrs[starts.of(row)..]);
-        }
-        let (side, blocks, mut parts) = (side::<L>(), L::COUNT / side::<L>(), [[lanes.zero(); 16]; 4]);
-        for block in 0..blocks {
-            let mut own = rows;
-            for row in 0..side {
-                own[row] = rows[block * side + row];
-            }
-            parts[block] = within_blocks(lanes, own);
-        }
-        for column in 0..side {
-            let parts = shuffle(
-                [parts[0][column], parts[1][column], parts[2][column], parts[3][column]],
-                blocks,
-                #[inline(always)]
-                |a, b| lanes.zip_blocks(a, b),
-            );
-            for block in 0..blocks {
-                out[block * side + column] = parts[block];
-            }
         }
     }
 }
