@@ -36,8 +36,8 @@ pub unsafe trait Entry {
 macro_rules! here {
     ($(#[$attribute:meta])?) => {{
         struct Here;
-        // SAFETY: these are the features that `dispatch` looks for.
         $(#[$attribute])?
+        // SAFETY: these are the features that `dispatch` looks for.
         unsafe impl $crate::Entry for Here {
             #[cfg(target_arch = "x86_64")]
             #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg")]

@@ -1,7 +1,7 @@
 //! From frames stored one after another to one frame per lane.
 
-// Indices make less work for the optimiser than iterators.
-#![allow(clippy::needless_range_loop)]
+// Indices make less work for the optimiser than iterators, and keep rows in registers.
+#![allow(clippy::needless_range_loop, clippy::manual_memcpy)]
 
 use bytemuck::Zeroable;
 
