@@ -81,46 +81,56 @@ impl Crc {
     pub(crate) fn checker(&self, length: usize) -> Checker {
         let bits = self.bits();
         let taps = set_bits(self.polynomial).filter(|&power| power < bits).map(|power| bits - power).collect();
-        Checker { bits, taps, work: vec![0; length + bits] }
+        Checker { bits, taps, work: vec![0; length] }
     }
 }
 
 /// Divides bit-sliced blocks, message and CRC, by one polynomial.
 pub(crate) struct Checker {
     bits: usize,
-    /// How far back each term of the polynomial reaches.
+    /// How far below the leading term each other term of the polynomial is.
     taps: Vec<usize>,
-    /// `bits` zeros, then the quotient.
+    /// Room for a block.
     work: Vec<u64>,
 }
 
 impl Checker {
-    /// Divides `message`, and gives the words of its CRC to `each` with their numbers.
-    fn remainder(&mut self, message: &[u64], mut each: impl FnMut(usize, u64)) {
-        let (bits, work) = (self.bits, &mut self.work);
-        let feedback = |past: &[u64]| self.taps.iter().fold(0, |sum, tap| sum ^ past[bits - tap]);
-        for (index, word) in message.iter().enumerate() {
-            work[index + bits] = word ^ feedback(&work[index..index + bits]);
-        }
-        work[message.len() + bits..].fill(0);
-        for bit in 0..bits {
-            each(bit, feedback(&work[message.len() + bit..][..bits]));
-        }
+    /// The CRC of `message`.
+    fn remainder(&mut self, message: &[u64]) -> &[u64] {
+        let (front, zeros) = self.work.split_at_mut(message.len());
+        front.copy_from_slice(message);
+        zeros.fill(0);
+        // Over GF(2), g(x^4) is a multiple of g(x), and dividing by it takes four words at a time.
+        let shorter = divide::<4>(&mut self.work, self.bits, &self.taps);
+        divide::<1>(shorter, self.bits, &self.taps)
     }
 
     /// Overwrites the end of `block` with the CRC of the rest.
     pub fn append(&mut self, block: &mut [u64]) {
         let (message, crc) = block.split_at_mut(block.len() - self.bits);
-        self.remainder(message, |bit, word| crc[bit] = word);
+        crc.copy_from_slice(self.remainder(message));
     }
 
     /// The frames of `block` that do not end in the CRC of the rest.
     pub fn failures(&mut self, block: &[u64]) -> u64 {
         let (message, crc) = block.split_at(block.len() - self.bits);
-        let mut failed = 0;
-        self.remainder(message, |bit, word| failed |= crc[bit] ^ word);
-        failed
+        self.remainder(message).iter().zip(crc).fold(0, |failed, (made, given)| failed | (made ^ given))
     }
+}
+
+/// Subtracts multiples of g(x^`STRIDE`) from the front of `words`, and returns the rest. g has the
+/// degree `bits`, and these `taps`.
+fn divide<'a, const STRIDE: usize>(words: &'a mut [u64], bits: usize, taps: &[usize]) -> &'a mut [u64] {
+    let chunks = words.as_chunks_mut::<STRIDE>().0;
+    let steps = chunks.len().saturating_sub(bits);
+    for step in 0..steps {
+        let leading = chunks[step];
+        for tap in taps {
+            let chunk = &mut chunks[step + tap];
+            *chunk = std::array::from_fn(|word| chunk[word] ^ leading[word]);
+        }
+    }
+    &mut words[steps * STRIDE..]
 }
 
 impl std::str::FromStr for Crc {
