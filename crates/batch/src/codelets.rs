@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use convpolar_lanes::{Entry, Isa, Lanes, here};
+use convpolar_lanes::{Across, Entry, Isa, Lanes, here};
 use convpolar_schedule::Tier;
 
 use crate::algebra::{Algebra, Mask, Reg};
@@ -44,6 +44,18 @@ pub(crate) struct Call<'a, L: Lanes> {
     pub tables: &'a mut [L::Reg],
     pub words: &'a [Cell<L::Word>],
     pub rows: &'a [u32],
+    /// A move of a list's paths that the loop is to apply to the children's tables as it reads them,
+    /// and then to take away. See [`moves_children`].
+    pub order: Option<L::Reg>,
+}
+
+/// Whether a codelet can apply an [order](Call::order), which saves storing the moved tables.
+/// `sizes` are the entries that it makes, those of a child, and its selectors.
+///
+/// That takes a second copy of the codelet, so only those have it that read tables which have
+/// waited. With fewer than 64 lanes there are too few registers, and it is slower.
+pub(crate) const fn moves_children(lanes: usize, sizes: [usize; 3]) -> bool {
+    lanes == 64 && matches!(sizes, [16, 16, 3] | [8, 16, 4] | [8, 8, 3])
 }
 
 impl<'a, L: Lanes> Call<'a, L> {
@@ -110,6 +122,36 @@ fn tables_at<'a, R, const ENTRIES: usize>(tables: &'a [R], start: usize, site: &
 /// Stores the table of `E` entries that `each` makes for each node.
 #[inline(always)]
 fn contract<A: Algebra, const B: usize, const C: usize, const S: usize, const E: usize>(
+    algebra: A,
+    entry: impl Entry,
+    call: &mut Call<'_, A::Lanes>,
+    each: impl Fn([&Table<Reg<A>, C>; B], [Mask<A>; S]) -> [Reg<A>; E],
+) {
+    if const { moves_children(A::Lanes::COUNT, [E, C, S]) }
+        && let Some(order) = call.order.take()
+    {
+        let lanes = algebra.lanes();
+        let moving = inlined(
+            #[inline(always)]
+            |stale: [&Table<Reg<A>, C>; B], masks| {
+                let (mut moved, mut children) = ([[lanes.zero(); C]; B], stale);
+                let moved = Cell::from_mut(moved.as_flattened_mut()).as_slice_of_cells().as_chunks::<C>().0;
+                unrolled!(for child in 0..B {
+                    unrolled!(for entry in 0..C {
+                        moved[child][entry].set(lanes.permute(&[stale[child][entry].get()], order, A::Lanes::COUNT));
+                    });
+                    children[child] = &moved[child];
+                });
+                each(children, masks)
+            },
+        );
+        return contract_loop(algebra, entry, call, moving);
+    }
+    contract_loop(algebra, entry, call, each)
+}
+
+#[inline(always)]
+fn contract_loop<A: Algebra, const B: usize, const C: usize, const S: usize, const E: usize>(
     algebra: A,
     entry: impl Entry,
     call: &mut Call<'_, A::Lanes>,

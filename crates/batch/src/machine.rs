@@ -26,6 +26,8 @@ pub(crate) struct Hook<'a, L: Lanes> {
     pub listing: &'a Listing,
     pub tables: &'a mut [L::Reg],
     pub words: &'a [Cell<L::Word>],
+    /// See [`Call::order`].
+    pub order: &'a mut Option<L::Reg>,
     /// The first register of the action's tables, and the first word of the row that it reads or writes.
     pub first: usize,
     pub row: usize,
@@ -76,7 +78,7 @@ impl<A: Algebra> Machine<A> {
             move || {
                 let mut unsure = 0;
                 let listing = &program.listing;
-                let mut call = Call { site: &Site::default(), tables, words, rows: &listing.rows };
+                let mut call = Call { site: &Site::default(), tables, words, rows: &listing.rows, order: None };
                 let mut ahead = prefetch::Shares::of(ahead);
                 for instruction in &program.instructions {
                     match *instruction {
@@ -101,7 +103,16 @@ impl<A: Algebra> Machine<A> {
                         Instruction::Bookkeeping(bookkeeping) => unsure |= algebra.keep_books(bookkeeping, call.tables),
                         Instruction::Hook { action, tables: first, nodes, row } => {
                             let (first, row, nodes) = (first as usize, row as usize, nodes as usize);
-                            hook(Hook { action, listing, tables: call.tables, words, first, row, nodes });
+                            hook(Hook {
+                                action,
+                                listing,
+                                tables: call.tables,
+                                words,
+                                order: &mut call.order,
+                                first,
+                                row,
+                                nodes,
+                            });
                         }
                     }
                 }

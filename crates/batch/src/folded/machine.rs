@@ -82,7 +82,8 @@ impl<L: Across> Machine<L> {
         let (program, list) = (&*self.program, &mut self.list);
         let (l, listing) = (program.lanes, &program.listing);
         let words = Cell::from_mut(cast_slice_mut::<_, L::Word>(&mut self.words)).as_slice_of_cells();
-        let mut call = Call { site: &Site::default(), tables: self.tables.registers(), words, rows: &listing.rows };
+        let mut call =
+            Call { site: &Site::default(), tables: self.tables.registers(), words, rows: &listing.rows, order: None };
         let mut later_sums = &listing.sums[..];
         list.restart();
         for step in &program.steps {

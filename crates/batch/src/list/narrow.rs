@@ -83,7 +83,7 @@ impl<L: Across> History<L> {
     }
 
     #[inline(always)]
-    fn serve(&mut self, Hook { action, listing, tables, words, first, row, nodes }: Hook<'_, L>) {
+    fn serve(&mut self, Hook { action, listing, tables, words, order, first, row, nodes }: Hook<'_, L>) {
         let (l, span) = (self.lanes, self.span);
         match action {
             Action::Penalise => {
@@ -102,6 +102,7 @@ impl<L: Across> History<L> {
                 words[row].set(bits);
                 self.bits.push(bits);
             }
+            Action::AlignTables { tracker, .. } if nodes == 0 => *order = Some(self.orders[usize::from(tracker)]),
             Action::AlignTables { tracker, entries } if self.has_moved(tracker) => {
                 let count = nodes * if listing.holds_llrs { 1 } else { entries.into() };
                 permute_all(l, &mut tables[first..][..count], self.orders[usize::from(tracker)], span);

@@ -15,12 +15,13 @@ const NEAR_ROWS: usize = 4;
 const NEAR_TABLES: usize = 2;
 
 /// The listing with the code that `runners` choose, where a batch is `parts` registers of
-/// `register_bytes`.
+/// `register_bytes`, each with this many `lanes`.
 pub(super) fn lower(
     plan: &Plan,
     arithmetic: Arithmetic,
     runners: &mut Runners,
     register_bytes: usize,
+    lanes: usize,
     parts: usize,
 ) -> Listing {
     let holds_llrs = runners.holds_llrs;
@@ -37,7 +38,8 @@ pub(super) fn lower(
     };
     let placement = Placement::new(plan, &entries, register_bytes, parts);
     let is_narrow = parts == 1 && arithmetic.is_max_log();
-    let mut lowering = Lowering { plan, listing, placement, cold_tiles: ColdTiles::default(), runners, is_narrow };
+    let mut lowering =
+        Lowering { plan, listing, placement, cold_tiles: ColdTiles::default(), runners, lanes, is_narrow };
     lowering.push_all();
     let mut listing = Listing { registers: lowering.placement.size, ..lowering.listing };
     if arithmetic == Arithmetic::Likelihood {
@@ -54,6 +56,7 @@ pub(super) struct Lowering<'a> {
     pub placement: Placement,
     pub cold_tiles: ColdTiles,
     runners: &'a mut Runners,
+    lanes: usize,
     /// Whether a list would be a narrow one.
     is_narrow: bool,
 }
@@ -123,7 +126,8 @@ impl Lowering<'_> {
         let (rows, normalise) =
             (listing.rows.len() as u32, matches!(op.action, Action::Contract { normalise: true, .. }));
         listing.rows.extend(self.plan.rows(op).iter().map(|row| row * listing.parts as u32));
-        Loop { runner, level, rows, sizes, decides, normalise, is_last_read, align: None }
+        let aligns_itself = self.is_narrow && is_last_read && self.runners.moves_children(self.plan, op, self.lanes);
+        Loop { runner, level, rows, sizes, decides, normalise, is_last_read, align: None, aligns_itself }
     }
 
     fn sum(&self, op: &Op) -> Sum {

@@ -2,10 +2,9 @@
 //! which every table has its address, and every contraction the code that computes it.
 //!
 //! [`lower`] turns the plan's loops into instructions. On the way, [`runners`] chooses their code,
-//! [`tiling`] cuts the long loops into tiles and [`placement`] finds room for their tables. [`sums`] pairs the
-//! sums of rows. Last,
-//! [`prefetch`] spreads requests for the next batch among them. All that is plain data, a
-//! [`Listing`], and is compiled once.
+//! [`tiling`] cuts the long loops into tiles and [`placement`] finds room for their tables. [`sums`]
+//! pairs the sums of rows. Last, [`prefetch`] spreads requests for the next batch among them. All
+//! that is plain data, a [`Listing`], and is compiled once.
 
 mod lower;
 mod placement;
@@ -51,6 +50,7 @@ pub(crate) enum Instruction<C = usize> {
     /// Asks for the next share of the LLRs that follow this batch.
     Prefetch,
     /// Hands over to a list or the genie. `row` is the row that it reads or writes, if any.
+    /// Aligning no `nodes` of tables leaves that to the next loop; see [`Call::order`](codelets::Call::order).
     Hook { action: Action, tables: u32, nodes: u32, row: u32 },
 }
 
@@ -115,7 +115,7 @@ impl<A: Algebra> Program<A> {
     pub fn new(algebra: A, plan: &Plan, sent: usize, list: usize) -> Self {
         let parts = list.next_power_of_two().div_ceil(A::Lanes::COUNT);
         let mut runners = Runners::new(plan, A::ARITHMETIC, A::Lanes::UNROLLS_ALL);
-        let mut listing = lower::lower(plan, A::ARITHMETIC, &mut runners, size_of::<Reg<A>>(), parts);
+        let mut listing = lower::lower(plan, A::ARITHMETIC, &mut runners, size_of::<Reg<A>>(), A::Lanes::COUNT, parts);
         let link = |instruction: Instruction| instruction.link(codelets::numbered::<A>);
         let instructions = std::mem::take(&mut listing.instructions).into_iter().map(link).collect();
         Self { algebra, instructions, routines: runners.routines(plan), listing, sent, list }

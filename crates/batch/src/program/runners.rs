@@ -3,7 +3,7 @@
 use convpolar_schedule::{Action, Arithmetic, Form, Op, Plan};
 
 use crate::indexed::Routine;
-use crate::schedules;
+use crate::{codelets, schedules};
 
 /// The code that computes a contraction: a codelet or a routine, by its number.
 #[derive(Clone, Copy)]
@@ -51,6 +51,14 @@ impl Runners {
             }
         });
         (runner, sizes)
+    }
+
+    /// Whether the code for `op` on this many `lanes` can move its children's tables as it reads them.
+    pub fn moves_children(&mut self, plan: &Plan, op: &Op, lanes: usize) -> bool {
+        let Some((number, false)) = contraction_of(op) else { return false };
+        let (runner, [entries, child_entries]) = self.choose(plan, op);
+        let sizes = [entries, child_entries, plan.cones[number].1.selectors.len()];
+        matches!(runner, Runner::Unrolled(_)) && codelets::moves_children(lanes, sizes)
     }
 
     /// The routines that were chosen, by their numbers.

@@ -29,6 +29,8 @@ pub(super) struct Loop {
     pub is_last_read: bool,
     /// What brings the children's tables into the present order of a list's paths, if anything must.
     pub align: Option<Action>,
+    /// Whether its codelet does that while it reads them.
+    pub aligns_itself: bool,
 }
 
 impl Lowering<'_> {
@@ -47,7 +49,7 @@ impl Lowering<'_> {
     /// Appends the last of `loops` for `count` nodes from `first` on, after their descendants.
     fn push_tile(&mut self, loops: &[Loop], first: usize, count: usize) {
         let Some((own, lower)) = loops.split_last() else { return };
-        let Loop { runner, level, rows, sizes, decides, normalise, is_last_read, align } = *own;
+        let Loop { runner, level, rows, sizes, decides, normalise, is_last_read, align, aligns_itself } = *own;
         let nodes = self.nodes(level);
         let first_children = (first..self.nodes(level + 1)).step_by(nodes);
         first_children.clone().for_each(|child| self.push_tile(lower, child, count));
@@ -64,7 +66,9 @@ impl Lowering<'_> {
         for &place in children.iter().take(if is_tile { first_children.clone().count() } else { 0 }) {
             self.cold_tiles.read(place, &mut self.listing.instructions);
         }
-        if let Some(action) = align {
+        if let Some(action) = align.filter(|_| aligns_itself) {
+            self.listing.instructions.push(Instruction::Hook { action, tables: 0, nodes: 0, row: 0 });
+        } else if let Some(action) = align {
             let places = &children[..first_children.clone().count()];
             let is_joined = places.windows(2).all(|two| two[0] + (count * sizes[1]) as u32 == two[1]);
             let (places, nodes) = if is_joined { (&places[..1], count * places.len()) } else { (places, count) };
