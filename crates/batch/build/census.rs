@@ -109,6 +109,8 @@ fn typical_frozen_set(shape: &Shape, eighths: usize, is_shifted: bool) -> Vec<bo
     let mut order: Vec<usize> = (0..shape.inputs()).collect();
     order.sort_by_key(|&input| std::cmp::Reverse(weight(input)));
     let mut frozen = vec![true; order.len()];
-    order[..(order.len() * eighths).div_ceil(8)].iter().for_each(|&input| frozen[input] = false);
+    // At full rate a shift would change nothing, so that sample freezes a few inputs instead.
+    let spared = if is_shifted && eighths == 8 { order.len() / 40 } else { 0 };
+    order[..(order.len() * eighths).div_ceil(8) - spared].iter().for_each(|&input| frozen[input] = false);
     frozen
 }

@@ -40,8 +40,9 @@ fn random_case(random: &mut Random) -> Option<Case> {
     let inputs = shape.inputs();
     let sent = if shape.is_triangular() && random.random_bool(0.2) { random.random_range(1..=inputs) } else { inputs };
     let (mut frozen, longest) = (Vec::new(), 1 << random.random_range(0..9));
+    let share = pick(random, &[0.5, 0.5, 0.5, 0.5, 0.03]);
     while frozen.len() < sent {
-        frozen.extend(vec![random.random_bool(0.5); random.random_range(1..=longest)]);
+        frozen.extend(vec![random.random_bool(share); random.random_range(1..=longest)]);
     }
     frozen.truncate(sent);
     frozen.resize(inputs, true);

@@ -54,7 +54,9 @@ impl ColdTiles {
 /// Puts an [`Instruction::Prefetch`] for each share among `instructions`, unless they are very few.
 pub(super) fn insert(instructions: &mut Vec<Instruction>) {
     let (count, mut shares) = (instructions.len(), 0);
-    for (done, instruction) in std::mem::take(instructions).into_iter().enumerate() {
+    for (done, instruction) in
+        std::mem::replace(instructions, Vec::with_capacity(count + SHARES)).into_iter().enumerate()
+    {
         while shares * count <= done * SHARES && count >= SHARES {
             instructions.push(Instruction::Prefetch);
             shares += 1;

@@ -57,7 +57,13 @@ pub(super) fn cut(shape: &Shape, steps: &[Step], frozen: &[bool], goal: Goal) ->
         // Before the first fork there is one path, and nothing to compare it with.
         Goal::List => (0..frozen.len()).skip_while(|&input| frozen[input]).map(visit).collect(),
         Goal::Genie => (0..frozen.len()).map(visit).collect(),
-        Goal::Runs => Runs { shape, steps, frozen }.cut(),
+        Goal::Runs => Runs {
+            shape,
+            steps,
+            frozen,
+            is_nearly_uncoded: 16 * frozen.iter().filter(|&&frozen| frozen).count() < frozen.len(),
+        }
+        .cut(),
     }
 }
 
@@ -71,6 +77,8 @@ struct Runs<'a> {
     shape: &'a Shape,
     steps: &'a [Step],
     frozen: &'a [bool],
+    /// Whether so few inputs are frozen that the last run gains from a trace that reaches the channel.
+    is_nearly_uncoded: bool,
 }
 
 /// For a position in a run: the least cost of finishing, and the levels to trace next.
@@ -139,8 +147,9 @@ impl Runs<'_> {
         if let Some(&choice) = choices.get(&input) {
             return choice;
         }
-        // The last level has too many children to trace through.
-        let most = (self.steps.len() - 1).max(1);
+        // What a trace fixes at the channel is never forgotten again, so only the last can go there.
+        let may_reach_channel = self.is_nearly_uncoded && end == self.frozen.len();
+        let most = (self.steps.len() - usize::from(!may_reach_channel)).max(1);
         let deepest = (1..most).find(|&levels| self.covered(input, levels) >= end).unwrap_or(most);
         let mut best = (usize::MAX, 0);
         for levels in deepest.saturating_sub(2).max(1)..=deepest {
