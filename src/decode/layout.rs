@@ -14,6 +14,9 @@ use convpolar_single::{llrs, tables};
 use super::single::{self, MakeSinglePass};
 use crate::Code;
 
+/// The bytes of LLRs from which a batch, with the caller's copy of them, outgrows an L3 of 32 MiB.
+const OUT_OF_CACHE: usize = 16 << 20;
+
 /// The frames of a group that go singly.
 #[derive(Clone, Copy)]
 pub(super) struct Share {
@@ -105,10 +108,9 @@ impl Choice<'_> {
 
     /// Whether a batch of the plain code is so far out of the cache that even a full one is slower.
     fn outgrows_cache(&self, layout: Layout) -> bool {
-        let Target { set, arithmetic, list, .. } = self.target;
-        let channel_bytes = self.plan.shape.inputs() * set.register_size();
-        let least = if arithmetic == Arithmetic::MaxLogI8 { 4 << 20 } else { 1 << 20 };
-        matches!(layout, Layout::Llrs) && self.plan.shape.breadth() == 2 && list == 1 && channel_bytes >= least
+        let channel_bytes = self.plan.shape.inputs() * self.target.set.register_size();
+        let is_plain = matches!(layout, Layout::Llrs) && self.plan.shape.breadth() == 2;
+        is_plain && self.target.list == 1 && channel_bytes >= OUT_OF_CACHE
     }
 
     /// A batch of `n` frames takes about as long as `gain * sqrt(n)` single frames. These are on the

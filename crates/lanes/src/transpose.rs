@@ -54,11 +54,11 @@ fn transpose<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::
     let is_worth_it = length.is_multiple_of(L::COUNT) && length >= 4 * L::COUNT;
     let skew =
         if is_worth_it { llrs.as_ptr().addr().wrapping_neg() % size_of::<L::Reg>() / size_of::<L::Llr>() } else { 0 };
-    let mut done = 0;
+    let (stripe, mut done) = (if length * size_of::<L::Llr>() < LONG_FRAME { STRIPE } else { LONG_STRIPE }, 0);
     while done < length {
         // The last tile overlaps its neighbour so as not to read past the end.
         let first = done.min(length - L::COUNT);
-        let tiles = if done < skew { 1 } else { ((length - first) / L::COUNT).min(STRIPE) };
+        let tiles = if done < skew { 1 } else { ((length - first) / L::COUNT).min(stripe) };
         transpose_tiles(lanes, &llrs[first..], starts, &mut out[first..][..tiles * L::COUNT]);
         done = if done < skew { skew } else { first + tiles * L::COUNT };
     }
@@ -66,6 +66,9 @@ fn transpose<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::
 
 /// The tiles that are transposed together. They stay in L1, and each frame is read a few lines at a time.
 const STRIPE: usize = 4;
+/// Frames of this many bytes come from L3, which delivers longer pieces faster.
+const LONG_FRAME: usize = 1 << 16;
+const LONG_STRIPE: usize = 16;
 
 /// The LLRs in a block of 16 bytes.
 const fn side<L: Lanes>() -> usize {
