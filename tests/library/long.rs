@@ -10,7 +10,8 @@ fn a_long_code_decodes_alike_in_batches_lanes_and_alone() {
         (2, 65536, Precision::I8, Backend::Auto),
         (2, 65536 - 77, Precision::I16, Backend::Portable),
         (2, 65536 - 5, Precision::F32, Backend::Auto),
-        (1, 131_072, Precision::I8, Backend::Auto),
+        (1, 65536 + 99, Precision::I8, Backend::Auto),
+        (1, 262_144, Precision::I8, Backend::Auto),
     ] {
         // Only the last sixteenth has information inputs, which keeps the test quick.
         let is_frozen = |&input: &usize| input < length * 15 / 16 || (input * input / 4099).count_ones() % 11 == 0;
