@@ -81,7 +81,7 @@ fn designed_codes_of_some_length_pass_on_noisy_frames() {
 /// Their traces reach the channel, which those of other codes do not.
 #[test]
 fn codes_with_hardly_a_frozen_input_pass() {
-    for (breadth, depth) in twelve().into_iter().filter(|&(_, depth)| depth > 1) {
+    for (breadth, depth) in twelve().filter(|&(_, depth)| depth > 1) {
         let length = if breadth == 3 { 81 } else { 64 };
         for frozen in [&[][..], &[0], &[0, 1, 17]] {
             let code = Code::new(Circuit::new(breadth, depth, length).unwrap(), frozen).unwrap();
