@@ -1,5 +1,5 @@
 //! Instruction counts of the hot paths, against committed limits. Valgrind has no AVX-512, so
-//! these measure AVX2. The limits are about 10% above the counts with Rust 1.95.
+//! these measure AVX2. The limits are about 5% above the counts with Rust 1.95.
 
 #![allow(missing_docs)]
 
@@ -30,15 +30,15 @@ fn check(workload: Workload) {
 }
 
 #[library_benchmark(teardown = check)]
-#[bench::cp21(args = (workload(2, 1, in_i8())), config = at_most(272_000))]
-#[bench::cp22(args = (workload(2, 2, in_i8())), config = at_most(1_160_000))]
-#[bench::cp23(args = (workload(2, 3, in_i8())), config = at_most(5_510_000))]
+#[bench::cp21(args = (workload(2, 1, in_i8())), config = at_most(248_000))]
+#[bench::cp22(args = (workload(2, 2, in_i8())), config = at_most(1_045_000))]
+#[bench::cp23(args = (workload(2, 3, in_i8())), config = at_most(5_220_000))]
 #[bench::cp33(args = (workload(3, 3, in_i8())), config = at_most(6_170_000))]
-#[bench::cp42(args = (workload(4, 2, in_i8())), config = at_most(1_370_000))]
-#[bench::cp22_f32(args = (workload(2, 2, in_i8().precision(Precision::F32))), config = at_most(4_470_000))]
-#[bench::cp22_exact(args = (workload(2, 2, in_i8().precision(Precision::F32).metric(Metric::Exact))), config = at_most(8_150_000))]
-#[bench::cp21_list8(args = (workload(2, 1, in_i8().list(8))), config = at_most(7_750_000))]
-#[bench::cp22_list8(args = (workload(2, 2, in_i8().list(8))), config = at_most(22_200_000))]
+#[bench::cp42(args = (workload(4, 2, in_i8())), config = at_most(1_275_000))]
+#[bench::cp22_f32(args = (workload(2, 2, in_i8().precision(Precision::F32))), config = at_most(4_080_000))]
+#[bench::cp22_exact(args = (workload(2, 2, in_i8().precision(Precision::F32).metric(Metric::Exact))), config = at_most(7_570_000))]
+#[bench::cp21_list8(args = (workload(2, 1, in_i8().list(8))), config = at_most(7_400_000))]
+#[bench::cp22_list8(args = (workload(2, 2, in_i8().list(8))), config = at_most(13_700_000))]
 fn decode(mut workload: Workload) -> Workload {
     workload.run();
     workload
@@ -49,7 +49,7 @@ fn check_report(report: Report) {
 }
 
 #[library_benchmark(teardown = check_report)]
-#[bench::cp21(args = (Decoder::new(&code(2, 1), in_i8()).unwrap()), config = at_most(9_820_000))]
+#[bench::cp21(args = (Decoder::new(&code(2, 1), in_i8()).unwrap()), config = at_most(9_290_000))]
 fn chain(decoder: Decoder) -> Report {
     Simulation::new(&decoder, Channel::Awgn, &[3.0]).max_frames(640).run().unwrap()
 }
