@@ -198,11 +198,13 @@ def main() -> None:
     parser.add_argument("--convpolar", type=Path, default=Path(__file__).parents[1] / "target/release/convpolar")
     parser.add_argument("--only", choices=sorted(keys | versions.KEYS), action="append")
     parser.add_argument("--rounds", type=int, default=7)
-    parser.add_argument("--seconds", type=int, help="of each run of the other [default: 1, or 0.15 for convpolar]")
+    parser.add_argument("--seconds", type=float, help="of each run of the other [default: 1, or 0.15 for convpolar]")
     parser.add_argument("--plot", type=Path, help="also draw the ratios against AFF3CT, as SVG")
     options = parser.parse_args()
-    if options.rounds < 1 or (options.seconds is not None and options.seconds < 1):
-        parser.error("--rounds and --seconds must be at least 1")
+    if options.rounds < 1 or (options.seconds is not None and not 0 < options.seconds < 1e6):
+        parser.error("--rounds and --seconds must be above 0")
+    if not output_of(options.convpolar, "--version").startswith("convpolar "):
+        parser.error(f"{options.convpolar} is not convpolar")
     is_older = output_of(options.other, "--version").startswith("convpolar ")
     if unknown := set(options.only or []) - (versions.KEYS if is_older else keys):
         parser.error(f"there are no rows for {', '.join(sorted(unknown))} against {options.other}")
@@ -211,7 +213,8 @@ def main() -> None:
             parser.error("--plot is for AFF3CT alone")
         with tempfile.TemporaryDirectory() as folder:
             return versions.compare(options, Path(folder))
-    options.seconds = options.seconds or 1
+    # AFF3CT takes only whole seconds.
+    options.seconds = math.ceil(options.seconds or 1)
     output_of(options.other, f"{PEER_CHAIN} -N 64 -K 32 -m 0 -M 0 --sim-max-fra 1")
 
     chosen = [contest for contest in contests() if contest.key in (options.only or [contest.key])]

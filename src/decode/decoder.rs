@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use convpolar_lanes::{GROUP, Llrs};
 
-use super::DecoderOptions;
 use super::pool::Pool;
 use super::range::{self, Range};
 use super::request::{Output, Request};
-use crate::error::{exact_frames, whole_frames};
-use crate::{Code, Llr, Metric, Result, Warning};
+use super::{DecoderOptions, plans};
+use crate::error::{ensure, exact_frames, whole_frames};
+use crate::{Backend, Code, Llr, Metric, Result, Warning};
 
 /// A planned decoder for one code.
 ///
@@ -73,8 +73,10 @@ impl Decoder {
     /// The plan for its longest list, as text. It serves the command line, and is no stable API.
     #[doc(hidden)]
     pub fn plan(&self) -> Result<String> {
-        let goal = super::plans::goal(&self.options, self.options.list);
-        Ok(super::plans::plan(self.code.circuit(), self.code.is_frozen(), goal)?.to_string())
+        ensure!(self.options.backend != Backend::Reference, Unsupported, "the reference back end has no plan");
+        let goal = plans::goal(&self.options, self.options.list);
+        let plan = plans::plan(self.code.circuit(), self.code.is_frozen(), goal)?;
+        Ok(plan.text(plans::cost(&plan, &self.options)))
     }
 
     /// An estimate of the bytes of scratch memory that each decoding thread uses.

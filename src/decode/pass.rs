@@ -7,14 +7,14 @@ use std::sync::Arc;
 
 use convpolar_batch::{AnyMachine, Group, Target, Verdict};
 use convpolar_lanes::{Element, Llrs};
-use convpolar_schedule::{Arithmetic, Contraction, Plan};
+use convpolar_schedule::{Arithmetic, Plan};
 
 use super::budget::Budget;
 use super::layout::{Share, SingleLayout};
 use super::single::SinglePass;
 use super::{DecoderOptions, headroom, plans};
 use crate::code::{Code, Encoder};
-use crate::{Backend, Metric, Precision, Reference, Result};
+use crate::{Backend, Reference, Result};
 
 pub(super) trait Pass: Send {
     /// Writes the message and CRC of frame `f` into bit `f` of the words of `block`. The LLRs must
@@ -49,12 +49,7 @@ impl Chain {
             let pass = |list| ReferencePass { reference: reference.clone(), length: code.length(), list }.maker();
             return Ok(Self { passes: sizes.into_iter().map(pass).collect(), ..Self::default() });
         }
-        let arithmetic = match (options.metric, options.precision) {
-            (Metric::Exact, _) => Arithmetic::LogSum,
-            (Metric::MaxLog, Precision::F32) => Arithmetic::MaxLogF32,
-            (Metric::MaxLog, Precision::I16) => Arithmetic::MaxLogI16,
-            (Metric::MaxLog, Precision::I8) => Arithmetic::MaxLogI8,
-        };
+        let arithmetic = plans::arithmetic(options);
         let goal = |list: usize| plans::goal(options, list);
         let mut chain = Self::default();
         // Lists of all sizes share one plan.
@@ -67,9 +62,7 @@ impl Chain {
                 list,
             };
             if chain.passes.is_empty() {
-                let holds_llrs = convpolar_batch::holds_llrs(&plan, arithmetic);
-                chain.operations =
-                    plan.operations(if holds_llrs { Contraction::llr_operations } else { Contraction::operations });
+                chain.operations = plan.operations(plans::cost(&plan, options));
             }
             if options.has_quick_pass(code) {
                 chain.push(code, &plan, target(Arithmetic::Likelihood, 1), None);

@@ -1,12 +1,12 @@
 //! The plans of a circuit, and the errors for circuits that are too large to plan.
 
 use convpolar_batch::stored_contraction;
-use convpolar_schedule::{Cone, Goal, Plan, Shape, TooLarge, compile};
+use convpolar_schedule::{Arithmetic, Cone, Contraction, Goal, Plan, Shape, TooLarge, compile};
 
 use super::{DecoderOptions, headroom};
 use crate::code::{Boundary, Circuit};
 use crate::limits::{MAX_TERMS, MAX_WINDOW};
-use crate::{Error, Metric, Result};
+use crate::{Error, Metric, Precision, Result};
 
 fn shape(circuit: &Circuit) -> Shape {
     let periodic = circuit.boundary() == Boundary::Periodic;
@@ -33,6 +33,25 @@ pub(super) fn goal(options: &DecoderOptions, list: usize) -> Goal {
         1 if options.metric == Metric::MaxLog && options.width == 1 => Goal::Runs,
         1 => Goal::Blocks(options.width),
         _ => Goal::List,
+    }
+}
+
+/// What the last pass computes in.
+pub(super) fn arithmetic(options: &DecoderOptions) -> Arithmetic {
+    match (options.metric, options.precision) {
+        (Metric::Exact, _) => Arithmetic::LogSum,
+        (Metric::MaxLog, Precision::F32) => Arithmetic::MaxLogF32,
+        (Metric::MaxLog, Precision::I16) => Arithmetic::MaxLogI16,
+        (Metric::MaxLog, Precision::I8) => Arithmetic::MaxLogI8,
+    }
+}
+
+/// How to count the operations of a contraction of `plan`.
+pub(super) fn cost(plan: &Plan, options: &DecoderOptions) -> fn(&Contraction) -> usize {
+    if convpolar_batch::holds_llrs(plan, arithmetic(options)) {
+        Contraction::llr_operations
+    } else {
+        Contraction::operations
     }
 }
 

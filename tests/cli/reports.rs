@@ -18,12 +18,16 @@ fn bench_reports_a_rate_and_the_back_end_that_ran() {
 
 #[test]
 fn bench_prints_a_plan_whose_levels_add_up_to_its_operations() {
-    let (folder, flags) = (Folder::new(), "bench -N 64 --method undetected");
+    let (folder, flags) = (Folder::new(), "bench -N 256 --method undetected");
+    for depth in [1, 2] {
+        let plan = folder.run(&format!("{flags} -d {depth} --plan"));
+        let levels = plan.lines().skip(1).take_while(|line| !line.is_empty());
+        let operations: u64 = levels.map(|line| line.rsplit(' ').next().unwrap().parse::<u64>().unwrap()).sum();
+        folder.run(&format!("{flags} -d {depth} --seconds 0 --json b.json"));
+        assert_eq!(folder.json("b.json")["operations"], operations);
+    }
+    folder.fails(&format!("{flags} --plan --backend reference"), &["no plan"]);
     let plan = folder.run(&format!("{flags} --plan"));
-    let levels = plan.lines().skip(1).take_while(|line| !line.is_empty());
-    let operations: u64 = levels.map(|line| line.rsplit(' ').next().unwrap().parse::<u64>().unwrap()).sum();
-    folder.run(&format!("{flags} --seconds 0 --json b.json"));
-    assert_eq!(folder.json("b.json")["operations"], operations);
     assert!(plan.contains("merge 8 of 2") && plan.contains("level 0: decide by"), "{plan}");
     assert!(folder.run(&format!("{flags} --plan --list 4")).contains("level 0: fork"));
 }

@@ -179,14 +179,18 @@ impl Plan {
     /// Vector operations in the contractions for one frame, at the given cost for one node.
     pub fn operations(&self, cost: impl Fn(&Contraction) -> usize) -> u64 {
         let costs: Vec<usize> = self.cones.iter().map(|(_, contraction)| cost(contraction)).collect();
-        let cost_of = |op: &Op| match op.action {
+        self.ops.iter().map(|op| self.operations_of(op, &costs)).sum()
+    }
+
+    /// Those of one loop, where each contraction has its cost in `costs`.
+    fn operations_of(&self, op: &Op, costs: &[usize]) -> u64 {
+        match op.action {
             Action::Contract { cone, .. } | Action::Decide { cone } => {
                 costs[cone as usize] as u64 * self.shape.nodes(op.level()) as u64
             }
             Action::Subtree { frozen } => subtree_operations(frozen, 1 << SUBTREE_LEVELS),
             _ => 0,
-        };
-        self.ops.iter().map(cost_of).sum()
+        }
     }
 }
 

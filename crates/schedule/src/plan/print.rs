@@ -23,31 +23,42 @@ impl Display for Contraction {
     }
 }
 
-impl Display for Plan {
+impl Plan {
+    /// The plan as text, where a contraction takes `cost` operations for one node.
+    pub fn text(&self, cost: fn(&Contraction) -> usize) -> String {
+        Printed { plan: self, cost }.to_string()
+    }
+}
+
+struct Printed<'a> {
+    plan: &'a Plan,
+    cost: fn(&Contraction) -> usize,
+}
+
+impl Display for Printed<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
-        self.write_levels(out)?;
-        self.write_contractions(out)?;
+        self.plan.write_levels(self.cost, out)?;
+        self.plan.write_contractions(self.cost, out)?;
         writeln!(out, "\nloops, with the first word of each row that they read and write")?;
-        self.ops.iter().try_for_each(|op| self.write_loop(op, out))
+        self.plan.ops.iter().try_for_each(|op| self.plan.write_loop(op, out))
     }
 }
 
 impl Plan {
-    fn write_levels(&self, out: &mut Formatter<'_>) -> Result {
+    fn write_levels(&self, cost: fn(&Contraction) -> usize, out: &mut Formatter<'_>) -> Result {
         writeln!(out, "level    nodes  entries   tables  decisions     sums   others  operations")?;
         // For each level, the loops of each of those kinds, and their operations.
+        let costs: Vec<usize> = self.cones.iter().map(|(_, contraction)| cost(contraction)).collect();
         let mut totals = vec![[0; 5]; self.shape.levels() + 1];
         for op in &self.ops {
-            let (kind, cone) = match op.action {
-                Action::Contract { cone, .. } => (0, Some(cone)),
-                Action::Decide { cone } => (1, Some(cone)),
-                Action::Xor => (2, None),
-                _ => (3, None),
+            let kind = match op.action {
+                Action::Contract { .. } => 0,
+                Action::Decide { .. } => 1,
+                Action::Xor => 2,
+                _ => 3,
             };
             totals[op.level()][kind] += 1;
-            if let Some(cone) = cone {
-                totals[op.level()][4] += self.cones[cone as usize].1.operations() * self.shape.nodes(op.level());
-            }
+            totals[op.level()][4] += self.operations_of(op, &costs);
         }
         for (level, (entries, totals)) in self.table_entries.iter().zip(totals).enumerate() {
             let (nodes, [tables, decisions, sums, others, operations]) = (self.shape.nodes(level), totals);
@@ -59,7 +70,7 @@ impl Plan {
         Ok(())
     }
 
-    fn write_contractions(&self, out: &mut Formatter<'_>) -> Result {
+    fn write_contractions(&self, cost: fn(&Contraction) -> usize, out: &mut Formatter<'_>) -> Result {
         let mut uses = vec![(0, 0); self.cones.len()];
         for op in &self.ops {
             if let Action::Contract { cone, .. } | Action::Decide { cone } = op.action {
@@ -69,7 +80,7 @@ impl Plan {
         }
         writeln!(out, "\ncontraction    loops    nodes  operations  stages")?;
         for (number, ((_, contraction), (loops, nodes))) in self.cones.iter().zip(uses).enumerate() {
-            writeln!(out, "{number:11} {loops:8} {nodes:8} {:11}  {contraction}", contraction.operations())?;
+            writeln!(out, "{number:11} {loops:8} {nodes:8} {:11}  {contraction}", cost(contraction))?;
         }
         Ok(())
     }
