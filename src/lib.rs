@@ -23,6 +23,7 @@
 //! | describe or analyse a circuit | [`Circuit`] |
 //! | choose a frozen set | [`Design`] |
 //! | encode, or read and write a code file | [`Code`] |
+//! | use a code of 5G NR, or a PAC code | [`Code::nr`], [`Code::with_convolution`] |
 //! | decode | [`Decoder`], with [`DecoderOptions`] |
 //! | check a decoder | [`Reference`] |
 //! | measure error rates | [`Simulation`], or [`Source`] for its frames alone |
@@ -36,17 +37,19 @@ mod error;
 pub mod limits;
 mod metric;
 mod names;
+mod nr;
 mod reference;
 mod simulate;
 mod warning;
 
 pub use backend::{Backend, Precision};
 pub use channel::{Channel, Source};
-pub use code::{Boundary, Circuit, Code, Crc, Kernel};
+pub use code::{Boundary, Circuit, Code, Convolution, Crc, Kernel};
 pub use construct::{Design, Method, Undetected};
 pub use decode::{Decoder, DecoderOptions, Llr};
 pub use error::{Error, Result};
 pub use metric::Metric;
+pub use nr::Nr;
 pub use reference::Reference;
 pub use simulate::{Point, Report, Simulation, Stop};
 pub use warning::Warning;

@@ -12,6 +12,10 @@ pub const MAX_BREADTH: usize = 4;
 pub const MAX_DEPTH: usize = 4;
 /// The longest list.
 pub const MAX_LIST: usize = 64;
+/// The most parity inputs that a code lists.
+pub const MAX_PARITY_INPUTS: usize = 4096;
+/// The most terms in all their sums, or in those that a convolution makes.
+pub const MAX_PARITY_TERMS: usize = 1 << 23;
 /// The most inputs that are decided together.
 pub const MAX_WIDTH: usize = 8;
 /// The most inputs in the window of one table. The paper's kernels need 10 at most.

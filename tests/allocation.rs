@@ -5,7 +5,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use convpolar::{Boundary, Circuit, Code, Decoder, DecoderOptions, Design, Error, Metric, Precision};
+use convpolar::{Boundary, Circuit, Code, Decoder, DecoderOptions, Design, Error, Metric, Nr, Precision};
 
 struct Counting;
 
@@ -82,6 +82,24 @@ fn decoding_allocates_nothing() {
 }
 
 #[test]
+fn codes_of_5g_and_pac_codes_allocate_nothing_either() {
+    let pac = Code::new(Circuit::new(2, 2, 64).unwrap(), &[0, 1, 2, 4, 8, 16])
+        .unwrap()
+        .with_convolution("133".parse().unwrap());
+    for code in
+        [Code::nr(Nr::Uci, 12, 300), Code::nr(Nr::Uci, 401, 1201), Code::nr(Nr::Dci, 40, 108), pac].map(Result::unwrap)
+    {
+        let decoder = Decoder::new(&code, DecoderOptions::new().threads(1).precision(Precision::I8).list(8)).unwrap();
+        let llrs: Vec<f32> = (0..65 * code.length()).map(|at| (at * 7919 % 21) as f32 - 10.0).collect();
+        let (mut messages, mut sent) = (vec![0; 65 * code.dimension()], vec![0; code.length()]);
+        let (result, bytes, _) = counted(|| {
+            decoder.decode(&llrs, &mut messages).and_then(|()| code.encode(&messages[..code.dimension()], &mut sent))
+        });
+        assert_eq!((result, bytes), (Ok(()), 0), "{code}");
+    }
+}
+
+#[test]
 fn decoding_lanes_without_flags_allocates_nothing() {
     let decoder = Decoder::new(&code(2, 2, 64), DecoderOptions::new().threads(1)).unwrap();
     let llrs: Vec<f32> = (0..3 * 64 * 64).map(|at| (at * 7919 % 201) as f32 - 100.0).collect();
@@ -120,6 +138,10 @@ fn a_lack_of_memory_while_planning_is_an_error() {
         let code = Code::new(circuit.clone(), &every_other).unwrap().with_crc("crc11".parse().unwrap()).unwrap();
         for options in [float, float.metric(Metric::Exact), float.precision(Precision::I8).list(8).adaptive(true)] {
             succeeds_or_lacks_memory(|| Decoder::new(&code, options));
+        }
+        let pac = code.with_convolution("133".parse().unwrap()).unwrap();
+        for options in [float, float.precision(Precision::I8).list(8)].into_iter().filter(|_| circuit.depth() <= 2) {
+            succeeds_or_lacks_memory(|| Decoder::new(&pac, options));
         }
         succeeds_or_lacks_memory(|| Design::new(circuit.clone(), 100).frames(1).threads(1).build());
     }

@@ -2,7 +2,7 @@
 //! by them goes on: zeros would give codes without frozen inputs and LLRs that all tie, which hide faults.
 
 use arbitrary::Unstructured;
-use convpolar::{Boundary, Circuit, Code, Crc, Decoder, DecoderOptions, Error, Metric, Precision};
+use convpolar::{Boundary, Circuit, Code, Convolution, Crc, Decoder, DecoderOptions, Error, Metric, Nr, Precision};
 
 pub struct Choices<'a> {
     bytes: Unstructured<'a>,
@@ -53,12 +53,38 @@ impl<'a> Choices<'a> {
         if self.one_in(3) {
             code = code.clone().with_crc(Crc::new(2 * self.number(1..=200) as u64 + 1).unwrap()).unwrap_or(code);
         }
-        if self.one_in(3) { code.clone().with_systematic().unwrap_or(code) } else { code }
+        match self.number(0..=5) {
+            0 | 1 => code.clone().with_systematic().unwrap_or(code),
+            2 => code.with_convolution(Convolution::new(self.number(1..=1023) as u64).unwrap()).unwrap(),
+            3 => self.with_parity(code),
+            _ => code,
+        }
     }
 
-    /// Options for successive cancellation.
-    pub fn options(&mut self) -> DecoderOptions {
-        let options = DecoderOptions::new().threads(1).width(if self.one_in(4) { self.number(2..=5) } else { 1 });
+    fn with_parity(&mut self, code: Code) -> Code {
+        let (rarity, mut parity) = (self.number(1..=8), Vec::new());
+        for input in code.frozen().into_iter().filter(|&input| (1..code.length()).contains(&input)) {
+            if self.one_in(rarity) {
+                let terms: std::collections::BTreeSet<_> =
+                    (0..self.number(0..=9)).map(|_| self.number(0..=input - 1)).collect();
+                parity.push(Vec::from_iter([input].into_iter().chain(terms)));
+            }
+        }
+        code.with_parity(&parity).unwrap()
+    }
+
+    /// A code of 5G NR, unless the standard excludes the sizes.
+    pub fn nr_code(&mut self) -> Option<Code> {
+        let (kind, most) = if self.one_in(2) { (Nr::Uci, 1 << self.number(5..=11)) } else { (Nr::Dci, 140) };
+        let (dimension, most_added) = (self.number(1..=most), 1 << self.number(5..=12));
+        let code = Code::nr(kind, dimension, dimension + self.number(0..=most_added)).ok()?;
+        Some(code.clone().with_rnti(self.number(0..=0xFFFF) as u16).unwrap_or(code))
+    }
+
+    /// Options for successive cancellation of `code`.
+    pub fn options(&mut self, code: &Code) -> DecoderOptions {
+        let is_wide = code.parity().is_empty() && code.convolution().is_none() && self.one_in(4);
+        let options = DecoderOptions::new().threads(1).width(if is_wide { self.number(2..=5) } else { 1 });
         match self.number(0..=3) {
             0 => options.precision(Precision::I8),
             1 => options.precision(Precision::I16),

@@ -22,7 +22,8 @@ fn with_scale_1(options: DecoderOptions) -> DecoderOptions {
 /// Every decision of successive cancellation is a maximiser.
 pub fn audit(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let (code, options) = (choices.code(128), with_scale_1(choices.options()));
+    let code = choices.code(128);
+    let options = with_scale_1(choices.options(&code));
     // A frame on its own has another layout.
     let frames = if choices.one_in(2) { 1 } else { choices.number(1..=70) };
     let (index, backends) = (choices.number(0..=frames - 1), Backend::available());
@@ -65,12 +66,13 @@ fn widen(llrs: &[f32]) -> Vec<f64> {
 /// A frame's result is the same on every back end, alone and anywhere in any batch, also in saturation.
 pub fn backends(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let (most, mut options) = (if choices.one_in(8) { 512 } else { 81 }, choices.options());
+    let (most, standard) = (if choices.one_in(8) { 512 } else { 81 }, choices.one_in(6).then(|| choices.nr_code()));
+    let code = standard.flatten().unwrap_or_else(|| choices.code(most));
+    let mut options = choices.options(&code);
     // Without a set scale, each frame's is found.
     if !choices.one_in(3) {
         options = with_scale_1(options);
     }
-    let code = choices.code(most);
     if choices.one_in(2) {
         options = options.width(1).list(choices.number(2..=64)).adaptive(code.crc().is_some() && choices.one_in(2));
     }
@@ -112,7 +114,8 @@ pub fn lists(bytes: &[u8]) {
 /// The encoder equals the circuit gate by gate, and clean codewords decode to their messages.
 pub fn encoder(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let (code, options) = (choices.code(300), choices.options());
+    let code = choices.code(300);
+    let options = choices.options(&code);
     let frames = if choices.one_in(2) { 1 } else { choices.number(1..=130) };
     let (length, dimension) = (code.length(), code.dimension());
     let pattern: Vec<u8> = (0..=dimension).map(|_| choices.number(0..=1) as u8).collect();
@@ -130,11 +133,10 @@ pub fn encoder(bytes: &[u8]) {
     }
     let frozen = code.frozen();
     let information = (0..code.circuit().inputs()).filter(|input| frozen.binary_search(input).is_err());
-    let mut inputs = vec![0; code.circuit().inputs()];
     if code.is_systematic() {
         assert_eq!(information.map(|at| codeword[at]).collect::<Vec<_>>(), block, "{}", code.to_json());
     } else {
-        information.zip(block).for_each(|(at, bit)| inputs[at] = bit);
+        let inputs = definition::precoded(&code, &block);
         assert_eq!(
             definition::gate_by_gate(code.circuit(), &inputs),
             [codeword, &vec![0; inputs.len() - length]].concat()

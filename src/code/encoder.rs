@@ -38,7 +38,11 @@ impl Code {
         for frame in sliced..frames {
             let (message, codeword) =
                 (&messages[frame * dimension..][..dimension], &mut codewords[frame * length..][..length]);
-            if !self.encoder_of_one(true).encode(message, codeword) {
+            let has_only_bits = match &self.framing {
+                Some(framing) => framing.encode_one(message, codeword),
+                None => self.encoder_of_one(true).encode(message, codeword),
+            };
+            if !has_only_bits {
                 return Err(not_a_bit());
             }
         }
@@ -74,6 +78,9 @@ pub(crate) struct Encoder {
     block: Vec<u64>,
     checker: Option<Checker>,
     solver: Option<Solver>,
+    /// For a code with a framing: the wires of all blocks, and what is sent of them.
+    blocks: Vec<u64>,
+    sent: Vec<u64>,
 }
 
 impl Encoder {
@@ -84,41 +91,51 @@ impl Encoder {
             block: vec![0; code.information.len()],
             checker: code.crc.map(|crc| crc.checker(code.information.len())),
             solver: code.systematic.then(|| Solver::new(&code.circuit)),
+            blocks: vec![0; code.framing().map_or(0, |framing| framing.is_known.len() + 1)],
+            sent: vec![0; code.framing().map_or(0, |framing| framing.carried.len())],
         }
     }
 
     /// The N words of the codewords of the K words of `message`.
     pub fn encode(&mut self, code: &Code, message: &[u64]) -> &[u64] {
-        self.block[..message.len()].copy_from_slice(message);
+        let Some(framing) = code.framing() else {
+            self.block[..message.len()].copy_from_slice(message);
+            self.encode_block(code);
+            return &self.wires[..code.circuit.live_wires()];
+        };
+        for number in 0..framing.blocks {
+            framing.split(message, number, &mut self.block[..framing.block.dimension()]);
+            self.encode_block(&framing.block);
+            self.blocks[number * self.wires.len()..][..self.wires.len()].copy_from_slice(&self.wires);
+        }
+        framing.select(&self.blocks, &mut self.sent);
+        &self.sent
+    }
+
+    /// From the message at the start of `block` to the `wires`.
+    fn encode_block(&mut self, code: &Code) {
         if let Some(checker) = &mut self.checker {
             checker.append(&mut self.block);
         }
-        spread(code, &self.block, &mut self.wires);
+        code.precode(&mut self.block, &mut self.wires);
         match &mut self.solver {
             Some(solver) => solver.complete(&code.is_frozen, &mut self.wires),
             None => code.circuit.apply(self.set, &mut self.wires),
         }
-        &self.wires[..code.circuit.live_wires()]
     }
 
     /// Turns the decided information inputs into the message and its CRC, in place. Returns the
     /// frames that fail the CRC.
     pub fn read_message(&mut self, code: &Code, block: &mut [u64]) -> u64 {
         if code.systematic {
-            spread(code, block, &mut self.wires);
+            code.spread(block, &mut self.wires);
             code.circuit.apply(self.set, &mut self.wires);
             for (word, &input) in block.iter_mut().zip(&code.information) {
                 *word = self.wires[input as usize];
             }
         }
+        code.undo_precoder(block, &mut self.wires);
         self.checker.as_mut().map_or(0, |checker| checker.failures(block))
-    }
-}
-
-fn spread(code: &Code, block: &[u64], wires: &mut [u64]) {
-    wires.fill(0);
-    for (&word, &input) in block.iter().zip(&code.information) {
-        wires[input as usize] = word;
     }
 }
 

@@ -6,12 +6,13 @@ use serde_json::Value;
 use super::{Boundary, Circuit, Code, Kernel};
 use crate::error::ensure;
 use crate::limits::MAX_LENGTH;
-use crate::{Error, Result};
+use crate::{Error, Result, nr};
 
-const FORMAT: u64 = 1;
+/// Format 2 adds parity inputs, convolutions and 5G. A code without those is written as format 1.
+const NEWEST: u64 = 2;
 
 /// A misspelt optional field would silently give another code, so unknown fields are refused.
-#[derive(Serialize, Deserialize)]
+#[derive(PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct CodeFile {
     format: u64,
@@ -30,18 +31,30 @@ struct CodeFile {
     systematic: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     design: Option<Value>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    convolution: Option<String>,
+    /// If it is there, the other fields must be those of each block.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    nr: Option<nr::Settings>,
     frozen: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    parity: Vec<Vec<usize>>,
 }
 
 /// Checks the `format` of a file before the rest is read, which a newer format may have changed.
-pub(crate) fn check_format(what: &str, text: &str, known: u64) -> Result<()> {
+pub(crate) fn check_format(what: &str, text: &str, newest: u64) -> Result<()> {
     #[derive(Deserialize)]
     struct Header {
         format: u64,
     }
     ensure!(text.trim_start().starts_with('{'), Format, "not a {what}: expected a JSON object");
     let Header { format } = serde_json::from_str(text).map_err(|e| Error::Format(format!("not a {what}: {e}")))?;
-    ensure!(format == known, Format, "this {what} has format {format}, but this version reads format {known}");
+    check_number(what, format, newest)
+}
+
+fn check_number(what: &str, format: u64, newest: u64) -> Result<()> {
+    let known = if newest == 1 { "format 1".into() } else { format!("formats 1 to {newest}") };
+    ensure!((1..=newest).contains(&format), Format, "this {what} has format {format}, but this version reads {known}");
     Ok(())
 }
 
@@ -69,7 +82,7 @@ fn make_whole(value: &mut Value) -> bool {
 
 impl CodeFile {
     fn parse(text: &str) -> Result<Self> {
-        check_format("code file", text, FORMAT)?;
+        check_format("code file", text, NEWEST)?;
         serde_json::from_str(text).map_err(|e| Error::Format(format!("bad code file: {e}")))
     }
 
@@ -81,7 +94,7 @@ impl CodeFile {
         for (_, value) in fields.iter_mut().filter(|(name, _)| *name != "design") {
             has_changed |= make_whole(value);
         }
-        if fields.get("format").is_some_and(|format| *format == FORMAT) {
+        if fields.get("format").and_then(Value::as_u64).is_some_and(|format| (1..=NEWEST).contains(&format)) {
             for (name, value) in &fields {
                 let is_list_of =
                     |is_item: fn(&Value) -> bool| value.as_array().is_some_and(|all| all.iter().all(is_item));
@@ -91,6 +104,11 @@ impl CodeFile {
                     "frozen" => (is_list_of(Value::is_u64), "a list of indices"),
                     "kernel" => (is_list_of(Value::is_string), "a list of strings"),
                     "boundary" | "crc" => (value.is_string(), "a string"),
+                    "convolution" => (value.is_string() || value.is_null(), "a string of octal digits"),
+                    "parity" => (
+                        is_list_of(|sum| sum.as_array().is_some_and(|all| all.iter().all(Value::is_u64))),
+                        "a list of lists of indices",
+                    ),
                     "systematic" => (value.is_boolean(), "true or false"),
                     _ => continue,
                 };
@@ -101,9 +119,24 @@ impl CodeFile {
         if has_changed { Self::parse(&Value::Object(fields).to_string()) } else { Err(error) }
     }
 
+    fn least_format(&self) -> u64 {
+        if self.parity.is_empty() && self.convolution.is_none() && self.nr.is_none() { 1 } else { 2 }
+    }
+
     fn code(self) -> Result<Code> {
         let Self { format, breadth, depth, steps, .. } = self;
-        ensure!(format == FORMAT, Format, "this code has format {format}, but this version reads format {FORMAT}");
+        check_number("code", format, NEWEST)?;
+        let needed = self.least_format();
+        ensure!(
+            format >= needed,
+            Format,
+            "a code with \"parity\", \"convolution\" or \"nr\" has format {needed}, not {format}"
+        );
+        if let Some(settings) = self.nr {
+            let code = settings.code()?;
+            ensure!(Self::of(&code) == self, Format, "bad code file: its fields are not those of {code}");
+            return Ok(code);
+        }
         Kernel::standard(breadth)?;
         ensure!(steps >= 1, Parameter, "0 steps are impossible: a circuit has at least 1");
         let inputs = breadth.saturating_pow(steps);
@@ -119,27 +152,38 @@ impl CodeFile {
         if let Some(crc) = self.crc {
             code = code.with_crc(crc.parse()?)?;
         }
+        code = code.with_parity(&self.parity)?;
+        if let Some(convolution) = self.convolution {
+            code = code.with_convolution(convolution.parse()?)?;
+        }
         if self.systematic { code.with_systematic() } else { Ok(code) }
     }
-}
 
-impl Serialize for Code {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let circuit = &self.circuit;
-        let file = CodeFile {
-            format: FORMAT,
+    fn of(code: &Code) -> Self {
+        let circuit = &code.circuit;
+        let file = Self {
+            format: NEWEST,
             breadth: circuit.breadth(),
             depth: circuit.depth(),
             steps: circuit.steps() as u32,
             boundary: circuit.boundary(),
             kernel: (!circuit.kernel().is_standard()).then(|| circuit.kernel().row_texts()),
             length: (circuit.length() < circuit.inputs()).then_some(circuit.length()),
-            crc: self.crc.map(|crc| crc.to_string()),
-            systematic: self.systematic,
-            design: self.design.clone(),
-            frozen: self.frozen(),
+            crc: code.crc.map(|crc| crc.to_string()),
+            systematic: code.systematic,
+            design: code.design.clone(),
+            convolution: code.convolution().map(|convolution| convolution.to_string()),
+            nr: code.framing().map(|framing| framing.settings),
+            frozen: code.frozen(),
+            parity: code.parity(),
         };
-        file.serialize(serializer)
+        Self { format: file.least_format(), ..file }
+    }
+}
+
+impl Serialize for Code {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        CodeFile::of(self).serialize(serializer)
     }
 }
 

@@ -1,20 +1,28 @@
-//! What a code is: circuit, kernel, frozen set and CRC; its encoder and its file.
+//! What a code is: circuit, kernel, frozen set, CRC, precoder and framing; its encoder and its file.
 
 mod circuit;
+mod convolution;
 mod crc;
 mod encoder;
 mod file;
+mod framing;
 mod kernel;
 mod packed;
+mod precoder;
 mod systematic;
+
+use std::sync::Arc;
 
 pub(crate) use circuit::mark;
 pub use circuit::{Boundary, Circuit};
+pub use convolution::Convolution;
 pub use crc::Crc;
 pub(crate) use encoder::Encoder;
 pub(crate) use file::check_format;
+pub(crate) use framing::Framing;
 pub use kernel::Kernel;
 pub(crate) use packed::PackedEncoder;
+pub(crate) use precoder::{Interleaver, Precoder};
 
 use crate::Result;
 use crate::error::ensure;
@@ -22,7 +30,8 @@ use crate::error::ensure;
 /// A circuit with a frozen set, and optionally a CRC and systematic encoding.
 ///
 /// The message fills the non-frozen inputs in rising order, and the CRC follows it. Frozen inputs
-/// are 0. To have the frozen set chosen for a channel, see [`Design`](crate::Design).
+/// are 0, unless the code has [parity inputs](Self::with_parity) or a [convolution](Self::with_convolution).
+/// To have the frozen set chosen for a channel, see [`Design`](crate::Design), and for 5G see [`Code::nr`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Code {
     circuit: Circuit,
@@ -31,6 +40,9 @@ pub struct Code {
     information: Vec<u32>,
     crc: Option<Crc>,
     systematic: bool,
+    precoder: Precoder,
+    /// If there is one, the other fields are those of its blocks.
+    framing: Option<Arc<Framing>>,
     /// How the frozen set was chosen. It is only kept, never interpreted.
     design: Option<serde_json::Value>,
     masks: packed::Masks,
@@ -49,6 +61,8 @@ impl Code {
             information,
             crc: None,
             systematic: false,
+            precoder: Precoder::None,
+            framing: None,
             design: None,
             masks: Default::default(),
         }
@@ -57,6 +71,7 @@ impl Code {
 
     /// Gives the last non-frozen inputs to a CRC, so that the message gets shorter by its length.
     pub fn with_crc(mut self, crc: Crc) -> Result<Self> {
+        self.require_no_framing("another CRC")?;
         let information = self.information.len();
         ensure!(
             crc.bits() <= information,
@@ -70,6 +85,12 @@ impl Code {
 
     /// Makes the message and CRC appear in the codeword, at the non-frozen positions.
     pub fn with_systematic(mut self) -> Result<Self> {
+        self.require_no_framing("systematic encoding")?;
+        ensure!(
+            self.precoder == Precoder::None,
+            Unsupported,
+            "a code with parity inputs or a convolution cannot be systematic"
+        );
         self.circuit.require_triangular("systematic encoding")?;
         self.systematic = true;
         Ok(self.with_masks())
@@ -86,15 +107,18 @@ impl Code {
 
     /// N, the transmitted bits of a frame.
     pub fn length(&self) -> usize {
-        self.circuit.length()
+        self.framing.as_ref().map_or(self.circuit.length(), |framing| framing.carried.len())
     }
 
     /// K, the message bits of a frame. The CRC comes on top.
     pub fn dimension(&self) -> usize {
-        self.information.len() - self.crc.map_or(0, |crc| crc.bits())
+        match &self.framing {
+            Some(framing) => framing.dimension,
+            None => self.information.len() - self.crc.map_or(0, |crc| crc.bits()),
+        }
     }
 
-    /// The frozen inputs, rising.
+    /// The frozen inputs, rising. Parity inputs are among them.
     pub fn frozen(&self) -> Vec<usize> {
         (0..self.is_frozen.len()).filter(|&input| self.is_frozen[input]).collect()
     }
@@ -110,7 +134,7 @@ impl Code {
     }
 
     pub(crate) fn is_designed(&self) -> bool {
-        self.design.is_some()
+        self.design.is_some() || self.framing.is_some()
     }
 
     pub(crate) fn is_frozen(&self) -> &[bool] {
@@ -125,14 +149,24 @@ impl Code {
     pub(crate) fn is_same_code(&self, other: &Self) -> bool {
         (&self.circuit, &self.information, self.crc, self.systematic)
             == (&other.circuit, &other.information, other.crc, other.systematic)
+            && (&self.precoder, &self.framing) == (&other.precoder, &other.framing)
     }
 }
 
 impl std::fmt::Display for Code {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if let Some(kind) = self.nr_kind() {
+            write!(formatter, "5G {kind} ({},{})", self.length(), self.dimension())?;
+            return self.rnti().map_or(Ok(()), |rnti| write!(formatter, " RNTI {rnti:#06x}"));
+        }
         write!(formatter, "{} ({},{})", self.circuit, self.length(), self.dimension())?;
         if let Some(crc) = self.crc {
             write!(formatter, " {}", crc.summary())?;
+        }
+        match &self.precoder {
+            Precoder::Parity(sums) => write!(formatter, " with {} parity inputs", sums.len())?,
+            Precoder::Convolution(convolution) => write!(formatter, " PAC {convolution}")?,
+            Precoder::None | Precoder::Interleaver(_) => {}
         }
         formatter.write_str(if self.systematic { " systematic" } else { "" })
     }

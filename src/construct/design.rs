@@ -3,9 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::{erasure, misreading, monte_carlo};
+use super::monte_carlo::Sampler;
+use super::subcode::Subcode;
+use super::{erasure, misreading, weights};
 use crate::code::{Circuit, Code, Crc, mark};
 use crate::error::ensure;
+use crate::limits::check_list;
 use crate::names::named_enum;
 use crate::{Channel, Result, Warning};
 
@@ -19,8 +22,17 @@ named_enum! {
         /// As in the paper, by [the chance of a first error](Circuit::ln_first_error) on the BSC
         /// that hard decisions make of the channel. It gives worse codes.
         Undetected = "undetected",
+        /// By the least weight of a codeword that begins at the input, and then as by the Monte Carlo
+        /// method. It gives Reed-Muller codes at depth 1, and suits short PAC codes with long lists.
+        ReedMuller = "reed-muller",
     }
 }
+
+/// A design for a list ranks the inputs on a channel that is cleaner by this much, which favours those
+/// of more weight.
+const LIST_RANKING_DB: f64 = 0.4;
+/// About what each doubling of a list gains, in dB.
+const LIST_GAIN_DB: f64 = 0.15;
 
 /// Chooses the frozen set of a code. The same settings always give the same code.
 ///
@@ -42,6 +54,7 @@ pub struct Design {
     channel: Channel,
     point: Option<f64>,
     method: Method,
+    list: usize,
     seed: u64,
     frames: Option<u64>,
     threads: usize,
@@ -52,7 +65,7 @@ impl Design {
     /// A design for `dimension` (K) message bits on AWGN.
     pub fn new(circuit: Circuit, dimension: usize) -> Self {
         let (crc, systematic, channel, point, method, seed, frames, threads, interrupt) = Default::default();
-        Self { circuit, dimension, crc, systematic, channel, point, method, seed, frames, threads, interrupt }
+        Self { circuit, dimension, crc, systematic, channel, point, method, list: 1, seed, frames, threads, interrupt }
     }
 
     /// Adds a CRC, on top of the K message bits.
@@ -80,7 +93,13 @@ impl Design {
         Self { method, ..self }
     }
 
-    /// The seed of the Monte Carlo method. The default is 0.
+    /// Designs for a list decoder of this size, which adds [parity inputs](Code::with_parity). The point
+    /// is then the one where the code is to be used. The default is 1, for successive cancellation.
+    pub fn for_list(self, list: usize) -> Self {
+        Self { list, ..self }
+    }
+
+    /// The seed of the Monte Carlo method and of the sums of parity inputs. The default is 0.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
@@ -106,8 +125,11 @@ impl Design {
     /// The point that was set, or else one where the code will have a frame error rate of about
     /// 1e-2 to 1e-3.
     pub fn chosen_point(&self) -> f64 {
-        self.point
-            .unwrap_or_else(|| self.channel.typical_point(self.information(), self.dimension, self.circuit.length()))
+        self.point.unwrap_or_else(|| {
+            let typical = self.channel.typical_point(self.information(), self.dimension, self.circuit.length());
+            let gain = LIST_GAIN_DB * f64::from(self.list.max(1).ilog2());
+            if self.list > 1 && self.channel.is_in_db() { ((typical - gain) * 20.0).round() / 20.0 } else { typical }
+        })
     }
 
     /// Ranks the inputs and freezes the least reliable.
@@ -120,15 +142,15 @@ impl Design {
     pub fn build_with_order(&self) -> Result<(Code, Vec<usize>)> {
         let (circuit, point) = (&self.circuit, self.chosen_point());
         // Any order shows whether the settings fit, before the ranking takes its time.
-        self.build_from_order(&(0..circuit.inputs()).collect::<Vec<_>>())?;
+        self.freeze_by(&(0..circuit.inputs()).collect::<Vec<_>>())?;
+        let point = if self.list > 1 && self.channel.is_in_db() { (point + LIST_RANKING_DB).min(100.0) } else { point };
         let noise = self.channel.at(point, self.dimension, circuit.length())?;
         let mut record = self.record();
         let risks = match (self.method, self.channel) {
             (Method::Undetected, _) => circuit.ln_first_error(noise.crossover().max(f64::MIN_POSITIVE))?,
-            (Method::MonteCarlo, Channel::Bec) if circuit.depth() == 1 => erasure::ln_erasure_odds(circuit, point),
-            (Method::MonteCarlo, _) => {
-                let sampler =
-                    monte_carlo::Sampler::new(circuit, self.frames, self.seed, self.threads, &self.interrupt)?;
+            (_, Channel::Bec) if circuit.depth() == 1 => erasure::ln_erasure_odds(circuit, point),
+            _ => {
+                let sampler = self.sampler()?;
                 (record["seed"], record["frames"]) = (self.seed.into(), sampler.frames().into());
                 sampler.ln_risks(noise)?
             }
@@ -138,7 +160,12 @@ impl Design {
 
     /// The settings that a code file records for every method.
     pub(super) fn record(&self) -> serde_json::Value {
-        serde_json::json!({ "method": self.method, "channel": self.channel, "point": self.chosen_point() })
+        let mut record =
+            serde_json::json!({ "method": self.method, "channel": self.channel, "point": self.chosen_point() });
+        if self.list > 1 {
+            (record["list"], record["seed"]) = (self.list.into(), self.seed.into());
+        }
+        record
     }
 
     /// The code that freezes the inputs with the highest `risks`, and its order.
@@ -147,6 +174,10 @@ impl Design {
         // Among equals, later inputs are the better guess.
         let mut order: Vec<usize> = (0..circuit.live_wires()).rev().collect();
         order.sort_by(|&a, &b| risks[a].total_cmp(&risks[b]));
+        if self.method == Method::ReedMuller {
+            let weights = weights::of(circuit)?;
+            order.sort_by_key(|&input| std::cmp::Reverse(weights[input]));
+        }
         order.extend(circuit.live_wires()..circuit.inputs());
         Ok((self.build_from_order(&order)?.with_design(record), order))
     }
@@ -154,14 +185,43 @@ impl Design {
     /// The code from a given order of the inputs, most reliable first. A longer order serves a
     /// shorter code, as 5G's does.
     pub fn build_from_order(&self, order: &[usize]) -> Result<Code> {
+        let plain = self.freeze_by(order)?;
+        if self.list == 1 {
+            return Ok(plain);
+        }
+        let live: Vec<usize> = order.iter().copied().filter(|&input| input < self.circuit.live_wires()).collect();
+        let crc_bits = self.crc.map_or(0, |crc| crc.bits());
+        let mut subcode = Subcode::new(live, weights::of(&self.circuit)?, self.information(), crc_bits, self.list);
+        subcode.relieve_list(
+            &self.sampler()?,
+            self.channel.at(self.chosen_point(), self.dimension, self.circuit.length())?,
+        )?;
+        self.with_frozen(&subcode.frozen())?.with_parity(&subcode.parity(self.seed))
+    }
+
+    fn sampler(&self) -> Result<Sampler<'_>> {
+        Sampler::new(&self.circuit, self.frames, self.seed, self.threads, &self.interrupt)
+    }
+
+    /// The code that freezes the end of `order`, if the settings fit.
+    fn freeze_by(&self, order: &[usize]) -> Result<Code> {
+        check_list(self.list, 1)?;
+        ensure!(
+            self.list == 1 || !self.systematic,
+            Unsupported,
+            "a design for a list has parity inputs, so it cannot be systematic"
+        );
         let (length, information) = (self.circuit.length(), self.information());
         let crc = self.crc.map_or(String::new(), |crc| format!(" plus {} CRC bits", crc.bits()));
         ensure!(information <= length, Parameter, "K = {}{crc} is more than N = {length}", self.dimension);
         ensure!(order.len() >= length, Parameter, "the reliability order has {} inputs, but N = {length}", order.len());
         mark("reliability order", order, order.len())?;
         let live = order.iter().copied().filter(|&input| input < self.circuit.live_wires());
-        let frozen: Vec<usize> = live.skip(information).collect();
-        let mut code = Code::new(self.circuit.clone(), &frozen)?;
+        self.with_frozen(&live.skip(information).collect::<Vec<_>>())
+    }
+
+    fn with_frozen(&self, frozen: &[usize]) -> Result<Code> {
+        let mut code = Code::new(self.circuit.clone(), frozen)?;
         if let Some(crc) = self.crc {
             code = code.with_crc(crc)?;
         }
@@ -172,7 +232,7 @@ impl Design {
     /// whether the order fits far better if it is read in another way, and whether the CRC lacks
     /// its leading term. It fails where that would.
     pub fn order_warnings(&self, order: &[usize]) -> Result<Vec<Warning>> {
-        Ok(misreading::of_order(&self.build_from_order(order)?, order))
+        Ok(misreading::of_order(&self.freeze_by(order)?, order))
     }
 
     fn information(&self) -> usize {

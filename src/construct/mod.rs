@@ -6,7 +6,9 @@ mod draw;
 mod erasure;
 mod misreading;
 mod monte_carlo;
+mod subcode;
 mod undetected;
+mod weights;
 
 pub use design::{Design, Method};
 pub use undetected::Undetected;

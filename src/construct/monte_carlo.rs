@@ -39,6 +39,8 @@ pub(super) struct Sampler<'a> {
     circuit: &'a Circuit,
     genie: Genie,
     groups: u64,
+    /// The frames that were asked for, or else those of about a second's work.
+    pub quick_frames: u64,
     seed: u64,
     threads: usize,
     interrupt: &'a AtomicBool,
@@ -57,8 +59,9 @@ impl<'a> Sampler<'a> {
         let genie = Genie::new(&plan, InstructionSet::widest(), circuit.length());
         // About a second's work for one core, and up to 16 times that to reach a fair sample.
         let affordable = 4_000_000_000 / (plan.operations(Contraction::operations) + 60 * circuit.inputs() as u64);
+        let quick_frames = frames.unwrap_or(affordable.min(32768));
         let frames = frames.unwrap_or(affordable.max((16 * affordable).min(4096)).clamp(1, 32768));
-        Ok(Self { circuit, genie, groups: frames.div_ceil(GROUP as u64), seed, threads, interrupt })
+        Ok(Self { circuit, genie, groups: frames.div_ceil(GROUP as u64), quick_frames, seed, threads, interrupt })
     }
 
     pub fn frames(&self) -> u64 {
@@ -82,37 +85,56 @@ impl<'a> Sampler<'a> {
     }
 
     fn sample(&self, noise: Noise) -> Result<Vec<Sums>> {
+        let shards = self.observe(noise, self.groups, |sums: &mut Vec<Sums>, _, llrs| {
+            if sums.is_empty() {
+                *sums = zeroed(self.circuit.inputs())?;
+            }
+            accumulate(llrs, sums);
+            Ok(())
+        })?;
+        let add = |mut total: Vec<Sums>, shard: Vec<Sums>| {
+            total.as_flattened_mut().iter_mut().zip(shard.as_flattened()).for_each(|(total, sum)| *total += sum);
+            total
+        };
+        Ok(shards.into_iter().reduce(add).unwrap_or_default())
+    }
+
+    /// Shows `each` the state of a shard, and the number and the inputs' LLRs of one of its groups, for
+    /// this many `groups` in all. Returns the shards' states.
+    pub fn observe<S: Default + Send>(
+        &self,
+        noise: Noise,
+        groups: u64,
+        each: impl Fn(&mut S, u64, &mut [f32]) -> Result<()> + Sync,
+    ) -> Result<Vec<S>> {
         let (inputs, length) = (self.circuit.inputs(), self.circuit.length());
         let bytes = 64 * plans::entries_bound(self.circuit, 1)? + (8 * GROUP * inputs) as u64;
-        let count = self.groups.min(SHARDS as u64) as usize;
+        let count = groups.min(SHARDS as u64) as usize;
         let threads = threads::count(self.threads).min(count).min((MAX_MEMORY / bytes).max(1) as usize);
-        let (shards, next) = (Mutex::new(vec![Vec::new(); count]), AtomicUsize::new(0));
+        let (shards, next) = (Mutex::new(Vec::from_iter((0..count).map(|_| S::default()))), AtomicUsize::new(0));
         threads::run(threads, &|| {
             let mut observe = self.genie.observer()?;
             let (zeros, mut channel, mut llrs) = (zeroed(length)?, zeroed(length * GROUP)?, zeroed(inputs * GROUP)?);
             for shard in
                 std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&shard| shard < count)
             {
-                let mut sums: Vec<Sums> = zeroed(inputs)?;
-                for group in (shard as u64..self.groups).step_by(count) {
-                    if self.interrupt.load(Ordering::Relaxed) {
-                        return Err(Error::Interrupted);
-                    }
+                let mut state = S::default();
+                for group in (shard as u64..groups).step_by(count) {
+                    self.check_interrupt()?;
                     let mut generator = group_generator([self.seed, ADDRESS, group]);
                     noise.transmit(Backend::Auto, &mut generator, &zeros, 1.0, &mut channel);
                     observe(&channel, &mut llrs);
-                    accumulate(&llrs, &mut sums);
+                    each(&mut state, group, &mut llrs)?;
                 }
-                threads::lock(&shards)[shard] = sums;
+                threads::lock(&shards)[shard] = state;
             }
             Ok(())
         })?;
-        let shards = std::mem::take(&mut *threads::lock(&shards));
-        let add = |mut total: Vec<Sums>, shard: Vec<Sums>| {
-            total.as_flattened_mut().iter_mut().zip(shard.as_flattened()).for_each(|(total, sum)| *total += sum);
-            total
-        };
-        Ok(shards.into_iter().reduce(add).unwrap_or_default())
+        Ok(std::mem::take(&mut *threads::lock(&shards)))
+    }
+
+    pub fn check_interrupt(&self) -> Result<()> {
+        if self.interrupt.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 }
 

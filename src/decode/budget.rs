@@ -19,6 +19,9 @@ impl Budget {
     /// `options` must be resolved.
     pub fn new(code: &Code, options: &DecoderOptions) -> Result<Self> {
         let lane = options.precision.bytes();
+        // A receiver has a group as it was sent, a batch of it, and a group of wires.
+        let receiver =
+            code.framing().map_or(0, |framing| GROUP * (lane + 1) * (code.length() + framing.is_known.len()));
         let (register, entries) = match options.backend {
             Backend::Reference => (0, 0),
             backend => {
@@ -35,7 +38,7 @@ impl Budget {
             let others = GROUP * lane + 48 + if list > 1 { 80 } else { 0 };
             entries * register.max(list.next_power_of_two() * lane) as u64 + inputs * others as u64
         };
-        let memory = lists.iter().map(pass).sum::<u64>() + 8 * inputs * slots as u64;
+        let memory = lists.iter().map(pass).sum::<u64>() + 8 * inputs * slots as u64 + receiver as u64;
         ensure!(
             memory <= MAX_MEMORY,
             Limit,

@@ -75,7 +75,7 @@ impl Decoder {
     pub fn plan(&self) -> Result<String> {
         ensure!(self.options.backend != Backend::Reference, Unsupported, "the reference back end has no plan");
         let goal = plans::goal(&self.options, self.options.list);
-        let plan = plans::plan(self.code.circuit(), self.code.is_frozen(), goal)?;
+        let plan = plans::plan(&self.code, goal)?;
         Ok(plan.text(plans::cost(&plan, &self.options)))
     }
 

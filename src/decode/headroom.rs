@@ -12,9 +12,12 @@ use crate::{Error, Result};
 
 /// For what does not grow with the length, such as contractions.
 const FIXED: usize = 4 << 20;
+/// For the loops that add up one term of a parity input.
+const FOR_TERM: usize = 400;
 
-/// Fails unless there is memory to plan `goal` and to lower the plan for one list size.
-pub(super) fn for_planning(circuit: &Circuit, goal: Goal) -> Result<()> {
+/// Fails unless there is memory to plan `goal` and to lower the plan for one list size, where
+/// parity inputs have this many `terms`.
+pub(super) fn for_planning(circuit: &Circuit, terms: usize, goal: Goal) -> Result<()> {
     // Bytes for each input, by depth: about 1.5 times the highest peak that was measured over all
     // breadths and precisions. Freezing every other input gives the longest plans.
     let by_depth: [usize; MAX_DEPTH] = match goal {
@@ -23,7 +26,11 @@ pub(super) fn for_planning(circuit: &Circuit, goal: Goal) -> Result<()> {
         Goal::List => [1600, 2200, 3600, 4000],
         Goal::Genie => [600; MAX_DEPTH],
     };
-    request(by_depth[circuit.depth() - 1].saturating_mul(circuit.inputs()).saturating_add(FIXED))
+    // With parity inputs there are no subtrees, and a plan is as long as one for blocks.
+    let for_parity = if terms > 0 { terms.saturating_mul(FOR_TERM).saturating_add(1200 * circuit.inputs()) } else { 0 };
+    request(
+        by_depth[circuit.depth() - 1].saturating_mul(circuit.inputs()).saturating_add(FIXED).saturating_add(for_parity),
+    )
 }
 
 /// Fails unless there is memory for an encoder of groups, which has up to 12 words for each input.

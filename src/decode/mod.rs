@@ -16,6 +16,7 @@ mod pass;
 pub(crate) mod plans;
 mod pool;
 mod range;
+mod receiver;
 mod request;
 mod single;
 pub(crate) mod threads;

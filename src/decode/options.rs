@@ -80,6 +80,7 @@ impl DecoderOptions {
         let Self { precision, metric, list, .. } = self;
         check_width(self.width)?;
         check_list(list, self.width)?;
+        code.check_width(self.width)?;
         let is_float = precision == Precision::F32;
         ensure!(
             metric == Metric::MaxLog || is_float,

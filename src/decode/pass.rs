@@ -54,7 +54,7 @@ impl Chain {
         let mut chain = Self::default();
         // Lists of all sizes share one plan.
         for lists in sizes.chunk_by(|&one, &next| goal(one) == goal(next)) {
-            let plan = plans::plan(code.circuit(), code.is_frozen(), goal(lists[0]))?;
+            let plan = plans::plan(code, goal(lists[0]))?;
             let target = |arithmetic, list| Target {
                 set: options.backend.instruction_set(),
                 arithmetic,
@@ -69,7 +69,7 @@ impl Chain {
             }
             for &list in lists {
                 if list != lists[0] {
-                    headroom::for_planning(code.circuit(), goal(list))?;
+                    headroom::for_planning(code.circuit(), code.parity_terms(), goal(list))?;
                 }
                 let target = target(arithmetic, list);
                 let single = budget.single_layout(list, || SingleLayout::new(code, &plan, target, options.width));

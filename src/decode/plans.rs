@@ -1,10 +1,10 @@
 //! The plans of a circuit, and the errors for circuits that are too large to plan.
 
 use convpolar_batch::stored_contraction;
-use convpolar_schedule::{Arithmetic, Cone, Contraction, Goal, Plan, Shape, TooLarge, compile};
+use convpolar_schedule::{Arithmetic, Cone, Contraction, Goal, Parities, Plan, Shape, TooLarge, compile};
 
 use super::{DecoderOptions, headroom};
-use crate::code::{Boundary, Circuit};
+use crate::code::{Boundary, Circuit, Code};
 use crate::limits::{MAX_TERMS, MAX_WINDOW};
 use crate::{Error, Metric, Precision, Result};
 
@@ -57,10 +57,14 @@ pub(super) fn cost(plan: &Plan, options: &DecoderOptions) -> fn(&Contraction) ->
 
 /// Plans `goal`. A contraction that was not stored at build time (other kernels, the periodic boundary, unusual
 /// widths) goes through the same compiler now.
-pub(crate) fn plan(circuit: &Circuit, is_frozen: &[bool], goal: Goal) -> Result<Plan> {
-    headroom::for_planning(circuit, goal)?;
+pub(super) fn plan(code: &Code, goal: Goal) -> Result<Plan> {
+    headroom::for_planning(code.circuit(), code.parity_terms(), goal)?;
+    plan_within_headroom(code.circuit(), code.is_frozen(), &code.parities(), goal)
+}
+
+fn plan_within_headroom(circuit: &Circuit, is_frozen: &[bool], parities: &Parities, goal: Goal) -> Result<Plan> {
     let contraction = |cone: &Cone| stored_contraction(cone).map_or_else(|| compile(cone), Ok);
-    let plan = |goal| Plan::new(&shape(circuit), is_frozen, goal, &contraction);
+    let plan = |goal| Plan::with_parities(&shape(circuit), is_frozen, parities, goal, &contraction);
     // Tracing back takes larger contractions than the decisions that it saves.
     let without_tracing = |limit| if goal == Goal::Runs { plan(Goal::Blocks(1)) } else { Err(limit) };
     plan(goal).or_else(without_tracing).map_err(|limit| refusal(circuit, limit))
@@ -70,7 +74,8 @@ pub(crate) fn plan(circuit: &Circuit, is_frozen: &[bool], goal: Goal) -> Result<
 pub(crate) fn genie(circuit: &Circuit) -> Result<Plan> {
     // A circuit beyond the limits is refused as such, however little memory there is.
     entries_bound(circuit, 1)?;
-    plan(circuit, &vec![false; circuit.inputs()], Goal::Genie)
+    headroom::for_planning(circuit, 0, Goal::Genie)?;
+    plan_within_headroom(circuit, &vec![false; circuit.inputs()], &Parities::default(), Goal::Genie)
 }
 
 /// A bound on the table entries of all levels, for one frame. It is quick at any length.

@@ -193,15 +193,21 @@ impl Request<'_> {
         self.decoder.range.as_ref().is_some_and(|range| range.adjust(self.set(), frames, scales))
     }
 
-    /// A bit for each frame that must fail the CRC because nothing of it was received. It would be
-    /// decoded to zeros, whose CRC holds.
+    /// A bit for each frame that must fail the CRC because nothing of one of its blocks was received.
+    /// That would be decoded to zeros, whose CRC holds.
     fn blank(&self, frames: Frames<'_>) -> u64 {
         if self.decoder.code.crc().is_none() {
             return 0;
         }
         // A decoder that finds the scale loses only what is too faint for the highest one.
         let scale = if self.decoder.range.is_some() { HIGHEST_SCALE } else { self.decoder.scale_for(self.llrs) };
-        let is_blank = |frame: usize| frames.is_blank(frame, scale, self.decoder.options.precision);
+        let parts = self.decoder.code.framing().map_or(1, |framing| framing.blocks);
+        let size = frames.length / parts;
+        let is_blank = |frame: usize| {
+            (0..parts).any(|part| {
+                frames.is_blank(frame, part * size..(part + 1) * size, scale, self.decoder.options.precision)
+            })
+        };
         (0..frames.count).fold(0, |blank, frame| blank | u64::from(is_blank(frame)) << frame)
     }
 

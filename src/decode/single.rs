@@ -34,7 +34,7 @@ pub(super) fn maker<T: Element>(code: &Arc<Code>, set: InstructionSet, program: 
             machine: program.machine()?,
             frame: Frame::new(code.length(), code.circuit().inputs())?,
             block: zeroed(encoder.block_words())?,
-            wires: zeroed(if code.is_systematic() { encoder.wire_words() } else { 0 })?,
+            wires: zeroed(encoder.wire_words())?,
         }))
     })
 }
@@ -44,7 +44,7 @@ struct Planned<T> {
     set: InstructionSet,
     machine: Box<dyn Machine<T>>,
     frame: Frame<T>,
-    /// The message and CRC, packed; and room for reading them out of a systematic codeword.
+    /// The message and CRC, packed; and room for reading them out of the decided inputs.
     block: Vec<u64>,
     wires: Vec<u64>,
 }
@@ -52,7 +52,7 @@ struct Planned<T> {
 impl<T: Element> Planned<T> {
     fn run(&mut self) -> bool {
         let Self { code, set, machine, frame, block, wires } = self;
-        if code.crc().is_none() && !code.is_systematic() {
+        if code.crc().is_none() && !code.is_systematic() && code.convolution().is_none() {
             return machine.decode(frame.all(), block, &mut |_| true);
         }
         let encoder = code.encoder_of_one(false);

@@ -2,7 +2,8 @@
 //! one before could not finish.
 //!
 //! Those frames are few, so they wait in a queue until they fill a group. For that, a worker takes
-//! several groups before it finishes any, and keeps the result of each in a *slot*.
+//! several groups before it finishes any, and keeps the result of each in a *slot*. A frame of
+//! several blocks has its result in as many slots.
 
 use convpolar_batch::{Group, Verdict};
 use convpolar_lanes::bits::{self, low_bits, set_bits};
@@ -10,15 +11,22 @@ use convpolar_lanes::{GROUP, InstructionSet, Llrs};
 
 use super::LlrBuffer;
 use super::pass::Pass;
+use super::receiver::Receiver;
 use crate::error::zeroed;
 use crate::{Code, Precision, Result};
 
 pub(crate) struct Worker {
+    passes: Passes,
+    /// Room for one group, for a caller who has to make or convert its LLRs.
+    staging: LlrBuffer,
+    receiver: Option<Receiver>,
+}
+
+/// What decodes the blocks.
+struct Passes {
     first: Box<dyn Pass>,
     later: Vec<Queue>,
     results: Results,
-    /// Room for one group, for a caller who has to make or convert its LLRs.
-    staging: LlrBuffer,
 }
 
 /// A later pass, with the frames that wait for it.
@@ -46,21 +54,28 @@ impl Results {
 }
 
 impl Worker {
-    pub(super) fn new(passes: Vec<Box<dyn Pass>>, code: &Code, precision: Precision, slots: usize) -> Result<Self> {
-        let (length, block_length) = (code.length(), code.information().len());
-        let mut passes = passes.into_iter();
+    pub(super) fn new(
+        passes: Vec<Box<dyn Pass>>,
+        code: &Code,
+        receiver: Option<Receiver>,
+        precision: Precision,
+        slots: usize,
+    ) -> Result<Self> {
+        let (length, block_length) = (code.block().length(), code.information().len());
+        let (mut passes, slots) = (passes.into_iter(), slots * code.framing().map_or(1, |framing| framing.blocks));
         let first = passes.next().expect("a decoder has a pass");
-        let group = || LlrBuffer::new(precision, GROUP * length);
         let queue = |pass| {
-            Ok(Queue { pass, llrs: group()?, length, owners: Vec::with_capacity(GROUP), block: zeroed(block_length)? })
+            let llrs = LlrBuffer::new(precision, GROUP * length)?;
+            Ok(Queue { pass, llrs, length, owners: Vec::with_capacity(GROUP), block: zeroed(block_length)? })
         };
         let results = Results { blocks: zeroed(slots * block_length)?, block_length, failed: vec![0; slots] };
-        Ok(Self { first, later: passes.map(queue).collect::<Result<_>>()?, results, staging: group()? })
+        let passes = Passes { first, later: passes.map(queue).collect::<Result<_>>()?, results };
+        Ok(Self { passes, staging: LlrBuffer::new(precision, GROUP * code.length())?, receiver })
     }
 
     /// Starts on `group`. Its result is in `slot` after [`finish`](Self::finish).
     pub fn decode(&mut self, slot: usize, group: Group<'_>) -> Result<()> {
-        start(&mut *self.first, &mut self.later, &mut self.results, slot, group)
+        self.passes.receive(self.receiver.as_mut(), slot, group)
     }
 
     /// Room for the LLRs of a group, to be decoded by [`decode_staged`](Self::decode_staged).
@@ -69,12 +84,66 @@ impl Worker {
     }
 
     pub fn decode_staged(&mut self, slot: usize, frames: usize, is_lane_major: bool) -> Result<()> {
-        start(&mut *self.first, &mut self.later, &mut self.results, slot, self.staging.group(frames, is_lane_major))
+        self.passes.receive(self.receiver.as_mut(), slot, self.staging.group(frames, is_lane_major))
     }
 
     /// Sends one frame through the passes, of which the first must take single frames, and writes its
     /// message. Returns whether its CRC holds, or nothing if an LLR is NaN.
     pub(super) fn decode_single(
+        &mut self,
+        set: InstructionSet,
+        llrs: Llrs<'_>,
+        scale: f32,
+        message: &mut [u8],
+    ) -> Result<Option<bool>> {
+        let Some(receiver) = &mut self.receiver else { return self.passes.decode_single(set, llrs, scale, message) };
+        if !self.staging.convert(set, llrs, scale) {
+            return Ok(None);
+        }
+        let decode =
+            |llrs: Llrs<'_>, bits: &mut [u8]| Ok(self.passes.decode_single(set, llrs, 1.0, bits)? == Some(true));
+        receiver.decode_frame(&mut self.staging, message, decode).map(Some)
+    }
+
+    /// Forgets the frames that still wait.
+    pub(super) fn abandon(&mut self) {
+        self.passes.later.iter_mut().for_each(|queue| queue.owners.clear());
+    }
+
+    /// Decodes the frames that still wait.
+    pub fn finish(&mut self) -> Result<()> {
+        self.passes.finish()
+    }
+
+    /// Words that begin with the message of the group in `slot`, and its frames that fail the CRC.
+    pub fn result(&mut self, slot: usize) -> (&[u64], u64) {
+        let Some(receiver) = &mut self.receiver else { return self.passes.result(slot) };
+        let (framing, mut any_failed) = (&receiver.shared.framing, 0);
+        for number in 0..framing.blocks {
+            let (block, failed) = self.passes.result(slot * framing.blocks + number);
+            framing.join(block, number, &mut receiver.message);
+            any_failed |= failed;
+        }
+        (&receiver.message, any_failed)
+    }
+}
+
+impl Passes {
+    fn receive(&mut self, receiver: Option<&mut Receiver>, slot: usize, group: Group<'_>) -> Result<()> {
+        let Some(receiver) = receiver else { return self.start(slot, group) };
+        let first = slot * receiver.shared.framing.blocks;
+        receiver.split_group(group, |number, block| self.start(first + number, block))
+    }
+
+    /// Gives `group` to the first pass, and queues what is left of it.
+    fn start(&mut self, slot: usize, group: Group<'_>) -> Result<()> {
+        let verdict = self.first.decode(group, self.results.block(slot))?;
+        self.results.failed[slot] = verdict.failed;
+        hand_on(&mut self.later, &mut self.results, group, verdict, &|frame| slot * GROUP + frame)
+    }
+
+    /// See [`Worker::decode_single`].
+    fn decode_single(
         &mut self,
         set: InstructionSet,
         llrs: Llrs<'_>,
@@ -100,34 +169,14 @@ impl Worker {
         Ok(Some(failed & 1 == 0))
     }
 
-    /// Forgets the frames that still wait.
-    pub(super) fn abandon(&mut self) {
-        self.later.iter_mut().for_each(|queue| queue.owners.clear());
-    }
-
-    /// Decodes the frames that still wait.
-    pub fn finish(&mut self) -> Result<()> {
+    fn finish(&mut self) -> Result<()> {
         (0..self.later.len()).try_for_each(|queue| flush(&mut self.later[queue..], &mut self.results))
     }
 
-    /// The message and CRC words of the group in `slot`, and its frames that fail the CRC.
-    pub fn result(&mut self, slot: usize) -> (&[u64], u64) {
+    fn result(&mut self, slot: usize) -> (&[u64], u64) {
         let failed = self.results.failed[slot];
         (self.results.block(slot), failed)
     }
-}
-
-/// Gives `group` to the first pass, and queues what is left of it.
-fn start(
-    first: &mut dyn Pass,
-    later: &mut [Queue],
-    results: &mut Results,
-    slot: usize,
-    group: Group<'_>,
-) -> Result<()> {
-    let verdict = first.decode(group, results.block(slot))?;
-    results.failed[slot] = verdict.failed;
-    hand_on(later, results, group, verdict, &|frame| slot * GROUP + frame)
 }
 
 /// Puts the unfinished frames of `group` into the first of `queues`, if there is one.

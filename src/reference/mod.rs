@@ -38,6 +38,10 @@ fn best(costs: &[f64]) -> usize {
     (0..costs.len()).fold(0, |best, value| if costs[value] < costs[best] { value } else { best })
 }
 
+fn values(decided: &[Wire]) -> Vec<bool> {
+    decided.iter().map(|&input| input == Wire::Basis(true)).collect()
+}
+
 impl Reference {
     /// A decoder of width 1.
     pub fn new(code: &Code, metric: Metric) -> Self {
@@ -47,6 +51,7 @@ impl Reference {
     /// Decides blocks of `width` inputs together.
     pub fn with_width(self, width: usize) -> Result<Self> {
         check_width(width)?;
+        self.code.check_width(width)?;
         Ok(Self { width, ..self })
     }
 
@@ -58,8 +63,22 @@ impl Reference {
     /// The message of the most likely of `list` paths that passes the CRC, or of the most likely
     /// one if none does.
     pub fn decode_list(&self, llrs: &[f64], list: usize) -> Result<Vec<u8>> {
-        let (block, _) = self.decode_block(llrs, list)?;
-        Ok(block[..self.code.dimension()].iter().map(|&bit| u8::from(bit)).collect())
+        let Some(framing) = self.code.framing() else {
+            let (block, _) = self.decode_block(llrs, list)?;
+            return Ok(block[..self.code.dimension()].iter().map(|&bit| u8::from(bit)).collect());
+        };
+        let mut wires: Vec<f64> =
+            framing.is_known.iter().map(|&is_known| if is_known { MAX_LLR.into() } else { 0.0 }).collect();
+        for (llr, &wire) in self.received(llrs)?.into_iter().zip(&framing.carried) {
+            if let Some(sum) = wires.get_mut(wire as usize) {
+                *sum += llr;
+            }
+        }
+        let (each, mut padded) = (Self { code: framing.block.clone(), ..*self }, Vec::new());
+        for llrs in wires.chunks(framing.block.length()) {
+            padded.extend(each.decode_list(llrs, list)?);
+        }
+        Ok(padded[framing.leading_zeros..][..framing.dimension].to_vec())
     }
 
     /// Audits the message that another successive-cancellation decoder gave for `llrs`.
@@ -86,13 +105,14 @@ impl Reference {
 
     /// The values of the first information inputs, as far as `message` tells them.
     fn decided_inputs(&self, message: &[u8]) -> Result<Vec<bool>> {
+        ensure!(self.code.framing().is_none(), Unsupported, "a code of 5G NR cannot be audited from its message");
         exact_frames("message", message.len(), 1, self.code.dimension())?;
         if let Some(position) = message.iter().position(|&byte| byte > 1) {
             return Err(Error::NotABit { frame: 0, position, value: message[position] });
         }
         let bits: Vec<bool> = message.iter().map(|&bit| bit == 1).collect();
         if !self.code.is_systematic() {
-            return Ok(bits);
+            return Ok(message::convolved(&self.code, &bits));
         }
         // Each message bit then depends on later decisions too, those on the CRC among them.
         ensure!(
@@ -107,10 +127,7 @@ impl Reference {
     pub(crate) fn decode_block(&self, llrs: &[f64], list: usize) -> Result<(Vec<bool>, bool)> {
         check_list(list, self.width)?;
         let paths = if list == 1 { vec![self.cancel(llrs, best)?] } else { self.list(llrs, list)? };
-        let read = |path: &Vec<Wire>| {
-            let inputs: Vec<bool> = path.iter().map(|&input| input == Wire::Basis(true)).collect();
-            message::read(&self.code, &inputs)
-        };
+        let read = |path: &Vec<Wire>| message::read(&self.code, &values(path));
         let passes = |block: &Vec<bool>| self.code.crc().is_none_or(|crc| message::crc_holds(crc, block));
         Ok(match paths.iter().map(read).find(passes) {
             Some(block) => (block, true),
@@ -126,6 +143,9 @@ impl Reference {
         for start in (0..inputs.len()).step_by(self.width) {
             let block = start..inputs.len().min(start + self.width);
             inputs[block.clone()].fill(Wire::Basis(false));
+            if self.code.is_frozen()[start] {
+                inputs[start] = Wire::Basis(message::frozen_value(&self.code, &values(&inputs[..start])));
+            }
             let information: Vec<usize> = block.filter(|&input| !self.code.is_frozen()[input]).collect();
             if information.is_empty() {
                 continue;
@@ -142,17 +162,18 @@ impl Reference {
         let llrs = self.channel(llrs)?;
         let mut paths = vec![vec![Wire::Uniform; llrs.len()]];
         for (input, &frozen) in self.code.is_frozen().iter().enumerate() {
+            let fixed = |path: &[Wire]| message::frozen_value(&self.code, &values(&path[..input]));
             if frozen && input + 1 < llrs.len() {
-                paths.iter_mut().for_each(|path| path[input] = Wire::Basis(false));
+                paths.iter_mut().for_each(|path| path[input] = Wire::Basis(fixed(path)));
                 continue;
             }
             let mut longer = Vec::new();
             for mut path in paths {
                 path[input] = Wire::Dangling;
                 let costs = network::contract(self.code.circuit(), self.metric, &llrs, &path)?;
-                for (value, &cost) in costs[..if frozen { 1 } else { 2 }].iter().enumerate() {
-                    path[input] = Wire::Basis(value == 1);
-                    longer.push((cost, path.clone()));
+                for value in if frozen { vec![fixed(&path)] } else { vec![false, true] } {
+                    path[input] = Wire::Basis(value);
+                    longer.push((costs[usize::from(value)], path.clone()));
                 }
             }
             longer.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -163,13 +184,18 @@ impl Reference {
 
     /// The LLRs of all outputs: clipped, and sure of the 0s that shortening did not send.
     fn channel(&self, llrs: &[f64]) -> Result<Vec<f64>> {
+        let mut all = self.received(llrs)?;
+        all.resize(self.code.circuit().inputs(), MAX_LLR.into());
+        Ok(all)
+    }
+
+    /// The LLRs of a frame, checked and clipped.
+    fn received(&self, llrs: &[f64]) -> Result<Vec<f64>> {
         exact_frames("llrs", llrs.len(), 1, self.code.length())?;
         if let Some(position) = llrs.iter().position(|llr| llr.is_nan()) {
             return Err(Error::NotANumber { frame: 0, position });
         }
         let sure = f64::from(MAX_LLR);
-        let mut all: Vec<f64> = llrs.iter().map(|llr| llr.clamp(-sure, sure)).collect();
-        all.resize(self.code.circuit().inputs(), sure);
-        Ok(all)
+        Ok(llrs.iter().map(|llr| llr.clamp(-sure, sure)).collect())
     }
 }

@@ -8,6 +8,7 @@ mod indices;
 mod long_runs;
 mod manual;
 mod matlab;
+mod precoded;
 mod published;
 mod reports;
 #[cfg(target_os = "linux")]

@@ -9,6 +9,8 @@ fn the_examples_of_the_manual_run() {
         include_str!("../../docs/command-line.md"),
         include_str!("../../docs/simulation.md"),
         include_str!("../../docs/cluster.md"),
+        include_str!("../../docs/5g.md"),
+        include_str!("../../docs/codes.md"),
     ] {
         let script: String = page.split("```sh\n").skip(1).filter_map(|block| block.split("```").next()).collect();
         assert!(script.contains("convpolar "));

@@ -1,7 +1,8 @@
 //! What the tests share: plain implementations to compare with, and random cases.
 
 use convpolar::{
-    Backend, Boundary, Channel, Circuit, Code, Decoder, DecoderOptions, Design, Llr, Point, Precision, Simulation,
+    Backend, Boundary, Channel, Circuit, Code, Convolution, Decoder, DecoderOptions, Design, Llr, Point, Precision,
+    Simulation,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -134,4 +135,27 @@ pub fn in_i8() -> DecoderOptions {
 pub fn saturating(precision: Precision) -> DecoderOptions {
     let options = DecoderOptions::new().precision(precision);
     if precision == Precision::F32 { options } else { options.scale(6.0) }
+}
+
+pub fn with_status<T: Llr>(decoder: &Decoder, llrs: &[T]) -> (Vec<u8>, Vec<bool>) {
+    let frames = llrs.len() / decoder.code().length();
+    let (mut messages, mut crc_ok) = (vec![9; frames * decoder.code().dimension()], vec![false; frames]);
+    decoder.decode_with_status(llrs, &mut messages, &mut crc_ok).unwrap();
+    (messages, crc_ok)
+}
+
+/// `code` with a random convolution or random parity inputs. Their terms may be any earlier inputs.
+pub fn with_precoder(code: Code, seed: u64) -> Code {
+    let mut random = generator(seed);
+    if random.random_bool(0.4) {
+        let polynomial = random.random::<u64>() >> [0, 57, 57, 61][random.random_range(0..4)] | 1;
+        return code.with_convolution(Convolution::new(polynomial).unwrap()).unwrap();
+    }
+    let (share, density, mut parity) = (random.random::<f64>(), random.random::<f64>().powi(3), Vec::new());
+    for input in code.frozen().into_iter().filter(|&input| input < code.length()) {
+        if random.random_bool(share) && parity.len() < 60 {
+            parity.push(Vec::from_iter([input].into_iter().chain((0..input).filter(|_| random.random_bool(density)))));
+        }
+    }
+    code.with_parity(&parity).unwrap()
 }

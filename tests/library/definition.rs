@@ -1,6 +1,6 @@
 //! The circuit as the manual defines it. The fuzz targets use this too.
 
-use convpolar::{Boundary, Circuit};
+use convpolar::{Boundary, Circuit, Code};
 
 /// The circuit's outputs by the definition: one bit at a time, one gate at a time.
 pub fn gate_by_gate(circuit: &Circuit, inputs: &[u8]) -> Vec<u8> {
@@ -23,4 +23,22 @@ pub fn gate_by_gate(circuit: &Circuit, inputs: &[u8]) -> Vec<u8> {
         }
     }
     wires
+}
+
+/// The inputs of the circuit for `block`, a message with its CRC, by the definitions of parity inputs and PAC codes.
+pub fn precoded(code: &Code, block: &[u8]) -> Vec<u8> {
+    let (frozen, mut bits) = (code.frozen(), block.iter().copied());
+    let bit = |input| if frozen.contains(&input) { 0 } else { bits.next().unwrap() };
+    let plain: Vec<u8> = (0..code.circuit().inputs()).map(bit).collect();
+    let mut inputs = plain.clone();
+    for entry in code.parity() {
+        inputs[entry[0]] = entry[1..].iter().fold(0, |sum, &term| sum ^ inputs[term]);
+    }
+    if let Some(convolution) = code.convolution() {
+        let digits = format!("{:b}", convolution.polynomial());
+        for (at, input) in inputs[..code.length()].iter_mut().enumerate() {
+            *input = digits.bytes().zip(plain[..=at].iter().rev()).fold(0, |sum, (digit, bit)| sum ^ digit & bit);
+        }
+    }
+    inputs
 }

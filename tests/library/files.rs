@@ -37,7 +37,7 @@ fn result_files_of_format_1_open_whole_and_resume() {
 fn a_damaged_or_newer_file_is_refused_with_the_cause() {
     let with = |fields: &str| format!(r#"{{"format": 1, "breadth": 2, "depth": 2, {fields}}}"#);
     for (text, cause) in [
-        (r#"{"format": 2, "shape": "new"}"#.to_owned(), "format 2"),
+        (r#"{"format": 3, "shape": "new"}"#.to_owned(), "format 3"),
         ("[1]".into(), "JSON object"),
         (with(r#""steps": 3, "frozen": [], "boundry": "periodic""#), "boundry"),
         (with(r#""steps": 3"#), "frozen"),

@@ -9,6 +9,8 @@ mod design;
 mod files;
 mod lists;
 mod long;
+mod nr;
+mod parity;
 mod pitfalls;
 mod plain_list;
 mod range;

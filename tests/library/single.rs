@@ -5,20 +5,17 @@ use proptest::prelude::*;
 
 use crate::common::*;
 
-/// Some codes with a CRC, and some systematic.
+/// Some codes with a CRC, some systematic, and some with a precoder.
 fn dressed_codes(most: usize) -> impl Strategy<Value = Code> {
     let crcs = prop_oneof![Just(None), Just(Some("0xb")), Just(Some("crc11")), Just(Some("0xc96c5795d7870f43"))];
-    (codes(most), crcs, any::<bool>()).prop_map(|(code, crc, systematic)| {
+    (codes(most), crcs, 0..3, any::<u64>()).prop_map(|(code, crc, kind, seed)| {
         let code = crc.and_then(|crc| code.clone().with_crc(crc.parse().unwrap()).ok()).unwrap_or(code);
-        code.clone().with_systematic().ok().filter(|_| systematic).unwrap_or(code)
+        match kind {
+            0 => code.clone().with_systematic().unwrap_or(code),
+            1 => with_precoder(code, seed),
+            _ => code,
+        }
     })
-}
-
-fn with_status<T: Llr>(decoder: &Decoder, llrs: &[T]) -> (Vec<u8>, Vec<bool>) {
-    let frames = llrs.len() / decoder.code().length();
-    let (mut messages, mut crc_ok) = (vec![9; frames * decoder.code().dimension()], vec![false; frames]);
-    decoder.decode_with_status(llrs, &mut messages, &mut crc_ok).unwrap();
-    (messages, crc_ok)
 }
 
 /// Decodes two whole groups, then the same frames in calls of each of `sizes`.
@@ -35,7 +32,7 @@ fn assert_alike_in_any_call<T: Llr>(decoder: &Decoder, llrs: &[T], sizes: &[usiz
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(300))]
 
     #[test]
     fn ties_and_saturation_go_alike_alone_and_in_any_call(

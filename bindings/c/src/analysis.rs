@@ -19,7 +19,7 @@ pub struct CodeInfo {
     pub breadth: usize,
     pub depth: usize,
     pub steps: usize,
-    /// b^l. More than N if the code is shortened.
+    /// b^l. More than N if the code is shortened. For 5G, this and what follows are of each block.
     pub inputs: usize,
     pub frozen_count: usize,
     pub crc_bits: usize,
@@ -30,7 +30,9 @@ pub struct CodeInfo {
     pub cone_gates: usize,
     /// C
     pub complexity: f64,
-    pub reserved: [u64; 4],
+    /// The numbers that convpolar_code_parity writes.
+    pub parity_length: u64,
+    pub reserved: [u64; 3],
 }
 
 // SAFETY, for all blocks in this file: the pointers are the caller's, and valid or null.
@@ -53,7 +55,8 @@ pub unsafe extern "C" fn convpolar_code_get_info(code: *const CodeHandle, info: 
             optimal_width: circuit.optimal_width(),
             cone_gates: circuit.cone_gates(),
             complexity: circuit.complexity(),
-            reserved: [0; 4],
+            parity_length: crate::precoder::flattened(code).len() as u64,
+            reserved: [0; 3],
         })
     };
     guard(|| unsafe { deliver("info", info, CodeInfo::default(), describe) })

@@ -34,7 +34,7 @@ pub struct CodeOptions {
 pub struct DesignOptions {
     /// "awgn" (the default), "bsc", "bec" or "rayleigh".
     pub channel: *const c_char,
-    /// "monte-carlo" (the default) or "undetected".
+    /// "monte-carlo" (the default), "reed-muller" or "undetected".
     pub method: *const c_char,
     /// Eb/N0 in dB, or a probability. If it is 0, a sensible point is picked unless use_point is set.
     pub point: f64,
@@ -44,7 +44,9 @@ pub struct DesignOptions {
     pub frames: u64,
     /// The most threads that it uses. The default is all cores; with 1 none is ever started.
     pub threads: u64,
-    pub reserved: [u64; 3],
+    /// Designs the frozen set and parity inputs for a list of this size. The default is 1.
+    pub for_list: u64,
+    pub reserved: [u64; 2],
 }
 
 // SAFETY, for all blocks in this file: the pointers are the caller's, and valid or null.
@@ -69,6 +71,7 @@ impl CodeOptions {
         let (channel, method) = unsafe { (setting(options.channel)?, setting(options.method)?) };
         let design = design.channel(channel.unwrap_or_default()).method(method.unwrap_or_default()).seed(options.seed);
         let design = design.threads(usize::try_from(options.threads).unwrap_or(usize::MAX));
+        let design = design.for_list(usize::try_from(options.for_list.max(1)).unwrap_or(usize::MAX));
         let design = if options.frames > 0 { design.frames(options.frames) } else { design };
         Ok(if options.use_point || options.point != 0.0 { design.point(options.point) } else { design })
     }

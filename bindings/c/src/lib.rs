@@ -10,4 +10,5 @@ mod buffers;
 mod code;
 mod decoder;
 mod layout;
+mod precoder;
 mod status;

@@ -283,6 +283,33 @@ static int a_design_on_one_thread_starts_none(void) {
     return 0;
 }
 
+static void parity_inputs_pac_and_5g(void) {
+    convpolar_code *base = small_polar_code(), *codes[4], *none;
+    convpolar_code_info info;
+    size_t parity[] = {4, 1, 3}, again[3];
+    convpolar_code_options shape = {.breadth = 2, .depth = 2, .length = 64};
+    OK(convpolar_code_with_parity(base, parity, 3, &codes[0]));
+    OK(convpolar_code_with_convolution(base, "133", &codes[1]));
+    OK(convpolar_code_nr("dci", 40, 216, 0x4601, &codes[2]));
+    OK(convpolar_code_design(&shape, 32, &(convpolar_design_options){.frames = 64, .for_list = 8}, &codes[3]));
+    OK(convpolar_code_parity(codes[0], again, 3));
+    EXPECT(!memcmp(parity, again, sizeof parity));
+    uint8_t message[4] = {1}, codeword[8];
+    OK(convpolar_encode(codes[0], message, 4, codeword, 8));
+    EXPECT(!memcmp(codeword, (uint8_t[]){0, 1, 1, 1, 1, 0, 0, 0}, 8));
+    OK(convpolar_code_get_info(codes[2], &info));
+    EXPECT(info.length == 216 && info.dimension == 40 && info.crc_bits == 24 && info.parity_length == 0);
+    OK(convpolar_code_get_info(codes[3], &info));
+    EXPECT(info.parity_length > 0);
+    for (int i = 0; i < 4; i++) {
+        round_trip(codes[i], (convpolar_decoder_options){.precision = PRECISIONS[i % 3], .list = 4, .threads = 1}, 9, 1);
+        convpolar_code_free(codes[i]);
+    }
+    FAILS(convpolar_code_with_parity(base, parity, 2, &none), CONVPOLAR_LENGTH, "cut short");
+    FAILS(convpolar_code_nr("uci", 5, 64, 0, &none), CONVPOLAR_PARAMETER, "12 to 1706");
+    convpolar_code_free(base);
+}
+
 int main(int argc, char **argv) {
     if (argc == 2 && !strcmp(argv[1], "capped")) return planning_without_memory_is_an_error();
     if (argc == 2 && !strcmp(argv[1], "threads")) return a_design_on_one_thread_starts_none();
@@ -295,6 +322,7 @@ int main(int argc, char **argv) {
     files_orders_and_analysis();
     other_conventions_get_a_warning();
     llrs_on_any_scale();
+    parity_inputs_pac_and_5g();
     bad_input_gets_a_status_and_a_message();
     printf("convpolar %s: the C tests passed\n", convpolar_version());
     return 0;

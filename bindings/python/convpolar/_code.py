@@ -32,6 +32,13 @@ class Code:
     frozen: NDArray[np.int64]
     crc: str | None
     systematic: bool
+    parity: tuple[tuple[int, ...], ...]
+    """Each parity input, followed by the earlier inputs that it is the sum of."""
+    convolution: str | None
+    """The polynomial of a PAC code, in octal."""
+    nr_kind: str | None
+    """For a code of 5G NR: "uci", "dci" or "bch". The circuit, frozen set and CRC are then those of each block."""
+    rnti: int | None
 
     def __init__(
         self,
@@ -54,7 +61,9 @@ class Code:
         self._native = native
         circuit, self.dimension, frozen, self.crc, self.systematic = native.parts()
         self.circuit = Circuit(*circuit.parameters())
-        self.length = self.circuit.length
+        self.length, self.convolution = native.length(), native.convolution()
+        self.parity = tuple(map(tuple, native.parity()))
+        self.nr_kind, self.rnti = native.standard()
         self.frozen = np.array(frozen, np.int64)
         self.frozen.flags.writeable = False
         return self
@@ -70,6 +79,7 @@ class Code:
         channel: str = "awgn",
         point: float | None = None,
         method: str = "monte-carlo",
+        for_list: int = 1,
         seed: int = 0,
         frames: int | None = None,
         threads: int = 0,
@@ -78,12 +88,13 @@ class Code:
 
         ``channel`` is "awgn", "bsc", "bec" or "rayleigh", and ``point`` is Eb/N0 in dB or a probability.
         Without a point, one is picked where the frame error rate will be about 1e-2 to 1e-3.
-        ``method`` is "monte-carlo", which samples ``frames`` frames, or the paper's "undetected".
+        ``method`` is "monte-carlo", which samples ``frames`` frames, "reed-muller", or the paper's "undetected".
+        ``for_list`` designs for a list of that size at ``point``, which adds parity inputs.
         ``threads`` is the most threads that it uses; 0 is all cores. The code does not depend on it.
         """
         dimension, threads = count("dimension", dimension), count("threads", threads)
         design = _native.Design(circuit._native, dimension, crc, systematic, threads)
-        native = _build(design, channel, point, method, seed, frames)[0]
+        native = _build(design.for_list(count("for_list", for_list)), channel, point, method, seed, frames)[0]
         _conventions.warn(native.warnings())
         return cls.__new__(cls)._adopt(native)
 
@@ -110,6 +121,28 @@ class Code:
             design.order_warnings(inputs), least_reliable_first=least_reliable_first, bit_reversed=bit_reversed
         )
         return cls.__new__(cls)._adopt(design.build_from_order(inputs))
+
+    @classmethod
+    def nr(cls, kind: str, dimension: int, length: int, *, rnti: int = 0) -> Code:
+        """A code of 5G NR: the whole chain from ``dimension`` (A) message bits to the ``length`` (E) that are sent.
+
+        ``kind`` is "uci", "dci" or "bch". Only "dci" has an ``rnti``.
+        """
+        if count("rnti", rnti) > 0xFFFF:
+            raise ValueError(f"rnti must be from 0 to 65535, not {rnti}")
+        native = _native.Code.nr(kind, count("dimension", dimension), count("length", length), int(rnti))
+        return cls.__new__(cls)._adopt(native)
+
+    def with_parity(self, parity: Iterable[Iterable[int]]) -> Code:
+        """The code in which some frozen inputs are sums: ``[[9, 3, 5]]`` makes input 9 the XOR of 3 and 5."""
+        entries = [[count("parity", index) for index in entry] for entry in parity]
+        return Code.__new__(Code)._adopt(self._native.with_parity(entries))
+
+    def with_convolution(self, convolution: str) -> Code:
+        """The PAC code with this polynomial, in octal digits such as "133"."""
+        if not isinstance(convolution, str):
+            raise TypeError(f'convolution must be a string of octal digits, such as "133", not {convolution!r}')
+        return Code.__new__(Code)._adopt(self._native.with_convolution(convolution))
 
     @classmethod
     def from_json(cls, text: str) -> Code:
@@ -158,7 +191,8 @@ class Code:
         return self._native.audit(metric, count("width", width), frame.tolist(), bits.tolist())
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.circuit, self.frozen.tobytes(), self.crc, self.systematic
+        standard = self.nr_kind, self.dimension, self.length, self.rnti
+        return self.circuit, self.frozen.tobytes(), self.crc, self.systematic, self.parity, self.convolution, standard
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and self._identity() == other._identity()

@@ -98,6 +98,35 @@ impl Code {
         Ok(Self(convpolar::Code::from_json(text)?))
     }
 
+    #[staticmethod]
+    fn nr(kind: &str, dimension: usize, length: usize, rnti: u16) -> Outcome<Self> {
+        Ok(Self(convpolar::Code::nr(kind.parse()?, dimension, length)?.with_rnti(rnti)?))
+    }
+
+    fn with_parity(&self, parity: Vec<Vec<usize>>) -> Outcome<Self> {
+        Ok(Self(self.0.clone().with_parity(&parity)?))
+    }
+
+    fn with_convolution(&self, convolution: &str) -> Outcome<Self> {
+        Ok(Self(self.0.clone().with_convolution(convolution.parse()?)?))
+    }
+
+    fn length(&self) -> usize {
+        self.0.length()
+    }
+
+    fn parity(&self) -> Vec<Vec<usize>> {
+        self.0.parity()
+    }
+
+    fn convolution(&self) -> Option<String> {
+        self.0.convolution().map(|convolution| convolution.to_string())
+    }
+
+    fn standard(&self) -> (Option<String>, Option<u16>) {
+        (self.0.nr_kind().map(|kind| kind.to_string()), self.0.rnti())
+    }
+
     fn to_json(&self) -> String {
         self.0.to_json()
     }
@@ -156,6 +185,10 @@ impl Design {
             design = design.crc(crc.parse()?);
         }
         Ok(Self(design))
+    }
+
+    fn for_list(&self, list: usize) -> Self {
+        Self(self.0.clone().for_list(list))
     }
 
     fn build(

@@ -10,10 +10,11 @@ if not os.environ.get("CONVPOLAR_TEST_SIONNA"):
 
 import torch
 from sionna.phy.fec import polar
+from sionna.phy.fec.crc import CRCDecoder, CRCEncoder
 from sionna.phy.fec.polar.utils import generate_5g_ranking
 
 from convpolar import Circuit, Code
-from convpolar.sionna import PolarDecoder, PolarEncoder
+from convpolar.sionna import Polar5GDecoder, Polar5GEncoder, PolarDecoder, PolarEncoder, PolarSCLDecoder
 
 
 @pytest.mark.parametrize(("k", "n"), [(32, 64), (128, 256), (512, 1024)])
@@ -53,3 +54,42 @@ def test_the_example_and_the_manual(run_script, run_page):
     example = (ROOT / "bindings/python/examples/sionna_qam.py").read_text()
     run_script(example + "\nassert 0 < convolutional[1] < plain[1] < 1")
     run_page("sionna.md")
+
+
+@pytest.mark.parametrize(("k", "n"), [(20, 54), (64, 128), (100, 140), (200, 540), (512, 1024)])
+def test_the_uplink_equals_sionnas_where_that_follows_the_standard(k, n):
+    torch.manual_seed(1)
+    theirs, ours = polar.Polar5GEncoder(k, n), Polar5GEncoder(k, n)
+    bits = torch.randint(0, 2, (2, 50, k), dtype=torch.float32)
+    assert torch.equal(ours(bits), theirs(bits))
+    assert (ours.k, ours.n, ours.k_polar, ours.n_polar) == (k, n, theirs.k_polar, theirs.n_polar)
+
+    variance = n / (2 * k * 10 ** (0.15 if 2 * k <= n else 0.3))
+    logits = 2 * (2 * ours(bits) - 1 + variance**0.5 * torch.randn(2, 50, n)) / variance
+    expected = polar.Polar5GDecoder(theirs, "SCL", 8)(logits)
+    for encoder in (ours, theirs):
+        decoded, crc_ok = Polar5GDecoder(encoder, "SCL", 8, return_crc_status=True)(logits)
+        assert 50 < crc_ok.sum() < 100 and (decoded != expected).any(-1)[crc_ok].sum() <= 2
+
+
+@pytest.mark.parametrize(("k", "n", "channel_type"), [(12, 64, "uplink"), (40, 216, "downlink"), (400, 1088, "uplink")])
+def test_sionnas_encoder_is_refused_where_it_departs(k, n, channel_type):
+    with pytest.raises(ValueError, match="departs from TS 38.212"):
+        Polar5GDecoder(polar.Polar5GEncoder(k, n, channel_type))
+    encoder, bits = Polar5GEncoder(k, n, channel_type), torch.randint(0, 2, (3, k), dtype=torch.float32)
+    for dec_type in ("SC", "SCL", "hybSCL"):
+        assert torch.equal(Polar5GDecoder(encoder, dec_type, lanes="i8")(8 * encoder(bits) - 4), bits)
+
+
+@pytest.mark.parametrize("crc_degree", [None, "CRC11"])
+def test_a_list_returns_all_inputs_as_sionnas_does(crc_degree):
+    torch.manual_seed(1)
+    frozen, _ = generate_5g_ranking(64, 128)
+    bits = CRCEncoder("CRC11")(torch.randint(0, 2, (200, 53), dtype=torch.float32))
+    logits = 2 * (2 * PolarEncoder(frozen, 128)(bits) - 1 + 0.9 * torch.randn(200, 128)) / 0.81
+    ours, theirs = (kind(frozen, 128, 4, crc_degree)(logits) for kind in (PolarSCLDecoder, polar.PolarSCLDecoder))
+    is_right = [(decoded == bits).all(-1) for decoded in (ours, theirs)]
+    assert 80 < is_right[0].sum() < 190 and (is_right[0] != is_right[1]).sum() <= 4
+    if crc_degree:
+        _, crc_ok = PolarSCLDecoder(frozen, 128, 4, crc_degree, return_crc_status=True)(logits)
+        assert torch.equal(CRCDecoder(CRCEncoder(crc_degree))(ours)[1].squeeze(-1), crc_ok)

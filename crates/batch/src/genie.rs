@@ -7,7 +7,7 @@ use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, Llrs, OutOfMemor
 use convpolar_schedule::Plan;
 
 use crate::Group;
-use crate::algebra::Algebra;
+use crate::algebra::{Algebra, MaxLog};
 use crate::exact::LogSum;
 use crate::machine::Machine;
 use crate::program::Program;
@@ -21,17 +21,12 @@ pub struct Genie(Box<dyn Fn() -> Result<Observer, OutOfMemory> + Send + Sync>);
 impl Genie {
     /// Lowers `plan`, whose goal must be the genie, for frames of `sent` LLRs.
     pub fn new(plan: &Plan, set: InstructionSet, sent: usize) -> Self {
-        struct Lower<'a>(&'a Plan, usize);
-        impl WithLanes for Lower<'_> {
-            type Output = Genie;
+        set.with_lanes(Lower { plan, sent, is_exact: true })
+    }
 
-            fn call(self, lanes: impl FloatLanes, _: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> Genie {
-                let Self(plan, sent) = self;
-                let program = Arc::new(Program::new(LogSum(lanes), plan, sent, 1));
-                Genie(Box::new(move || Ok(observer(Machine::new(program.clone())?))))
-            }
-        }
-        set.with_lanes(Lower(plan, sent))
+    /// The same under the max-log metric.
+    pub fn max_log(plan: &Plan, set: InstructionSet, sent: usize) -> Self {
+        set.with_lanes(Lower { plan, sent, is_exact: false })
     }
 
     /// One thread's observer.
@@ -40,7 +35,28 @@ impl Genie {
     }
 }
 
-fn observer<L: FloatLanes>(mut machine: Machine<LogSum<L>>) -> Observer {
+struct Lower<'a> {
+    plan: &'a Plan,
+    sent: usize,
+    is_exact: bool,
+}
+
+impl WithLanes for Lower<'_> {
+    type Output = Genie;
+
+    fn call(self, lanes: impl FloatLanes, _: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> Genie {
+        if self.is_exact { self.on(LogSum(lanes)) } else { self.on(MaxLog(lanes)) }
+    }
+}
+
+impl Lower<'_> {
+    fn on<A: Algebra<Lanes = L>, L: FloatLanes>(self, algebra: A) -> Genie {
+        let program = Arc::new(Program::new(algebra, self.plan, self.sent, 1));
+        Genie(Box::new(move || Ok(observer(Machine::new(program.clone())?))))
+    }
+}
+
+fn observer<A: Algebra<Lanes = L>, L: FloatLanes>(mut machine: Machine<A>) -> Observer {
     let lanes = machine.program.algebra.lanes();
     Box::new(move |channel, inputs| {
         for first in (0..GROUP).step_by(L::COUNT) {
@@ -52,7 +68,8 @@ fn observer<L: FloatLanes>(mut machine: Machine<LogSum<L>>) -> Observer {
                 #[inline(always)]
                 |hook| {
                     if let Some(input) = inputs.next() {
-                        let llr = [lanes.sub(hook.tables[hook.first + 1], hook.tables[hook.first])];
+                        let root = &hook.tables[hook.first..];
+                        let llr = [if hook.listing.holds_llrs { root[0] } else { lanes.sub(root[1], root[0]) }];
                         input[first..first + L::COUNT].copy_from_slice(bytemuck::cast_slice(&llr));
                     }
                 },

@@ -27,6 +27,7 @@ mod program;
 mod schedules;
 mod subtree;
 mod unrolled;
+mod wiring;
 
 use std::sync::Arc;
 
@@ -41,6 +42,7 @@ pub use genie::{Genie, Observer};
 use program::Program;
 pub use program::holds_llrs;
 pub use schedules::stored_contraction;
+pub use wiring::Wiring;
 
 /// What a plan is lowered for.
 #[derive(Clone, Copy, Debug)]

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use convpolar_batch::folded::{self, Lowered};
 use convpolar_batch::{Group, Target, holds_llrs, stored_contraction};
 use convpolar_lanes::{Element, InstructionSet};
-use convpolar_schedule::{Arithmetic, Cone, Goal, Plan, Shape, compile};
+use convpolar_schedule::{Arithmetic, Cone, Goal, Parities, Plan, Shape, compile};
 use convpolar_single::{Frame, llrs, tables};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -27,6 +27,19 @@ struct Case {
 
 fn pick<T: Copy>(random: &mut Random, values: &[T]) -> T {
     values[random.random_range(0..values.len())]
+}
+
+/// Sums of a few earlier information inputs, on inputs of either kind.
+fn random_parities(random: &mut Random, frozen: &[bool]) -> Parities {
+    let (share, mut sums) = (pick(random, &[0.02, 0.3, 1.0]), Vec::new());
+    for input in 0..frozen.len() as u32 {
+        let near = input.saturating_sub(pick(random, &[3, 7, 40]))..input;
+        let terms: Vec<u32> = near.filter(|&term| !frozen[term as usize] && random.random_bool(0.5)).collect();
+        if !terms.is_empty() && random.random_bool(share) {
+            sums.push((input, terms));
+        }
+    }
+    Parities::new(&sums)
 }
 
 fn random_case(random: &mut Random) -> Option<Case> {
@@ -50,7 +63,9 @@ fn random_case(random: &mut Random) -> Option<Case> {
     let list = pick(random, &[1, 1, 1, 1, 1, 1, 2, 3, 4, 8, 13, 16, 32, 64]);
     let goal = if list > 1 { Goal::List } else { pick(random, &[Goal::Runs, Goal::Runs, Goal::Runs, Goal::Blocks(3)]) };
     let contraction = |cone: &Cone| stored_contraction(cone).map_or_else(|| compile(cone), Ok);
-    let plan = Plan::new(&shape, &frozen, goal, &contraction).ok()?;
+    let has_parity = !matches!(goal, Goal::Blocks(_)) && random.random_bool(0.25);
+    let parities = if has_parity { random_parities(random, &frozen[..sent]) } else { Parities::default() };
+    let plan = Plan::with_parities(&shape, &frozen, &parities, goal, &contraction).ok()?;
 
     // Small whole numbers tie, large ones saturate, and others are rounded. An offset favours the word of zeros.
     let (most, step, offset) =

@@ -69,6 +69,9 @@ pub trait Element: Pod + Send + Sync + Into<f64> {
         self
     }
 
+    /// The sum of two LLRs.
+    fn saturating_add(self, other: Self) -> Self;
+
     /// `llrs`, without their type.
     fn erase(llrs: &[Self]) -> Llrs<'_>;
     /// The same, for writing.
@@ -92,6 +95,11 @@ impl Element for f32 {
     #[inline(always)]
     fn clipped(self) -> Self {
         self.clamp(-MAX_LLR, MAX_LLR)
+    }
+
+    #[inline(always)]
+    fn saturating_add(self, other: Self) -> Self {
+        self + other
     }
 
     #[inline(always)]
@@ -127,6 +135,11 @@ macro_rules! integer_elements {
                 // vectorises on every back end.
                 let most = f32::from(Self::MAX);
                 ((llr * scale).clamp(-most, most) + 12_582_912.0).to_bits() as Self
+            }
+
+            #[inline(always)]
+            fn saturating_add(self, other: Self) -> Self {
+                <$type>::saturating_add(self, other)
             }
 
             #[inline(always)]

@@ -12,7 +12,7 @@ use crate::table::warn;
 
 #[derive(Args)]
 #[command(next_help_heading = "Code")]
-#[command(group = ArgGroup::new("imported").conflicts_with_all(["design", "method", "design_seed", "design_frames"]))]
+#[command(group = ArgGroup::new("imported").conflicts_with_all(["design", "method", "for_list", "design_seed", "design_frames"]))]
 pub struct Import {
     /// Take the order of the inputs, most reliable first, from a list or a .pc file
     #[arg(long, value_name = "FILE", group = "imported")]

@@ -6,6 +6,7 @@ mod failure;
 mod files;
 mod import;
 mod memory;
+mod nr;
 mod numbers;
 mod options;
 mod signals;

@@ -2,13 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use convpolar::{
-    Backend, Boundary, Channel, Circuit, Code, Crc, DecoderOptions, Design, Kernel, Method, Metric, Precision,
+    Backend, Boundary, Channel, Circuit, Code, Convolution, Crc, DecoderOptions, Design, Kernel, Method, Metric,
+    Precision,
 };
 
 use crate::failure::{At, Outcome, failure};
 use crate::import::{self, Import};
+use crate::nr::NrOptions;
 use crate::numbers::count;
 
 #[derive(Args)]
@@ -40,18 +42,18 @@ impl CircuitOptions {
     }
 }
 
-/// The names of all that `--code` takes the place of.
+/// The names of all that `--nr` takes the place of. `--code` does so too, and of the `SIZE_OPTIONS`.
 const DESIGN_OPTIONS: [&str; 19] = [
     "breadth",
     "depth",
-    "length",
     "boundary",
     "kernel",
-    "dimension",
     "crc",
     "systematic",
     "design",
     "method",
+    "for_list",
+    "convolution",
     "design_seed",
     "design_frames",
     "reliability",
@@ -62,9 +64,11 @@ const DESIGN_OPTIONS: [&str; 19] = [
     "bit_reversed",
     "variable",
 ];
+const SIZE_OPTIONS: [&str; 4] = ["length", "dimension", "nr", "rnti"];
 
 #[derive(Args)]
 #[command(next_help_heading = "Code")]
+#[command(group = ArgGroup::new("standard").arg("nr").conflicts_with_all(DESIGN_OPTIONS))]
 pub struct CodeOptions {
     #[command(flatten)]
     circuit: CircuitOptions,
@@ -83,9 +87,15 @@ pub struct CodeOptions {
     /// The point to design for: Eb/N0 in dB, or a probability [default: where the FER is 1e-2 to 1e-3]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     design: Option<f64>,
-    /// monte-carlo, or the paper's: undetected
+    /// monte-carlo, reed-muller, or the paper's: undetected
     #[arg(long, default_value_t)]
     method: Method,
+    /// Design the frozen set and parity inputs for a list of this size, to be used at --design
+    #[arg(long, value_name = "L", conflicts_with = "convolution")]
+    for_list: Option<usize>,
+    /// Make it a PAC code, with this polynomial in octal, such as 133
+    #[arg(long, value_name = "OCTAL", conflicts_with = "systematic")]
+    convolution: Option<Convolution>,
     /// The seed of the Monte Carlo design
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub design_seed: u64,
@@ -94,6 +104,8 @@ pub struct CodeOptions {
     design_frames: Option<u64>,
     #[command(flatten)]
     import: Import,
+    #[command(flatten)]
+    nr: NrOptions,
 }
 
 /// A code, and where it came from.
@@ -114,6 +126,18 @@ impl CodeOptions {
     /// Builds the code, on up to `threads` threads. `check` is shown one like it first, to refuse it
     /// before the design has taken its time.
     pub fn build(&self, threads: usize, check: impl Fn(&Code) -> Outcome) -> Outcome<Built> {
+        if let Some(code) = self.nr.code(self.dimension, self.circuit.length)? {
+            return Ok(Built { code, origin: "from 3GPP TS 38.212".into(), order: None, design_point: None });
+        }
+        let built = self.build_without_convolution(threads, |code| check(&self.convolve(code.clone())?))?;
+        Ok(Built { code: self.convolve(built.code)?, ..built })
+    }
+
+    fn convolve(&self, code: Code) -> Outcome<Code> {
+        Ok(if let Some(convolution) = self.convolution { code.with_convolution(convolution)? } else { code })
+    }
+
+    fn build_without_convolution(&self, threads: usize, check: impl Fn(&Code) -> Outcome) -> Outcome<Built> {
         let circuit = self.circuit.circuit()?;
         if let Some(path) = self.import.set_file() {
             let code = self.with_frozen(circuit, path)?;
@@ -144,7 +168,8 @@ impl CodeOptions {
             });
         }
         check(&stand_in)?;
-        design = design.method(self.method).seed(self.design_seed).threads(threads);
+        design =
+            design.method(self.method).for_list(self.for_list.unwrap_or(1)).seed(self.design_seed).threads(threads);
         if let Some(point) = self.design {
             design = design.point(point);
         }
@@ -152,7 +177,8 @@ impl CodeOptions {
             design = design.frames(frames);
         }
         let (point, unit) = (design.chosen_point(), if self.channel.is_in_db() { " dB" } else { "" });
-        let origin = format!("designed by {} for {} at {point}{unit}", self.method, self.channel);
+        let list = self.for_list.map_or(String::new(), |list| format!("a list of {list} on "));
+        let origin = format!("designed by {} for {list}{} at {point}{unit}", self.method, self.channel);
         let spinner = crate::table::spinner(format!("designing {stand_in}"));
         let (code, order) = design.build_with_order()?;
         drop(spinner);
@@ -185,7 +211,7 @@ impl CodeOptions {
 #[command(next_help_heading = "Code")]
 pub struct CodeSource {
     /// A code file, instead of the other code options
-    #[arg(long = "code", value_name = "FILE", conflicts_with_all = DESIGN_OPTIONS)]
+    #[arg(long = "code", value_name = "FILE", conflicts_with_all = DESIGN_OPTIONS, conflicts_with_all = SIZE_OPTIONS)]
     file: Option<PathBuf>,
     #[command(flatten)]
     pub options: CodeOptions,
@@ -212,7 +238,10 @@ impl CodeSource {
 impl Built {
     /// The design point, or else the one that a design would have picked.
     pub fn typical_point(&self, channel: Channel) -> f64 {
-        let mut design = Design::new(self.code.circuit().clone(), self.code.dimension()).channel(channel);
+        // A code of 5G sends other than its circuit's bits.
+        let sent = Circuit::new(2, 1, self.code.length()).ok().filter(|_| self.code.nr_kind().is_some());
+        let circuit = sent.unwrap_or_else(|| self.code.circuit().clone());
+        let mut design = Design::new(circuit, self.code.dimension()).channel(channel);
         if let Some(crc) = self.code.crc() {
             design = design.crc(crc);
         }

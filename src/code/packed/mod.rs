@@ -3,13 +3,14 @@
 
 mod cnots;
 mod parity;
+mod precoder;
 mod solver;
 
 use std::sync::{Arc, OnceLock};
 
 use convpolar_lanes::{FloatLanes, InstructionSet, Lanes, WithLanes, here, packed};
 
-use super::Code;
+use super::{Code, Precoder};
 use cnots::{Cnots, MARGIN};
 use parity::Parity;
 use solver::Solver;
@@ -126,7 +127,18 @@ impl PackedEncoder<'_> {
             let crc = parity.syndrome(block);
             packed::add_bits(block, message.len(), crc);
         }
+        if let Precoder::Interleaver(interleaver) = &self.code.precoder {
+            precoder::interleave(interleaver, message.len(), block, wires);
+            wires.fill(0);
+        }
         packed::deposit(l, block, &self.circuit.information, &mut wires[MARGIN..]);
+        match &self.code.precoder {
+            Precoder::Parity(sums) => precoder::add_parity(sums, &mut wires[MARGIN..]),
+            Precoder::Convolution(convolution) => {
+                precoder::convolve(*convolution, codeword.len(), &mut wires[MARGIN..])
+            }
+            Precoder::None | Precoder::Interleaver(_) => {}
+        }
         match self.solver {
             Some(_) if self.is_plain_polar() && self.encodes_twice(wires, rest) => {}
             Some(solver) => solver.complete(&self.circuit.layers, &mut wires[MARGIN..], rest),
@@ -170,6 +182,13 @@ impl PackedEncoder<'_> {
             packed::deposit(l, block, &self.circuit.information, &mut wires[MARGIN..]);
             Cnots::apply(&self.circuit.layers, wires);
             packed::extract(l, &wires[MARGIN..], &self.circuit.information, block);
+        }
+        match &self.code.precoder {
+            Precoder::None | Precoder::Parity(_) => {}
+            Precoder::Convolution(convolution) => precoder::deconvolve(*convolution, self.code, block),
+            Precoder::Interleaver(interleaver) => {
+                precoder::deinterleave(interleaver, self.code.dimension(), block, wires)
+            }
         }
         match self.parity {
             Some(parity) => parity.syndrome(block) == 0,

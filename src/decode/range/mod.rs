@@ -55,13 +55,13 @@ impl Frames<'_> {
         if self.is_lane_major { (frame, GROUP) } else { (frame * self.length, 1) }
     }
 
-    /// Whether nothing of `frame` reaches the decoder: times `scale`, every LLR is 0 in `precision`.
+    /// Whether no LLR at these `positions` of `frame` reaches the decoder: times `scale`, each is 0 in `precision`.
     #[inline]
-    pub fn is_blank(self, frame: usize, scale: f32, precision: Precision) -> bool {
+    pub fn is_blank(self, frame: usize, positions: std::ops::Range<usize>, scale: f32, precision: Precision) -> bool {
         let ((first, stride), llrs) = (self.place(frame), self.llrs);
         let most = if precision == Precision::F32 { 0.0 } else { 0.5 };
         // Codes are punctured at their start, so the end is the likelier place for a value.
-        typed!(llrs => (0..self.length).rev().all(|position| llrs[first + position * stride].size() * scale <= most))
+        typed!(llrs => positions.rev().all(|position| llrs[first + position * stride].size() * scale <= most))
     }
 }
 

@@ -69,15 +69,16 @@ impl<L: Across> List<L> {
         if self.holds_llrs { self.lanes.costs(root[0]) } else { [root[0], root[1]] }
     }
 
-    /// Charges the paths for a frozen input. Inlined, its constants would be saved around every codelet.
+    /// Charges the paths for a frozen input with these `bits`. Inlined, its constants would be saved
+    /// around every codelet.
     #[inline(never)]
-    pub fn penalise(&mut self, root: &[L::Reg], precedes_fork: bool) {
+    pub fn penalise(&mut self, root: &[L::Reg], bits: L::Word, precedes_fork: bool) {
         self.lanes.run(
             here!(),
             #[inline(always)]
             move || {
                 let (l, [zero, one]) = (self.lanes, self.costs(root));
-                self.paths.charge(&[l.sub(zero, l.min(zero, one))], precedes_fork);
+                self.paths.charge(&[l.sub(l.select(l.mask(bits), zero, one), l.min(zero, one))], precedes_fork);
                 self.paths.level_if_saturated();
             },
         );

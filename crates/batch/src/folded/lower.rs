@@ -70,6 +70,12 @@ fn tables(plan: &Plan, folding: Folding, level: usize) -> usize {
     if level > 0 && nodes <= folding.capacity { plan.shape.breadth() } else { folding.registers(nodes) }
 }
 
+/// Whether the next input that the `later` loops visit is an information input.
+fn precedes_fork(later: &[Op]) -> bool {
+    let is_visit = |op: &&Op| matches!(op.action, Action::Penalise | Action::PenaliseParity | Action::Fork { .. });
+    later.iter().find(is_visit).is_some_and(|op| matches!(op.action, Action::Fork { .. }))
+}
+
 /// A listing in the making.
 struct Lowering<'a> {
     plan: &'a Plan,
@@ -91,10 +97,10 @@ impl Lowering<'_> {
         match op.action {
             Action::Contract { cone, .. } | Action::Decide { cone } => self.push_loop(op, cone as usize, &views),
             Action::Xor => self.push_sum(&views),
-            Action::Penalise => {
-                let next = later.iter().find(|op| matches!(op.action, Action::Penalise | Action::Fork { .. }));
-                let precedes_fork = next.is_some_and(|op| op.action != Action::Penalise);
-                self.end_root(Then::Penalise { precedes_fork });
+            Action::Penalise => self.end_root(Then::Penalise { precedes_fork: precedes_fork(later) }),
+            Action::PenaliseParity => {
+                let word = self.rows.read(views[0]);
+                self.end_root(Then::PenaliseParity { precedes_fork: precedes_fork(later), word });
             }
             Action::Fork { tracker } => {
                 let (number, word) = (self.listing.information as u32, self.rows.write(views[0]));

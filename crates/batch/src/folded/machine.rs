@@ -109,7 +109,10 @@ impl<L: Across> Machine<L> {
             match *then {
                 Then::Keep => {}
                 Then::Split(how) => split(l, made, how),
-                Then::Penalise { precedes_fork } => list.penalise(made, precedes_fork),
+                Then::Penalise { precedes_fork } => list.penalise(made, L::Word::low(0), precedes_fork),
+                Then::PenaliseParity { precedes_fork, word } => {
+                    list.penalise(made, words[word as usize].get(), precedes_fork)
+                }
                 Then::Fork(ref fork) => list.fork(fork, made, words),
             }
         }

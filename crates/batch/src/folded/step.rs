@@ -67,6 +67,11 @@ pub(super) enum Then {
     Penalise {
         precedes_fork: bool,
     },
+    /// The same for a parity input, whose value is in this word.
+    PenaliseParity {
+        precedes_fork: bool,
+        word: u32,
+    },
     Fork(Fork),
 }
 

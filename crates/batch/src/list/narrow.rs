@@ -90,6 +90,10 @@ impl<L: Across> History<L> {
                 let [zero, one] = costs(l, listing, &tables[first..]);
                 self.charge(l.sub(zero, l.min(zero, one)));
             }
+            Action::PenaliseParity => {
+                let [zero, one] = costs(l, listing, &tables[first..]);
+                self.charge(l.sub(l.select(l.mask(words[row].get()), zero, one), l.min(zero, one)));
+            }
             Action::Fork { tracker } => {
                 let [zero, one] = costs(l, listing, &tables[first..]);
                 let (mut bits, penalty) = (l.word(l.less(one, zero)), l.sub(l.max(zero, one), l.min(zero, one)));

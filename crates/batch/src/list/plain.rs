@@ -29,6 +29,7 @@ impl<L: Across> AnyProgram for Program<L> {
         let (Self { lanes, sent, list, .. }, inputs) = (&*self, self.walk.inputs());
         let mut search = Plain {
             rows: Arena::new(3 * inputs)?,
+            accumulators: zeroed(self.walk.parities.accumulators())?,
             wires: zeroed(inputs)?,
             paths: Paths::new(*lanes, *list, list.next_power_of_two()),
             program: self.clone(),
@@ -43,6 +44,7 @@ struct Plain<L: Across> {
     program: Arc<Program<L>>,
     /// See [`ListOfFrames::decode`].
     rows: Arena<[L::Reg; 1]>,
+    accumulators: Vec<[L::Reg; 1]>,
     /// The paths' codewords, and then their inputs.
     wires: Vec<u64>,
     paths: Paths<L, 1, true>,
@@ -55,7 +57,7 @@ impl<L: Across> Search<L> for Plain<L> {
 
     fn run(&mut self, block: &mut [u64]) {
         let (Program { lanes, walk, list, .. }, rows) = (&*self.program, self.rows.registers());
-        self.paths = walk.decode(*lanes, *list, rows);
+        self.paths = walk.decode(*lanes, *list, rows, &mut self.accumulators);
         let wires = &mut self.wires[..];
         lanes.run(
             here!(),

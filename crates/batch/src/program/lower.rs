@@ -140,9 +140,11 @@ impl Lowering<'_> {
         let (nodes, listing) = (self.nodes(op.level()), &mut self.listing);
         match op.action {
             Action::AlignRow { .. } if self.is_narrow && nodes <= NEAR_ROWS => {
-                let words = (self.plan.rows(op)[0]..).take(nodes);
-                let new: Vec<u32> = words.filter(|word| !listing.near_words.contains(word)).collect();
-                listing.near_words.extend(new);
+                for word in (self.plan.rows(op)[0]..).take(nodes) {
+                    if let Err(place) = listing.near_words.binary_search(&word) {
+                        listing.near_words.insert(place, word);
+                    }
+                }
             }
             Action::AlignTables { entries, .. } if self.is_narrow && nodes <= NEAR_TABLES.min(self.placement.tile) => {
                 let first = self.placement.find(op.level(), 0, 1) as usize;

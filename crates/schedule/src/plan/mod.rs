@@ -9,9 +9,10 @@
 //! more decision only, as the tables of level 1 still serve.
 //!
 //! `pieces` groups the inputs, `planner` and `shortcuts` write the loops for each group, `known`
-//! supplies the decided bits that they read, `align` adds what lists need, and `slots` gives the
-//! rows their places.
+//! supplies the decided bits that they read, `accumulate` those of parity inputs, `align` adds what
+//! lists need, and `slots` gives the rows their places.
 
+mod accumulate;
 mod align;
 mod known;
 mod pieces;
@@ -21,7 +22,7 @@ mod shortcuts;
 mod slots;
 
 use crate::step::Step;
-use crate::{Cone, Contraction, MAX_WINDOW, Shape, TooLarge};
+use crate::{Cone, Contraction, MAX_WINDOW, Parities, Shape, TooLarge};
 
 /// The levels that one [`Action::Subtree`] takes the place of.
 pub const SUBTREE_LEVELS: usize = 5;
@@ -67,6 +68,8 @@ pub enum Action {
     Observe,
     /// Charges each path for a frozen input, from the root table.
     Penalise,
+    /// The same for a parity input, whose value is in the row that it reads.
+    PenaliseParity,
     /// Splits each path by the root table, keeps the best, and writes their bits.
     Fork {
         /// Where to track how the paths move from here on, for what was stored before.
@@ -128,6 +131,8 @@ pub struct Trace {
 pub struct Plan {
     /// The circuit.
     pub shape: Shape,
+    /// Its parity inputs, which the loops already provide for.
+    pub parities: Parities,
     /// The loops, in order.
     pub ops: Vec<Op>,
     /// The traces among the loops, in order.
@@ -154,9 +159,21 @@ impl Plan {
         goal: Goal,
         compile: &dyn Fn(&Cone) -> Result<Contraction, TooLarge>,
     ) -> Result<Self, TooLarge> {
+        Self::with_parities(shape, frozen, &Parities::default(), goal, compile)
+    }
+
+    /// The same, where some frozen inputs are `parities`. Blocks must then have one input.
+    pub fn with_parities(
+        shape: &Shape,
+        frozen: &[bool],
+        parities: &Parities,
+        goal: Goal,
+        compile: &dyn Fn(&Cone) -> Result<Contraction, TooLarge>,
+    ) -> Result<Self, TooLarge> {
         // The exact metric's channel tables cost too much to be made more than once.
         let fused = if shape.breadth() == 2 && matches!(goal, Goal::Runs | Goal::List) { 2 } else { 1 };
-        planner::Planner::new(&Shape { fused: shape.steps.min(fused), ..shape.clone() }, frozen, goal, compile)?.plan()
+        let shape = Shape { fused: shape.steps.min(fused), ..shape.clone() };
+        planner::Planner::new(&shape, frozen, parities, goal, compile)?.plan()
     }
 
     /// For each level above the channel, a bound on [`table_entries`](Self::table_entries) when

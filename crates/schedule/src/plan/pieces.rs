@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::{Goal, SUBTREE_LEVELS};
 use crate::step::Step;
-use crate::{MAX_WINDOW, Shape};
+use crate::{MAX_WINDOW, Parities, Shape};
 
 /// The cost of tracing back through one node, and of starting a loop, where a table costs 100.
 const TABLE_COST: usize = 100;
@@ -46,7 +46,7 @@ impl Piece {
 }
 
 /// The pieces of `goal`, in decoding order.
-pub(super) fn cut(shape: &Shape, steps: &[Step], frozen: &[bool], goal: Goal) -> Vec<Piece> {
+pub(super) fn cut(shape: &Shape, steps: &[Step], frozen: &[bool], parities: &Parities, goal: Goal) -> Vec<Piece> {
     let visit = |input| Piece { inputs: input..input + 1, way: Way::Visit };
     match goal {
         Goal::Blocks(width) => {
@@ -57,13 +57,12 @@ pub(super) fn cut(shape: &Shape, steps: &[Step], frozen: &[bool], goal: Goal) ->
         // Before the first fork there is one path, and nothing to compare it with.
         Goal::List => (0..frozen.len()).skip_while(|&input| frozen[input]).map(visit).collect(),
         Goal::Genie => (0..frozen.len()).map(visit).collect(),
-        Goal::Runs => Runs {
-            shape,
-            steps,
-            frozen,
-            is_nearly_uncoded: 16 * frozen.iter().filter(|&&frozen| frozen).count() < frozen.len(),
+        Goal::Runs => {
+            let is_nearly_uncoded = 16 * frozen.iter().filter(|&&frozen| frozen).count() < frozen.len();
+            // A subtree takes its frozen inputs to be 0, and gives its others no rows.
+            let has_subtrees = shape.is_plain_polar() && steps.len() > SUBTREE_LEVELS && parities.accumulators() == 0;
+            Runs { shape, steps, frozen, is_nearly_uncoded, has_subtrees }.cut()
         }
-        .cut(),
     }
 }
 
@@ -79,6 +78,7 @@ struct Runs<'a> {
     frozen: &'a [bool],
     /// Whether so few inputs are frozen that the last run gains from a trace that reaches the channel.
     is_nearly_uncoded: bool,
+    has_subtrees: bool,
 }
 
 /// For a position in a run: the least cost of finishing, and the levels to trace next.
@@ -115,7 +115,7 @@ impl Runs<'_> {
         let fits = |&level: &usize| input.is_multiple_of(size(level)) && input + size(level) <= end;
         let level = (0..self.steps.len()).take_while(fits).last().unwrap_or(0);
         // Subtrees deliver their inputs so much faster that they are worth three more levels.
-        if self.shape.is_plain_polar() && self.steps.len() > SUBTREE_LEVELS && level <= SUBTREE_LEVELS + 3 {
+        if self.has_subtrees && level <= SUBTREE_LEVELS + 3 {
             let start = input - input % size(SUBTREE_LEVELS);
             return Piece { inputs: start..start + size(SUBTREE_LEVELS), way: Way::Subtree };
         }

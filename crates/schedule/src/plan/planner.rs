@@ -12,11 +12,15 @@ use super::pieces::{self, Way};
 use super::{Action, Goal, Plan, Trace, align, slots};
 use crate::cone::Children;
 use crate::step::Step;
-use crate::{Cone, Contraction, MAX_WINDOW, Shape, TooLarge};
+use crate::{Cone, Contraction, MAX_WINDOW, Parities, Shape, TooLarge};
 
 pub(super) struct Planner<'a> {
     pub shape: &'a Shape,
     pub frozen: &'a [bool],
+    pub parities: &'a Parities,
+    /// The rows of each accumulator, and how many of the root's inputs have fed them.
+    pub accumulators: Vec<Vec<View>>,
+    pub fed: usize,
     pub steps: Vec<Step>,
     pub tape: Tape,
     pub known: Known,
@@ -38,6 +42,7 @@ impl<'a> Planner<'a> {
     pub fn new(
         shape: &'a Shape,
         frozen: &'a [bool],
+        parities: &'a Parities,
         goal: Goal,
         compile: &'a dyn Fn(&Cone) -> Result<Contraction, TooLarge>,
     ) -> Result<Self, TooLarge> {
@@ -47,6 +52,9 @@ impl<'a> Planner<'a> {
         Ok(Self {
             shape,
             frozen,
+            parities,
+            accumulators: vec![Vec::new(); parities.accumulators()],
+            fed: 0,
             steps: (0..levels).map(|level| Step::new(shape, level)).collect::<Result<_, _>>()?,
             tape: Tape::new((0..=levels).map(|level| shape.nodes(level)).collect()),
             known: Known { values: vec![Vec::new(); levels + 1] },
@@ -63,10 +71,10 @@ impl<'a> Planner<'a> {
     }
 
     pub fn plan(mut self) -> Result<Plan, TooLarge> {
-        let pieces = pieces::cut(self.shape, &self.steps, self.frozen, self.goal);
+        let pieces = pieces::cut(self.shape, &self.steps, self.frozen, self.parities, self.goal);
         self.asks = pieces.iter().map(pieces::Piece::window_end).collect();
         for piece in pieces {
-            self.known.values[0].resize(piece.inputs.start, None);
+            self.pass_frozen(piece.inputs.start);
             self.known.settle(&mut self.tape, &self.steps);
             match piece.way {
                 Way::Block => self.decide_block(piece.inputs)?,
@@ -80,9 +88,9 @@ impl<'a> Planner<'a> {
         let trackers = if self.goal == Goal::List { align::insert(&mut self.tape, &self.cones) } else { 0 };
         let zero_row = if self.goal == Goal::List { 0 } else { self.decided };
         let slots::Placed { operands, words } = slots::place(&self.tape, zero_row);
-        let Self { shape, tape, traces, cones, table_entries, .. } = self;
-        let (shape, ops) = (shape.clone(), tape.ops);
-        Ok(Plan { shape, ops, traces, cones, table_entries, words, zero_row, trackers, operands })
+        let Self { shape, parities, tape, traces, cones, table_entries, .. } = self;
+        let (shape, parities, ops) = (shape.clone(), parities.clone(), tape.ops);
+        Ok(Plan { shape, parities, ops, traces, cones, table_entries, words, zero_row, trackers, operands })
     }
 
     /// The root decides the information inputs of `block` together.
@@ -99,7 +107,13 @@ impl<'a> Planner<'a> {
 
     /// Makes the root's table of `input`, for a list or the genie.
     fn visit(&mut self, input: usize) -> Result<(), TooLarge> {
+        let parity = if self.frozen[input] { self.parity_value(input) } else { None };
         self.demand(0, input + 1)?;
+        if let Some(row) = parity {
+            self.tape.push(Action::PenaliseParity, 0, &[row], &[]);
+            self.known.values[0].push(parity);
+            return Ok(());
+        }
         let (action, row) = match self.goal {
             Goal::List if self.frozen[input] => (Action::Penalise, None),
             Goal::List => (Action::Fork { tracker: None }, Some(self.tape.row(0, None))),

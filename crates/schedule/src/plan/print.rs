@@ -95,6 +95,7 @@ impl Plan {
             Action::Xor => write!(out, "sum"),
             Action::Observe => write!(out, "observe"),
             Action::Penalise => write!(out, "penalise"),
+            Action::PenaliseParity => write!(out, "penalise parity"),
             Action::Fork { .. } => write!(out, "fork"),
             Action::AlignTables { .. } => write!(out, "align tables"),
             Action::AlignRow { .. } => write!(out, "align row"),

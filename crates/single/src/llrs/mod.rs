@@ -60,14 +60,16 @@ impl<T> WithAcross<T> for ToLower<'_> {
     fn call<L: Across<Llr = T>>(self, lanes: L) -> Self::Output {
         let Self { plan, frozen, list } = self;
         let holds_llrs = plan.shape.depth == 1 && plan.cones.iter().all(|(_, contraction)| contraction.is_binary());
-        if !holds_llrs {
+        let is_plain = formula::is_fused_polar(plan);
+        // Only the plain code's list has accumulators.
+        if !holds_llrs || (plan.parities.accumulators() > 0 && !(is_plain && list > 1)) {
             None
-        } else if !formula::is_fused_polar(plan) {
+        } else if !is_plain {
             kernel::lower(lanes, plan, frozen, list)
         } else if list == 1 {
             Some(cancel::lower(lanes, plan, frozen))
         } else {
-            list::lower(lanes, frozen, list)
+            list::lower(lanes, frozen, &plan.parities, list)
         }
     }
 }

@@ -48,7 +48,7 @@ pub(super) fn lower(plan: &Plan, sizes: Sizes) -> Option<Listing> {
         plan.cones.iter().map(|(_, contraction)| [false, true].map(|decides| sums_of(contraction, decides))).collect();
     let fits =
         |(_, sum): &(usize, Sum)| (2..=sizes.piece / sizes.lane).contains(&sum.entries()) && sum.terms() <= MOST_TERMS;
-    if !shape.is_triangular() || !sums.iter().flatten().flatten().all(fits) {
+    if !shape.is_triangular() || plan.parities.accumulators() > 0 || !sums.iter().flatten().flatten().all(fits) {
         return None;
     }
     let traced = plan.traces.iter().map(|trace| trace.windows.len() - 1).max().unwrap_or(0);

@@ -20,7 +20,8 @@
 //! its indices. When level 1 is made again, its changes are first carried to the four nodes of
 //! level 2, and are then 0.
 //!
-//! It serves triangular circuits whose tables each fit in one [piece](convpolar_lanes::shuffles).
+//! It serves triangular circuits whose tables each fit in one [piece](convpolar_lanes::shuffles), and
+//! codes without parity inputs.
 
 mod carry;
 mod collect;

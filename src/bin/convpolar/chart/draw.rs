@@ -80,7 +80,7 @@ pub fn chart<B: DrawingBackend>(chart: &Chart, area: &DrawingArea<B, Shift>, zoo
         for stretch in series.marks.split(|mark| mark.is_bound) {
             pen.curve(&stretch.iter().map(spot).collect::<Vec<_>>(), series)?;
         }
-        for mark in &series.marks {
+        for mark in series.marks.iter().filter(|mark| !mark.is_hidden) {
             let (x, y) = spot(mark);
             if let Some([low, high]) = mark.interval.map(|(low, high)| [down(low), down(high)]) {
                 pen.line(

@@ -1,6 +1,7 @@
 //! Plots, as SVG or PNG.
 
 mod axis;
+pub mod bound;
 pub mod curves;
 mod draw;
 
@@ -49,6 +50,8 @@ pub struct Mark {
     pub interval: Option<(f64, f64)>,
     /// Whether `y` is only an upper bound. It is then drawn as an arrow, off the line.
     pub is_bound: bool,
+    /// Whether only the line goes through it.
+    pub is_hidden: bool,
     /// Written beside it.
     pub note: String,
 }

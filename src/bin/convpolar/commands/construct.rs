@@ -13,10 +13,10 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE", required_unless_present = "write_reliability")]
     output: Option<PathBuf>,
     /// Also write the order of all inputs, most reliable first, as a .pc file
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["frozen", "information"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["frozen", "information", "nr"])]
     write_reliability: Option<PathBuf>,
     /// The same as --design-seed
-    #[arg(long, value_name = "S", conflicts_with_all = ["design_seed", "reliability", "frozen", "information"])]
+    #[arg(long, value_name = "S", conflicts_with_all = ["design_seed", "reliability", "frozen", "information", "nr"])]
     seed: Option<u64>,
     /// The most threads that the design uses; 0 is all cores
     #[arg(long, value_name = "T", default_value_t = 0)]

@@ -1,20 +1,21 @@
-//! What `encode` and `decode` share: a code file, and a stream of frames in and out.
+//! What `encode` and `decode` share: a code, and a stream of frames in and out.
 
 use std::path::PathBuf;
 
 use convpolar::{Code, GROUP};
 
-use crate::failure::Outcome;
+use crate::failure::{Outcome, failure};
 use crate::files::frames::{Content, Format, FrameReader};
 use crate::files::output;
 use crate::files::writer::FrameWriter;
 use crate::import;
+use crate::nr::NrOptions;
 
 #[derive(clap::Args)]
 pub struct Files {
     /// The code file
-    #[arg(long, value_name = "FILE")]
-    code: PathBuf,
+    #[arg(long, value_name = "FILE", required_unless_present = "nr", conflicts_with_all = ["nr", "rnti"])]
+    code: Option<PathBuf>,
     /// .npy; .mat; text (.txt, .csv, .tsv) with a frame on each line; raw .f32, .i8 or .u8; or - for a pipe
     #[arg(value_name = "IN")]
     input: PathBuf,
@@ -30,13 +31,25 @@ pub struct Files {
     /// The variable to take from a .mat file that has several
     #[arg(long, value_name = "NAME")]
     variable: Option<String>,
+    #[command(flatten)]
+    nr: NrOptions,
+    /// With --nr, the message bits A
+    #[arg(short = 'K', long, value_name = "A", conflicts_with = "code")]
+    dimension: Option<usize>,
+    /// With --nr, the bits E that are sent
+    #[arg(short = 'N', long, value_name = "E", conflicts_with = "code")]
+    length: Option<usize>,
 }
 
 impl Files {
     /// Checks the paths, with one more output if there is one, and reads the code.
     pub fn code(&self, also_written: Option<&PathBuf>) -> Outcome<Code> {
-        output::check(&[&self.code, &self.input], also_written.into_iter().chain([&self.output]))?;
-        import::read_code(&self.code)
+        let read: Vec<_> = self.code.iter().chain([&self.input]).map(PathBuf::as_path).collect();
+        output::check(&read, also_written.into_iter().chain([&self.output]))?;
+        match &self.code {
+            Some(path) => import::read_code(path),
+            None => self.nr.code(self.dimension, self.length)?.ok_or_else(|| failure!("give --code or --nr")),
+        }
     }
 
     pub fn reader(&self, content: Content, width: usize) -> Outcome<FrameReader> {

@@ -54,7 +54,9 @@ impl<A: Algebra> Search<A::Lanes> for Wide<A> {
 fn serve<A: Algebra>(paths: &mut Paths<A>, hook: Hook<'_, A::Lanes>, parts: usize) {
     let (tables, row, nodes) = (&mut hook.tables[hook.first..], &hook.words[hook.row..], hook.nodes);
     match hook.action {
-        Action::Penalise => paths.penalise(tables, parts),
+        Action::Penalise | Action::PenaliseParity => {
+            paths.penalise(tables, (hook.action == Action::PenaliseParity).then_some(row), parts)
+        }
         Action::Fork { tracker } => paths.fork(tables, &row[..parts], tracker),
         Action::AlignTables { tracker, entries } => paths.align_tables(tracker, tables, nodes, entries.into(), parts),
         Action::AlignRow { tracker } => paths.align_row(tracker, &row[..nodes], parts),

@@ -109,10 +109,16 @@ impl<A: Algebra> Paths<A> {
     }
 
     #[inline(always)]
-    pub fn penalise(&mut self, root: &[Reg<A>], parts: usize) {
-        let mut costs = [self.algebra.lanes().zero(); MAX_PARTS];
+    pub fn penalise(&mut self, root: &[Reg<A>], parity: Option<&[Cell<Word<A>>]>, parts: usize) {
+        let lanes = self.algebra.lanes();
+        let mut costs = [lanes.zero(); MAX_PARTS];
         for (part, cost) in costs[..parts].iter_mut().enumerate() {
-            *cost = self.algebra.lanes().add(self.costs[part], self.penalties(root, part)[0]);
+            let [zero, one] = self.penalties(root, part);
+            let penalty = match parity {
+                Some(row) => lanes.select(lanes.mask(row[part].get()), zero, one),
+                None => zero,
+            };
+            *cost = lanes.add(self.costs[part], penalty);
         }
         self.set_costs(costs, parts);
     }

@@ -4,13 +4,16 @@
 //! So moving the paths is one shuffle for each row. Nothing is moved at a fork. Each node tells its
 //! parent by what order the paths have moved within it, and the parent applies that as it reads.
 
+mod accumulators;
 mod frames;
 mod runs;
 mod walk;
 
 use std::sync::Arc;
 
+use accumulators::Accumulators;
 use convpolar_lanes::{Across, Arena, OutOfMemory, here, zeroed};
+use convpolar_schedule::Parities;
 pub use frames::ListOfFrames;
 use runs::Run;
 use walk::Walk;
@@ -20,10 +23,16 @@ use super::paths::offer;
 use super::row::{Row, spread};
 use crate::{Machine, Program};
 
-pub(super) fn lower<L: Across>(lanes: L, frozen: &[bool], list: usize) -> Option<Box<dyn Program<L::Llr>>> {
+pub(super) fn lower<L: Across>(
+    lanes: L,
+    frozen: &[bool],
+    parities: &Parities,
+    list: usize,
+) -> Option<Box<dyn Program<L::Llr>>> {
     // A quarter of the code must fill a row.
     let span = list.next_power_of_two().max(4 * L::COUNT / frozen.len());
-    let code = Arc::new(Code { runs: Run::all(frozen), information: information_words(frozen), list, span });
+    let (runs, parities) = (Run::all(frozen, parities), parities.clone());
+    let code = Arc::new(Code { runs, parities, information: information_words(frozen), list, span });
     let parts = span.div_ceil(L::COUNT);
     // Rows of several registers take long to compile, and they fill the lanes of the batch engine too.
     Some(if parts == 1 {
@@ -39,6 +48,7 @@ pub(super) fn lower<L: Across>(lanes: L, frozen: &[bool], list: usize) -> Option
 
 struct Code {
     runs: Vec<Run>,
+    parities: Parities,
     information: Vec<u64>,
     list: usize,
     /// The lanes of one LLR of all paths.
@@ -56,6 +66,7 @@ struct Buffers<L: Across, const R: usize> {
     program: List<L, R>,
     /// The flags of all inputs, and then the LLRs, where a node of `n` rows has rows `n..2n`.
     rows: Arena<Row<L, R>>,
+    accumulators: Vec<Row<L, R>>,
     /// The codewords of all paths, with a bit for each lane.
     codewords: Vec<u64>,
     /// The inputs of one path, and room for its information inputs.
@@ -65,10 +76,11 @@ struct Buffers<L: Across, const R: usize> {
 
 impl<L: Across, const R: usize> Program<L::Llr> for List<L, R> {
     fn machine(&self) -> Result<Box<dyn Machine<L::Llr>>, OutOfMemory> {
-        let Code { runs, information, span, .. } = &*self.code;
+        let Code { runs, parities, information, span, .. } = &*self.code;
         Ok(Box::new(Buffers {
             program: self.clone(),
             rows: Arena::new(3 * (runs.len() * span / (R * L::COUNT)))?,
+            accumulators: zeroed(parities.accumulators())?,
             codewords: zeroed(information.len() * span)?,
             inputs: zeroed(information.len())?,
             spare: spare_block(information)?,
@@ -87,7 +99,8 @@ impl<L: Across, const R: usize> Machine<L::Llr> for Buffers<L, R> {
             #[inline(always)]
             || {
                 let span = if const { R > 1 } { R * L::COUNT } else { code.span };
-                Walk::<L, R>::decode(l, &code.runs, code.list, span, tables, flags)
+                let accumulators = Accumulators::new(&code.parities, &mut self.accumulators);
+                Walk::<L, R>::decode(l, &code.runs, accumulators, code.list, span, tables, flags)
             },
         );
         pack(l, flags.as_flattened(), &mut self.codewords);

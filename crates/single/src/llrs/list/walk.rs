@@ -5,6 +5,7 @@
 
 use convpolar_lanes::{Across, Element};
 
+use super::accumulators::Accumulators;
 use super::runs::{Kind, Run};
 use crate::llrs::paths::Paths;
 use crate::llrs::row::{Row, add_flipped, both_sums, clear, last_quarter, row, row_bits};
@@ -15,6 +16,7 @@ const HEIGHTS: usize = 32;
 pub(super) struct Walk<'a, L: Across, const R: usize, const FRAMES: bool = false> {
     lanes: L,
     paths: Paths<L, R, FRAMES>,
+    accumulators: Accumulators<'a, L, R>,
     span: usize,
     /// The height of a node of one row.
     small: usize,
@@ -48,6 +50,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
     pub fn decode(
         l: L,
         runs: &[Run],
+        accumulators: Accumulators<'_, L, R>,
         list: usize,
         span: usize,
         tables: &mut [Row<L, R>],
@@ -58,6 +61,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
         let mut walk = Walk {
             lanes: l,
             paths: Paths::new(l, list, span),
+            accumulators,
             span,
             small,
             tables,
@@ -113,7 +117,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
             self.begin_first_child();
         }
         self.flags = [L::CLEAR; R];
-        if run.kind == Kind::Information {
+        if matches!(run.kind, Kind::Information | Kind::Feeding) {
             let order;
             (self.flags, order) = self.paths.fork(&self.llrs);
             if let Some(order) = order {
@@ -133,6 +137,21 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
                     }
                 }
             }
+            if run.kind == Kind::Feeding {
+                if self.has_moved {
+                    self.accumulators.follow(&self.paths, &self.order);
+                }
+                let sum = self.accumulators.take(input);
+                self.accumulators.feed(l, input, row!(|part| l.xor(self.flags[part], sum[part])));
+            }
+        } else if run.kind == Kind::Parity {
+            self.flags = self.accumulators.take(input);
+            let penalties = row!(|part| {
+                let llrs = self.llrs[part];
+                l.choose(self.flags[part], self.paths.penalty(llrs), l.llr_max(llrs, L::CLEAR))
+            });
+            self.paths.charge(&penalties, run.precedes_fork);
+            self.accumulators.feed(l, input, self.flags);
         } else if self.height > self.small {
             let rows = self.rows();
             clear(&mut self.all_flags[input >> self.small..][..rows], self.flags);

@@ -1,15 +1,17 @@
 //! `convpolar study`
 
 mod paper;
+mod rivals;
 mod trade_off;
 
 use std::path::PathBuf;
 
-use convpolar::{Channel, Decoder, Point, Simulation};
+use convpolar::{Channel, Decoder, Design, GROUP, Point, Simulation};
 
 use crate::chart::Chart;
 use crate::failure::{At, Outcome, despite_closed_pipe, failure};
 use crate::files::output;
+use crate::speed::{Input, Timing};
 use crate::table::{say, spinner};
 
 #[derive(clap::Args)]
@@ -23,6 +25,9 @@ pub struct Arguments {
     /// Instead, weigh depth against list size
     #[arg(long)]
     lists: bool,
+    /// Instead, compare CP(2,2) with the codes of 5G and with PAC codes
+    #[arg(long, conflicts_with = "lists")]
+    rivals: bool,
     /// The seed of messages and noise
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -56,6 +61,7 @@ impl Arguments {
         std::fs::create_dir_all(&self.output).at(self.output.display())?;
         let figures: &[fn(&Self) -> Outcome<Figure>] = match self.lists {
             true => &[trade_off::lists],
+            false if self.rivals => &[rivals::figure],
             false => &[
                 paper::undetected_by_length,
                 paper::undetected_by_complexity,
@@ -72,9 +78,17 @@ impl Arguments {
         Ok(())
     }
 
-    /// The frames that the Monte Carlo design may sample, if the effort is too low for its default.
-    fn design_frames(&self) -> Option<u64> {
-        (self.effort < 0.1).then_some((40_000.0 * self.effort).ceil() as u64)
+    /// `design`, with a smaller sample if the effort is too low for its default.
+    fn sampled(&self, design: Design) -> Design {
+        if self.effort < 0.1 { design.frames((40_000.0 * self.effort).ceil() as u64) } else { design }
+    }
+
+    /// The codewords per second of `decoder` on AWGN.
+    fn speed(&self, decoder: &Decoder, point: f64) -> Outcome<f64> {
+        let (seconds, batch) = (self.effort.min(1.0), (self.effort < 0.1).then_some(GROUP));
+        let input = Input::of(decoder.options().precision);
+        let timing = Timing { channel: Channel::Awgn, point, seed: self.seed, seconds, batch, input };
+        Ok(timing.measure(decoder)?.codewords_per_second)
     }
 
     /// Simulates until 200 frame errors, or until `work` vector operations on a frame's lane are

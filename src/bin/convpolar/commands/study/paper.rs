@@ -70,11 +70,8 @@ pub fn ber_by_complexity(study: &Arguments) -> Outcome<Figure> {
             let mark = |depth| {
                 let circuit = Circuit::new(breadth, depth, length)?;
                 let (complexity, dimension) = (circuit.complexity(), length / 3);
-                let mut design = Design::new(circuit, dimension).channel(Channel::Bsc).point(0.05).method(method);
-                if let Some(frames) = study.design_frames() {
-                    design = design.frames(frames);
-                }
-                let code = design.build()?;
+                let design = Design::new(circuit, dimension).channel(Channel::Bsc).point(0.05).method(method);
+                let code = study.sampled(design).build()?;
                 let decoder = Decoder::new(&code, DecoderOptions::new().metric(Metric::Exact))?;
                 let point = study.simulate(&decoder, Channel::Bsc, 0.05, 6e11)?;
                 data.push(format!(

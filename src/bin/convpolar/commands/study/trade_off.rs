@@ -6,7 +6,6 @@ use super::{Arguments, COUNTS, Figure, counts, power_near};
 use crate::chart::curves::fer_mark;
 use crate::chart::{Chart, Mark, Scale, Series};
 use crate::failure::Outcome;
-use crate::speed::{Input, Timing};
 
 struct Survey<'a> {
     study: &'a Arguments,
@@ -24,29 +23,14 @@ impl<'a> Survey<'a> {
 
     fn design(&self, breadth: usize, depth: usize) -> Outcome<Design> {
         let length = power_near(breadth, 1000.0);
-        let mut design = Design::new(Circuit::new(breadth, depth, length)?, length / 2).point(self.point);
-        if let Some(frames) = self.study.design_frames() {
-            design = design.frames(frames);
-        }
-        Ok(design)
+        Ok(self.study.sampled(Design::new(Circuit::new(breadth, depth, length)?, length / 2).point(self.point)))
     }
 
     fn measure(&mut self, code: &Code, options: DecoderOptions, note: String) -> Outcome<Mark> {
         let (options, channel) = (options.precision(Precision::I8), Channel::Awgn);
         let point = self.study.simulate(&Decoder::new(code, options)?, channel, self.point, 2e12)?;
         let decoder = Decoder::new(code, options.threads(1))?;
-        let seconds = self.study.effort.min(1.0);
-        let batch = (self.study.effort < 0.1).then_some(convpolar::GROUP);
-        let speed = Timing {
-            channel,
-            point: self.point,
-            seed: self.study.seed,
-            seconds,
-            batch,
-            input: Input::of(decoder.options().precision),
-        }
-        .measure(&decoder)?
-        .codewords_per_second;
+        let speed = self.study.speed(&decoder, self.point)?;
         let (circuit, backend) = (code.circuit(), decoder.options().backend);
         self.data.push(format!(
             "{},{},{},{},{},{},{backend},{speed:.0},{}",

@@ -1,7 +1,4 @@
-"""Blocks that stand in for the polar encoder and decoders of Sionna 2.
-
-They follow Sionna's convention, in which a positive logit means 1. They run on the CPU and pass no gradients.
-"""
+"""The blocks for any code, and for plain polar codes by their frozen set."""
 
 from __future__ import annotations
 
@@ -12,12 +9,11 @@ import numpy as np
 import torch
 from numpy.typing import ArrayLike, NDArray
 from sionna.phy import Block
+from sionna.phy.fec.crc import CRCEncoder
 
-from ._circuit import Circuit
-from ._code import Code
-from ._decoder import Decoder
-
-__all__ = ["PolarDecoder", "PolarEncoder"]
+from .._circuit import Circuit
+from .._code import Code
+from .._decoder import Decoder
 
 
 class _CodeBlock(Block):
@@ -103,3 +99,45 @@ class PolarDecoder(_CodeBlock):
         if self._return_crc_status:
             return self._tensor(bits), torch.from_numpy(crc_ok).to(self.device)
         return self._tensor(bits)
+
+
+class PolarSCLDecoder(_CodeBlock):
+    """Decodes logits of shape [..., n] to the k inputs that are not frozen, with a list.
+
+    As in Sionna, those include the bits of ``crc_degree``. They are computed from the message, and made wrong for a
+    frame that failed. ``lanes`` and the other options are those of ``PolarDecoder``.
+    """
+
+    def __init__(
+        self,
+        frozen_pos: ArrayLike,
+        n: int,
+        list_size: int = 8,
+        crc_degree: str | None = None,
+        ind_iil_inv: ArrayLike | None = None,
+        return_crc_status: bool = False,
+        *,
+        precision: str | None = None,
+        device: str | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(frozen_pos, n, precision, device)
+        if ind_iil_inv is not None:
+            raise ValueError("ind_iil_inv is not supported: Polar5GDecoder undoes the interleaver of the downlink")
+        if return_crc_status and crc_degree is None:
+            raise ValueError("return_crc_status needs a crc_degree")
+        code = self.code if crc_degree is None else Code(self.code.circuit, self.code.frozen, crc=crc_degree)
+        options.update(list_size=list_size, return_crc_status=crc_degree is not None, precision=precision, device=device)
+        self._inner = PolarDecoder(code, **options)
+        self._append_crc = crc_degree and CRCEncoder(crc_degree, precision=precision, device=device)
+        self._return_crc_status = return_crc_status
+        self.list_size, self.k_crc = list_size, self.k - code.dimension
+
+    @torch.compiler.disable
+    def call(self, llr_ch: torch.Tensor) -> torch.Tensor | tuple[torch.Tensor, torch.Tensor]:
+        if not self._append_crc:
+            return self._inner(llr_ch)
+        message, crc_ok = self._inner(llr_ch)
+        bits = self._append_crc(message)
+        bits[..., -1] = torch.where(crc_ok, bits[..., -1], 1 - bits[..., -1])
+        return (bits, crc_ok) if self._return_crc_status else bits
