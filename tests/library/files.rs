@@ -20,6 +20,33 @@ fn code_files_of_format_1_open_whole() {
 }
 
 #[test]
+fn code_files_of_format_2_open_whole() {
+    for (text, summary, codeword) in [
+        (
+            include_str!("../samples/code-2-parity.json"),
+            "CP(2,2) (32,12) with 7 parity inputs",
+            "10110000100011010101011011110010",
+        ),
+        (
+            include_str!("../samples/code-2-pac.json"),
+            "CP(2,1) (32,12) crc6 PAC 133",
+            "10110111001010001111010110010101",
+        ),
+        (
+            include_str!("../samples/code-2-nr.json"),
+            "5G dci (54,12) RNTI 0x4601",
+            "111111100010110000011111111111011001000000100111110110",
+        ),
+    ] {
+        let code = Code::from_json(text).unwrap();
+        assert_eq!((code.to_string().as_str(), code.to_json().as_str()), (summary, text.trim_end()));
+        let encoded: String =
+            encode(&code, &[1, 0, 1, 1, 0, 0, 1, 0, 1, 1, 1, 0], 1).iter().map(u8::to_string).collect();
+        assert_eq!(encoded, codeword);
+    }
+}
+
+#[test]
 fn result_files_of_format_1_open_whole_and_resume() {
     let text = include_str!("../samples/result-1.json");
     let report = Report::from_json(text).unwrap();

@@ -74,7 +74,7 @@ def test_the_uplink_equals_sionnas_where_that_follows_the_standard(k, n):
 
 @pytest.mark.parametrize(("k", "n", "channel_type"), [(12, 64, "uplink"), (40, 216, "downlink"), (400, 1088, "uplink")])
 def test_sionnas_encoder_is_refused_where_it_departs(k, n, channel_type):
-    with pytest.raises(ValueError, match="departs from TS 38.212"):
+    with pytest.raises(ValueError, match=r"departs from TS 38\.212"):
         Polar5GDecoder(polar.Polar5GEncoder(k, n, channel_type))
     encoder, bits = Polar5GEncoder(k, n, channel_type), torch.randint(0, 2, (3, k), dtype=torch.float32)
     for dec_type in ("SC", "SCL", "hybSCL"):

@@ -8,7 +8,8 @@
 //! - `(c + 1) g - 1` at an information input, where every path splits;
 //! - `c g / 2` at a frozen one, which a wrong path matches by chance.
 //!
-//! A frame is at *risk* if its crowd ever grows beyond what the list tolerates.
+//! A frame is at *risk* if its crowd ever grows beyond what the list tolerates. It is also at risk
+//! if much of a crowd is left at the end, as a wrong codeword may then be the most likely.
 
 use convpolar_lanes::{GROUP, InstructionSet, here};
 
@@ -19,11 +20,13 @@ pub(super) type Lanes = [f32; GROUP];
 
 /// The crowd that puts a frame at a risk of a half, for each path of the list.
 const TOLERATED: f32 = 1.5;
+/// The crowd at the end that does the same.
+const TOLERATED_AT_END: f32 = 0.5;
 
 /// The most rounds of swaps, the inputs of either kind that a round tries, and the least gain of a swap.
 const ROUNDS: usize = 8;
 const TRIED: usize = 4;
-const LEAST_GAIN: f64 = 0.005;
+const LEAST_GAIN: f64 = 0.002;
 
 /// The risk of each frame, from 0 to 1, given the growths of its inputs.
 pub(super) fn risks(growths: &[Lanes], is_information: &[bool], list: usize) -> Lanes {
@@ -43,7 +46,11 @@ pub(super) fn risks(growths: &[Lanes], is_information: &[bool], list: usize) -> 
                     peak[lane] = if next > peak[lane] { next } else { peak[lane] };
                 }
             }
-            peak.map(|peak| peak * peak / (peak * peak + tolerated * tolerated))
+            let risk = |crowd: f32, tolerated: f32| crowd * crowd / (crowd * crowd + tolerated * tolerated);
+            std::array::from_fn(|lane| {
+                let on_the_way = risk(peak[lane], tolerated);
+                on_the_way + (1.0 - on_the_way) * risk(crowd[lane], TOLERATED_AT_END)
+            })
         },
     )
 }
