@@ -24,7 +24,7 @@
 //! | choose a frozen set | [`Design`] |
 //! | encode, or read and write a code file | [`Code`] |
 //! | use a code of 5G NR, or a PAC code | [`Code::nr`], [`Code::with_convolution`] |
-//! | decode | [`Decoder`], with [`DecoderOptions`] |
+//! | decode | [`Decoder`], with [`DecoderOptions`]; [`Outputs`] for packed bytes and codewords |
 //! | check a decoder | [`Reference`] |
 //! | measure error rates | [`Simulation`], or [`Source`] for its frames alone |
 
@@ -46,7 +46,7 @@ pub use backend::{Backend, Precision};
 pub use channel::{Channel, Source};
 pub use code::{Boundary, Circuit, Code, Convolution, Crc, Kernel};
 pub use construct::{Design, Method, Undetected};
-pub use decode::{Decoder, DecoderOptions, Llr};
+pub use decode::{Decoder, DecoderOptions, Llr, Outputs};
 pub use error::{Error, Result};
 pub use metric::Metric;
 pub use nr::Nr;

@@ -5,7 +5,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use convpolar::{Boundary, Circuit, Code, Decoder, DecoderOptions, Design, Error, Metric, Nr, Precision};
+use convpolar::{Boundary, Circuit, Code, Decoder, DecoderOptions, Design, Error, Metric, Nr, Outputs, Precision};
 
 struct Counting;
 
@@ -97,6 +97,15 @@ fn codes_of_5g_and_pac_codes_allocate_nothing_either() {
         });
         assert_eq!((result, bytes), (Ok(()), 0), "{code}");
     }
+}
+
+#[test]
+fn packed_bytes_and_codewords_allocate_only_once() {
+    let decoder = Decoder::new(&code(2, 2, 64), DecoderOptions::new().threads(1)).unwrap();
+    let (llrs, mut packed, mut codewords) = ([1.0; 65 * 64], [0; 65 * 4], [0; 65 * 64]);
+    let mut decode = || decoder.decode_into(&llrs, Outputs::new().packed(&mut packed).codewords(&mut codewords));
+    decode().unwrap();
+    assert_eq!(counted(decode), (Ok(()), 0, 0));
 }
 
 #[test]

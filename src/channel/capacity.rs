@@ -5,13 +5,13 @@ use std::f64::consts::{LN_2, TAU};
 use super::{Channel, Noise, deviation};
 
 /// The mean of `f` over a standard normal variable.
-fn normal_mean(f: impl Fn(f64) -> f64) -> f64 {
+pub(super) fn normal_mean(f: impl Fn(f64) -> f64) -> f64 {
     const STEP: f64 = 0.125;
     (-64..=64).map(|i| f64::from(i) * STEP).map(|x| f(x) * (-x * x / 2.0).exp() * STEP / TAU.sqrt()).sum()
 }
 
 /// The mean of `f` over a Rayleigh gain of mean square 1.
-fn fading_mean(f: impl Fn(f64) -> f64) -> f64 {
+pub(super) fn fading_mean(f: impl Fn(f64) -> f64) -> f64 {
     const SLICES: u32 = 100;
     let gain = |slice: u32| (-((f64::from(slice) + 0.5) / f64::from(SLICES)).ln()).sqrt();
     (0..SLICES).map(|slice| f(gain(slice))).sum::<f64>() / f64::from(SLICES)

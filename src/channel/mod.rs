@@ -1,5 +1,6 @@
 //! Channels, and their noise, made lane by lane.
 
+mod bound;
 mod capacity;
 mod noise;
 mod random;

@@ -1,58 +1,104 @@
 //! The bit-sliced encoder: each wire is a `u64` that carries one bit of 64 frames.
 
+use std::ops::Range;
+
 use convpolar_lanes::{GROUP, InstructionSet, bits, here};
 
 use super::circuit::Layer;
 use super::crc::Checker;
 use super::systematic::Solver;
-use super::{Circuit, Code};
-use crate::error::{exact_frames, whole_frames};
+use super::{Circuit, Code, bytes};
+use crate::error::{ensure, exact_frames, whole_frames};
 use crate::{Error, Result};
 
 /// The most frames beyond whole groups that are encoded one by one.
-const MOST_PACKED: usize = 12;
+const MOST_SINGLE: usize = 12;
 
 impl Code {
     /// Encodes frames stored one after another, a bit (0 or 1) in each byte: K for each message
     /// and N for each codeword.
     pub fn encode(&self, messages: &[u8], codewords: &mut [u8]) -> Result<()> {
-        let (length, dimension) = (self.length(), self.dimension());
-        let frames = self.count_frames(messages.len(), codewords.len())?;
-        // The bit-sliced encoder takes as long for a few frames as for a whole group.
-        let sliced = if frames % GROUP <= MOST_PACKED { frames - frames % GROUP } else { frames };
-        let not_a_bit = || {
-            let index = messages.iter().position(|&byte| byte > 1).unwrap_or(0);
-            Error::NotABit { frame: index / dimension, position: index % dimension, value: messages[index] }
+        let dimension = self.dimension();
+        let frames = self.count_frames(messages.len(), dimension, codewords.len())?;
+        let of = |frames: Range<usize>| &messages[frames.start * dimension..frames.end * dimension];
+        let has_only_bits = self.encode_frames(
+            frames,
+            codewords,
+            |group, words| bits::pack(InstructionSet::widest(), of(group), words),
+            |frame, codeword| self.encode_one(of(frame..frame + 1), codeword),
+        );
+        if has_only_bits {
+            return Ok(());
+        }
+        let index = messages.iter().position(|&byte| byte > 1).unwrap_or(0);
+        Err(Error::NotABit { frame: index / dimension, position: index % dimension, value: messages[index] })
+    }
+
+    /// Like [`encode`](Self::encode), for messages of ⌈K/8⌉ bytes each. The first bit is the highest of
+    /// the first byte, and any bits beyond K must be 0. The codewords still have a byte for each bit.
+    pub fn encode_packed(&self, messages: &[u8], codewords: &mut [u8]) -> Result<()> {
+        let (dimension, size) = (self.dimension(), self.dimension().div_ceil(8));
+        let frames = self.count_frames(messages.len(), size, codewords.len())?;
+        let spare = 8 * size - dimension;
+        for frame in (0..frames).filter(|_| spare > 0) {
+            let last = messages[(frame + 1) * size - 1];
+            ensure!(
+                last.trailing_zeros() as usize >= spare,
+                Parameter,
+                "a packed message ends in the byte {last}, but its lowest {spare} bits lie beyond K = {dimension} and must be 0"
+            );
+        }
+        let (of, mut bits) = (|frames: Range<usize>| &messages[frames.start * size..frames.end * size], Vec::new());
+        let slice = |group, words: &mut [u64]| {
+            bytes::to_words(of(group), words);
+            true
         };
+        self.encode_frames(frames, codewords, slice, |frame, codeword| {
+            bits.resize(dimension, 0);
+            bytes::to_bits(of(frame..frame + 1), &mut bits);
+            self.encode_one(&bits, codeword)
+        });
+        Ok(())
+    }
+
+    /// Encodes groups, whose words `slice` makes, and leaves a last few frames to `alone`. It returns
+    /// false as soon as either does.
+    fn encode_frames(
+        &self,
+        frames: usize,
+        codewords: &mut [u8],
+        slice: impl Fn(Range<usize>, &mut [u64]) -> bool,
+        mut alone: impl FnMut(usize, &mut [u8]) -> bool,
+    ) -> bool {
+        let length = self.length();
+        // The bit-sliced encoder takes as long for a few frames as for a whole group.
+        let sliced = if frames % GROUP <= MOST_SINGLE { frames - frames % GROUP } else { frames };
         if sliced > 0 {
-            let (set, mut encoder, mut words) =
-                (InstructionSet::widest(), Encoder::new(self, InstructionSet::widest()), vec![0; dimension]);
+            let set = InstructionSet::widest();
+            let (mut encoder, mut words) = (Encoder::new(self, set), vec![0; self.dimension()]);
             for first in (0..sliced).step_by(GROUP) {
                 let end = sliced.min(first + GROUP);
-                if !bits::pack(set, &messages[first * dimension..end * dimension], &mut words) {
-                    return Err(not_a_bit());
+                if !slice(first..end, &mut words) {
+                    return false;
                 }
                 bits::unpack(set, encoder.encode(self, &words), &mut codewords[first * length..end * length]);
             }
         }
-        for frame in sliced..frames {
-            let (message, codeword) =
-                (&messages[frame * dimension..][..dimension], &mut codewords[frame * length..][..length]);
-            let has_only_bits = match &self.framing {
-                Some(framing) => framing.encode_one(message, codeword),
-                None => self.encoder_of_one(true).encode(message, codeword),
-            };
-            if !has_only_bits {
-                return Err(not_a_bit());
-            }
+        (sliced..frames).all(|frame| alone(frame, &mut codewords[frame * length..][..length]))
+    }
+
+    /// Encodes one frame. Returns false if a byte of `message` is neither 0 nor 1.
+    pub(crate) fn encode_one(&self, message: &[u8], codeword: &mut [u8]) -> bool {
+        match &self.framing {
+            Some(framing) => framing.encode_one(message, codeword),
+            None => self.encoder_of_one(true).encode(message, codeword),
         }
-        Ok(())
     }
 
     /// Encodes groups of [`GROUP`] frames in the lane-major layout: K words for the messages of a
     /// group and N for its codewords, where bit `f` of a word belongs to frame `f`.
     pub fn encode_lanes(&self, messages: &[u64], codewords: &mut [u64]) -> Result<()> {
-        self.count_frames(messages.len(), codewords.len())?;
+        self.count_frames(messages.len(), self.dimension(), codewords.len())?;
         let mut encoder = Encoder::new(self, InstructionSet::widest());
         for (group, codeword) in codewords.chunks_exact_mut(self.length()).enumerate() {
             codeword.copy_from_slice(encoder.encode(self, &messages[group * self.dimension()..][..self.dimension()]));
@@ -60,12 +106,13 @@ impl Code {
         Ok(())
     }
 
-    fn count_frames(&self, messages: usize, codewords: usize) -> Result<usize> {
-        let frames = match self.dimension() {
+    /// The number of frames, where a message takes `size` of the `messages` items.
+    fn count_frames(&self, messages: usize, size: usize, codewords: usize) -> Result<usize> {
+        let frames = match size {
             0 => whole_frames("codewords", codewords, self.length())?,
-            dimension => whole_frames("messages", messages, dimension)?,
+            _ => whole_frames("messages", messages, size)?,
         };
-        exact_frames("messages", messages, frames, self.dimension())?;
+        exact_frames("messages", messages, frames, size)?;
         exact_frames("codewords", codewords, frames, self.length())?;
         Ok(frames)
     }

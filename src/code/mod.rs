@@ -1,5 +1,6 @@
 //! What a code is: circuit, kernel, frozen set, CRC, precoder and framing; its encoder and its file.
 
+pub(crate) mod bytes;
 mod circuit;
 mod convolution;
 mod crc;

@@ -7,7 +7,7 @@ use convpolar_lanes::{GROUP, Llrs};
 use super::pool::Pool;
 use super::range::{self, Range};
 use super::request::{Output, Request};
-use super::{DecoderOptions, plans};
+use super::{DecoderOptions, Outputs, plans};
 use crate::error::{ensure, exact_frames, whole_frames};
 use crate::{Backend, Code, Llr, Metric, Result, Warning};
 
@@ -87,13 +87,19 @@ impl Decoder {
     /// Decodes frames stored one after another: N LLRs in, and K message bits out, a byte (0 or 1)
     /// for each.
     pub fn decode<T: Llr>(&self, llrs: &[T], messages: &mut [u8]) -> Result<()> {
-        self.run(T::erase(llrs), Output::Frames(messages, None))
+        self.decode_into(llrs, Outputs::new().messages(messages))
     }
 
     /// Like [`decode`](Self::decode), and tells for each frame whether its CRC holds. Without a
     /// CRC it always does. With one, it never does for a frame whose LLRs are all 0, or rounded to 0.
     pub fn decode_with_status<T: Llr>(&self, llrs: &[T], messages: &mut [u8], crc_ok: &mut [bool]) -> Result<()> {
-        self.run(T::erase(llrs), Output::Frames(messages, Some(crc_ok)))
+        self.decode_into(llrs, Outputs::new().messages(messages).crc_ok(crc_ok))
+    }
+
+    /// Like [`decode`](Self::decode), for any choice of [`Outputs`]: also messages as packed bytes, and
+    /// the decoded codewords. A first call for those may allocate scratch memory, which is then kept.
+    pub fn decode_into<T: Llr>(&self, llrs: &[T], outputs: Outputs<'_>) -> Result<()> {
+        self.run(T::erase(llrs), Output::Frames(outputs))
     }
 
     /// Decodes groups of [`GROUP`] frames in the lane-major layout, which needs no transposing.
@@ -121,12 +127,7 @@ impl Decoder {
         let (length, dimension) = (self.code.length(), self.code.dimension());
         let frames = whole_frames("llrs", llrs.len(), length)?;
         match &output {
-            Output::Frames(messages, crc_ok) => {
-                exact_frames("messages", messages.len(), frames, dimension)?;
-                if let Some(crc_ok) = crc_ok {
-                    exact_frames("crc_ok", crc_ok.len(), frames, 1)?;
-                }
-            }
+            Output::Frames(outputs) => outputs.check(&self.code, frames)?,
             Output::Lanes(messages, crc_ok) => {
                 let groups = whole_frames("lane-major llrs", llrs.len(), length * GROUP)?;
                 exact_frames("lane-major messages", messages.len(), groups, dimension)?;

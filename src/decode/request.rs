@@ -6,29 +6,25 @@ use std::sync::Mutex;
 use convpolar_batch::Group;
 use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits, here};
 
+use super::outputs::{Outputs, front};
 use super::range::{Frames, HIGHEST_SCALE};
 use super::{Decoder, LlrBuffer, Worker, threads};
-use crate::{Error, Result};
+use crate::{Code, Error, Result};
 
 /// The part of the caller's buffers that is not yet written.
 pub(super) enum Output<'a> {
-    Frames(&'a mut [u8], Option<&'a mut [bool]>),
+    Frames(Outputs<'a>),
     Lanes(&'a mut [u64], &'a mut [u64]),
 }
 
-impl<'a> Output<'a> {
+impl Output<'_> {
     /// Splits off the room for the next `frames` frames.
-    fn take(&mut self, frames: usize, dimension: usize) -> Self {
-        fn front<'a, T>(rest: &mut &'a mut [T], length: usize) -> &'a mut [T] {
-            rest.split_off_mut(..length).expect("the lengths were checked")
-        }
+    fn take(&mut self, code: &Code, frames: usize) -> Self {
         match self {
-            Self::Frames(messages, crc_ok) => {
-                Self::Frames(front(messages, frames * dimension), crc_ok.as_mut().map(|crc_ok| front(crc_ok, frames)))
-            }
+            Self::Frames(outputs) => Self::Frames(outputs.take(code, frames)),
             Self::Lanes(messages, crc_ok) => {
                 let flags = crc_ok.len().min(frames / GROUP);
-                Self::Lanes(front(messages, frames / GROUP * dimension), front(crc_ok, flags))
+                Self::Lanes(front(messages, frames / GROUP * code.dimension()), front(crc_ok, flags))
             }
         }
     }
@@ -48,36 +44,30 @@ impl Request<'_> {
         let rest = self.frames % GROUP;
         let grouped = if rest <= self.decoder.pool.most_single { self.frames - rest } else { self.frames };
         if grouped > 0 {
-            self.run_groups(grouped, output.take(grouped, self.decoder.code.dimension()))?;
+            self.run_groups(grouped, output.take(&self.decoder.code, grouped))?;
         }
         match output {
-            Output::Frames(messages, crc_ok) if grouped < self.frames => {
-                self.decoder.pool.with_worker(|worker| self.run_singly(worker, grouped..self.frames, messages, crc_ok))
+            Output::Frames(outputs) if grouped < self.frames => {
+                self.decoder.pool.with_worker(|worker| self.run_singly(worker, grouped..self.frames, outputs))
             }
             _ => Ok(()),
         }
     }
 
     /// Decodes the frames with these numbers one by one.
-    fn run_singly(
-        &self,
-        worker: &mut Worker,
-        frames: Range<usize>,
-        messages: &mut [u8],
-        mut crc_ok: Option<&mut [bool]>,
-    ) -> Result<()> {
-        let (dimension, first) = (self.decoder.code.dimension(), frames.start);
-        for frame in frames {
-            let (one, mut scale) = (self.frames(frame..frame + 1), [self.decoder.scale_for(self.llrs)]);
-            self.adjust(one, &mut scale);
-            let message = &mut messages[(frame - first) * dimension..][..dimension];
-            let crc_holds =
-                worker.decode_single(self.set(), one.llrs, scale[0], message)?.ok_or_else(|| self.first_nan())?;
-            if let Some(crc_ok) = &mut crc_ok {
-                crc_ok[frame - first] = crc_holds && self.blank(one) == 0;
+    fn run_singly(&self, worker: &mut Worker, frames: Range<usize>, mut outputs: Outputs<'_>) -> Result<()> {
+        let code = &self.decoder.code;
+        worker.with_scratch(|worker, scratch| {
+            for frame in frames {
+                let (one, mut scale) = (self.frames(frame..frame + 1), [self.decoder.scale_for(self.llrs)]);
+                self.adjust(one, &mut scale);
+                let decode = |message: &mut [u8]| {
+                    worker.decode_single(self.set(), one.llrs, scale[0], message)?.ok_or_else(|| self.first_nan())
+                };
+                outputs.take(code, 1).write_frame(code, scratch, decode, || self.blank(one) != 0)?;
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     /// Decodes the first `count` frames in groups, on as many threads as have work.
@@ -90,7 +80,7 @@ impl Request<'_> {
             let (first, output) = &mut *threads::lock(&rest);
             let frames = *first..count.min(*first + job);
             *first = frames.end;
-            (!frames.is_empty()).then(|| (output.take(frames.len(), self.decoder.code.dimension()), frames))
+            (!frames.is_empty()).then(|| (output.take(&self.decoder.code, frames.len()), frames))
         };
         threads::run(threads, &|| {
             pool.with_worker(|worker| {
@@ -102,9 +92,9 @@ impl Request<'_> {
     fn job(&self, worker: &mut Worker, frames: Range<usize>, mut output: Output<'_>) -> Result<()> {
         let (code, set, is_lane_major) = (&self.decoder.code, self.set(), self.is_lane_major);
         if self.decoder.pool.most_single >= GROUP
-            && let Output::Frames(messages, crc_ok) = output
+            && let Output::Frames(outputs) = output
         {
-            return self.run_singly(worker, frames, messages, crc_ok);
+            return self.run_singly(worker, frames, outputs);
         }
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
         for (slot, group) in groups() {
@@ -116,25 +106,21 @@ impl Request<'_> {
             }
         }
         worker.finish()?;
-        for (slot, group) in groups() {
-            let (block, failed) = worker.result(slot);
-            let message = &block[..code.dimension()];
-            let failed = || failed | self.blank(self.frames(group.clone()));
-            match output.take(group.len(), code.dimension()) {
-                Output::Frames(messages, crc_ok) => {
-                    bits::unpack(set, message, messages);
-                    if let Some(crc_ok) = crc_ok {
-                        let failed = failed();
-                        crc_ok.iter_mut().enumerate().for_each(|(frame, ok)| *ok = failed >> frame & 1 == 0);
+        worker.with_scratch(|worker, scratch| {
+            for (slot, group) in groups() {
+                let (block, failed) = worker.result(slot);
+                let message = &block[..code.dimension()];
+                let failed = || failed | self.blank(self.frames(group.clone()));
+                match output.take(code, group.len()) {
+                    Output::Frames(outputs) => outputs.write_group((code, set), scratch, message, failed)?,
+                    Output::Lanes(messages, crc_ok) => {
+                        messages.copy_from_slice(message);
+                        crc_ok.fill_with(|| !failed());
                     }
                 }
-                Output::Lanes(messages, crc_ok) => {
-                    messages.copy_from_slice(message);
-                    crc_ok.fill_with(|| !failed());
-                }
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     /// Checks a group for NaN, and converts it into `staging` unless it can be decoded where it is.

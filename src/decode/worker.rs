@@ -10,6 +10,7 @@ use convpolar_lanes::bits::{self, low_bits, set_bits};
 use convpolar_lanes::{GROUP, InstructionSet, Llrs};
 
 use super::LlrBuffer;
+use super::outputs::Scratch;
 use super::pass::Pass;
 use super::receiver::Receiver;
 use crate::error::zeroed;
@@ -20,6 +21,8 @@ pub(crate) struct Worker {
     /// Room for one group, for a caller who has to make or convert its LLRs.
     staging: LlrBuffer,
     receiver: Option<Receiver>,
+    /// It is here except while it is lent.
+    scratch: Option<Box<Scratch>>,
 }
 
 /// What decodes the blocks.
@@ -70,7 +73,17 @@ impl Worker {
         };
         let results = Results { blocks: zeroed(slots * block_length)?, block_length, failed: vec![0; slots] };
         let passes = Passes { first, later: passes.map(queue).collect::<Result<_>>()?, results };
-        Ok(Self { passes, staging: LlrBuffer::new(precision, GROUP * code.length())?, receiver })
+        let staging = LlrBuffer::new(precision, GROUP * code.length())?;
+        Ok(Self { passes, staging, receiver, scratch: Some(Box::default()) })
+    }
+
+    /// Lends `work` the room for writing outputs, beside the rest of the worker.
+    #[inline]
+    pub(super) fn with_scratch<R>(&mut self, work: impl FnOnce(&mut Self, &mut Scratch) -> R) -> R {
+        let mut scratch = self.scratch.take().unwrap_or_default();
+        let result = work(self, &mut scratch);
+        self.scratch = Some(scratch);
+        result
     }
 
     /// Starts on `group`. Its result is in `slot` after [`finish`](Self::finish).

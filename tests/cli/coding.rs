@@ -21,6 +21,36 @@ fn every_format_carries_bits_both_ways() {
 }
 
 #[test]
+fn packed_messages_go_both_ways_and_codewords_come_on_request() {
+    let folder = Folder::new();
+    folder.write("llrs.f32", raw_llrs());
+    for extension in ["npy", "txt", "csv", "f32", "u8"] {
+        folder.run(&format!("decode --code code.json --packed llrs.f32 bytes.{extension} --codewords x.txt"));
+        let encoded = folder.run(&format!("encode --code code.json --packed bytes.{extension} - --output-format txt"));
+        assert!(encoded == CODEWORDS && folder.text("x.txt") == CODEWORDS);
+    }
+    assert_eq!(
+        (fs::read(folder.path("bytes.u8")).unwrap(), folder.text("bytes.txt")),
+        (vec![16, 64], "16\n64\n".into())
+    );
+
+    // A first row that counts up is a message here, unless another row makes it doubtful.
+    folder.write("wide.json", r#"{"format": 1, "breadth": 2, "depth": 1, "steps": 5, "frozen": []}"#);
+    for bytes in ["0 1 2 3\n", "9 10 100 255\n"] {
+        folder.write("in.txt", bytes);
+        let sent = folder.run("encode --code wide.json --packed in.txt - --output-format txt");
+        folder.write("llrs.txt", sent.replace('1', "-2").replace('0', "2"));
+        assert_eq!(folder.run("decode --code wide.json --packed llrs.txt - --output-format txt"), bytes);
+    }
+    for (bytes, cause) in [("256", "0 to 255"), ("-16", "0 to 255"), ("16.5", "0 to 255"), ("17", "beyond K = 4")] {
+        folder.write("in.txt", bytes);
+        folder.fails("encode --code code.json --packed in.txt out.txt", &[cause]);
+    }
+    folder.fails("decode --code code.json --packed llrs.f32 bytes.i8", &[".u8"]);
+    folder.fails("decode --code code.json llrs.f32 out.txt --codewords out.txt", &["out.txt"]);
+}
+
+#[test]
 fn every_decoder_flag_reaches_the_decoder() {
     let folder = Folder::new();
     folder.write("llrs.f32", raw_llrs());

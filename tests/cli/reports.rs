@@ -78,11 +78,45 @@ fn plots_overlay_runs_and_a_label_stays_text() {
     let svg = folder.text("both.svg");
     assert!(svg.contains("&lt;script&gt;&amp;") && !svg.contains("<script") && !svg.contains('\u{1}'));
     assert!(svg.contains("list 2") && svg.contains("upper bound"));
-    // Two rates for each of three points with errors; the point without any gets no dot.
-    assert_eq!(svg.matches("<circle").count(), 6);
+    // Each run has its own shape, in the legend too, and a hollow marker is two of them.
+    assert_eq!((svg.matches("<circle").count(), svg.matches("<polygon").count()), (3 * (3 + 1), 3 * (1 + 1)));
 
     folder.run("simulate --code code.json --channel bec --points 0.3 --json c.json");
     folder.fails("plot a.json c.json -o x.svg", &["different axes"]);
+}
+
+/// The texts of a picture, in the order in which they were drawn.
+fn texts(svg: &str) -> Vec<&str> {
+    svg.split("</text>").filter_map(|part| Some(part.rsplit_once('>')?.1.trim())).collect()
+}
+
+#[test]
+fn a_plot_takes_a_title_and_ranges_and_has_ticks_on_its_points() {
+    let folder = Folder::new();
+    folder.run(
+        "simulate --code code.json --points 0.3,1.4,2.5 --json a.json --plot a.svg --title Mine --normal-approximation",
+    );
+    let svg = folder.text("a.svg");
+    assert_eq!(texts(&svg)[..3], ["0.3", "1.4", "2.5"]);
+    assert!(texts(&svg).contains(&"Mine") && texts(&svg).contains(&"normal approximation (8,4)"));
+
+    folder.run("plot a.json --x-range 1:5 --y-range 1e-6:1 -o b.svg");
+    let svg = folder.text("b.svg");
+    assert!(["1", "5", "10⁻⁶", "10⁰"].iter().all(|tick| texts(&svg).contains(tick)));
+    assert_eq!(svg.matches("<circle").count(), 2 + 1);
+
+    // There is no room for a label on each of these points.
+    folder.run("simulate --code code.json --points 0:0.01:1 --max-frames 64 --plot c.svg");
+    assert_eq!(texts(&folder.text("c.svg"))[..2], ["0", "0.2"]);
+
+    for (flags, cause) in [
+        ("--x-range 2:1", "LOW below HIGH"),
+        ("--y-range 0:1", "above 0"),
+        ("--rate ber --normal-approximation", "frame error rate"),
+    ] {
+        folder.fails(&format!("plot a.json {flags} -o d.svg"), &[cause]);
+    }
+    folder.fails("simulate --code code.json --title Mine", &["--plot"]);
 }
 
 #[test]

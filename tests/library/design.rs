@@ -91,6 +91,11 @@ fn the_papers_measures_follow_its_formulas() {
 #[test]
 fn a_drawing_shades_the_gates_of_the_cone() {
     // In a plain polar code of 8 bits, one input reaches 1, 2 and 4 of the 12 gates.
-    let svg = Circuit::new(2, 1, 8).unwrap().to_svg(3..4).unwrap();
-    assert_eq!((svg.matches("<rect").count(), svg.matches("<rect class=\"cone\"").count()), (12, 7));
+    // The key shows one more gate, and one more input of each kind.
+    let circuit = Circuit::new(2, 1, 8).unwrap();
+    let svg = circuit.to_svg(3..4).unwrap();
+    assert_eq!((svg.matches("<rect").count(), svg.matches("<rect class=\"cone\"").count()), (12 + 1, 7));
+    assert!(svg.contains("a, b → a+b, b") && !svg.contains("<circle"));
+    let svg = convpolar::Code::new(circuit, &[0, 1, 2]).unwrap().to_svg(0..0).unwrap();
+    assert_eq!((svg.matches("<circle").count(), svg.matches("<circle class=\"frozen\"").count()), (8 + 2, 3 + 1));
 }

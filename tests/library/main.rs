@@ -10,6 +10,7 @@ mod files;
 mod lists;
 mod long;
 mod nr;
+mod outputs;
 mod parity;
 mod pitfalls;
 mod plain_list;

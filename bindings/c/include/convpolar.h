@@ -57,7 +57,7 @@ typedef struct convpolar_code_info {
   size_t breadth;
   size_t depth;
   size_t steps;
-  // b^l. More than N if the code is shortened.
+  // b^l. More than N if the code is shortened. For 5G, this and what follows are of each block.
   size_t inputs;
   size_t frozen_count;
   size_t crc_bits;
@@ -68,7 +68,9 @@ typedef struct convpolar_code_info {
   size_t cone_gates;
   // C
   double complexity;
-  uint64_t reserved[4];
+  // The numbers that convpolar_code_parity writes.
+  uint64_t parity_length;
+  uint64_t reserved[3];
 } convpolar_code_info;
 
 // All of a code but its frozen set.
@@ -93,7 +95,7 @@ typedef struct convpolar_code_options {
 typedef struct convpolar_design_options {
   // "awgn" (the default), "bsc", "bec" or "rayleigh".
   const char *channel;
-  // "monte-carlo" (the default) or "undetected".
+  // "monte-carlo" (the default), "reed-muller" or "undetected".
   const char *method;
   // Eb/N0 in dB, or a probability. If it is 0, a sensible point is picked unless use_point is set.
   double point;
@@ -103,7 +105,9 @@ typedef struct convpolar_design_options {
   uint64_t frames;
   // The most threads that it uses. The default is all cores; with 1 none is ever started.
   uint64_t threads;
-  uint64_t reserved[3];
+  // Designs the frozen set and parity inputs for a list of this size. The default is 1.
+  uint64_t for_list;
+  uint64_t reserved[2];
 } convpolar_design_options;
 
 // How to decode.
@@ -141,6 +145,24 @@ typedef struct convpolar_decoder_info {
   uint64_t reserved[4];
 } convpolar_decoder_info;
 
+// The buffers that convpolar_decode_into_f32 fills, frame after frame. Leave out those that you do
+// not need.
+typedef struct convpolar_outputs {
+  // K bits for each frame.
+  uint8_t *messages;
+  size_t messages_length;
+  // The same in (K + 7) / 8 bytes, as convpolar_encode_packed takes them.
+  uint8_t *packed;
+  size_t packed_length;
+  // The N bits that convpolar_encode makes of each message, whether or not its CRC holds.
+  uint8_t *codewords;
+  size_t codewords_length;
+  // A byte for each frame, 1 if its CRC holds.
+  uint8_t *crc_ok;
+  size_t crc_ok_length;
+  uint64_t reserved[4];
+} convpolar_outputs;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -160,8 +182,8 @@ enum convpolar_status convpolar_log10_undetected(const struct convpolar_code *co
                                                  size_t dimension,
                                                  double *result);
 
-// Draws the code's circuit, with the cone of the inputs from `cone_start` to before `cone_end`
-// shaded. Free the text with convpolar_string_free.
+// Draws the code's circuit, with its frozen inputs marked, and the cone of the inputs from
+// `cone_start` to before `cone_end` shaded. Free the text with convpolar_string_free.
 enum convpolar_status convpolar_code_to_svg(const struct convpolar_code *code,
                                             size_t cone_start,
                                             size_t cone_end,
@@ -241,6 +263,14 @@ enum convpolar_status convpolar_encode(const struct convpolar_code *code,
                                        size_t messages_length,
                                        uint8_t *codewords,
                                        size_t codewords_length);
+
+// Like convpolar_encode, for messages of (K + 7) / 8 bytes each. The first bit is the highest of the
+// first byte, and any bits beyond K must be 0. The codewords still have a byte for each bit.
+enum convpolar_status convpolar_encode_packed(const struct convpolar_code *code,
+                                              const uint8_t *messages,
+                                              size_t messages_length,
+                                              uint8_t *codewords,
+                                              size_t codewords_length);
 
 // Encodes groups of 64 frames: K words in and N words out for each, with frame f in bit f.
 enum convpolar_status convpolar_encode_lanes(const struct convpolar_code *code,
@@ -348,6 +378,57 @@ enum convpolar_status convpolar_decode_lanes_i8(const struct convpolar_decoder *
                                                 size_t messages_length,
                                                 uint64_t *crc_ok,
                                                 size_t crc_ok_length);
+
+// Like convpolar_decode_f32, for any choice of outputs: also messages as packed bytes, and the
+// decoded codewords.
+enum convpolar_status convpolar_decode_into_f32(const struct convpolar_decoder *decoder,
+                                                const float *llrs,
+                                                size_t llrs_length,
+                                                const struct convpolar_outputs *outputs);
+
+// See convpolar_decode_into_f32.
+enum convpolar_status convpolar_decode_into_f64(const struct convpolar_decoder *decoder,
+                                                const double *llrs,
+                                                size_t llrs_length,
+                                                const struct convpolar_outputs *outputs);
+
+// See convpolar_decode_into_f32.
+enum convpolar_status convpolar_decode_into_i16(const struct convpolar_decoder *decoder,
+                                                const int16_t *llrs,
+                                                size_t llrs_length,
+                                                const struct convpolar_outputs *outputs);
+
+// See convpolar_decode_into_f32.
+enum convpolar_status convpolar_decode_into_i8(const struct convpolar_decoder *decoder,
+                                               const int8_t *llrs,
+                                               size_t llrs_length,
+                                               const struct convpolar_outputs *outputs);
+
+// Makes a code of 5G NR, from `dimension` (A) message bits to the `length` (E) bits that are sent.
+// `kind` is "uci", "dci" or "bch". Only "dci" has an `rnti` other than 0.
+enum convpolar_status convpolar_code_nr(const char *kind,
+                                        size_t dimension,
+                                        size_t length,
+                                        uint16_t rnti,
+                                        struct convpolar_code **code);
+
+// Makes a copy of `base` with a convolution in octal, such as "133": a PAC code.
+enum convpolar_status convpolar_code_with_convolution(const struct convpolar_code *base,
+                                                      const char *convolution,
+                                                      struct convpolar_code **code);
+
+// Makes a copy of `base` in which some frozen inputs are sums of earlier inputs. For each, `parity` has
+// the input, the number of its terms, and the terms: {9, 2, 3, 5} makes input 9 the XOR of 3 and 5.
+enum convpolar_status convpolar_code_with_parity(const struct convpolar_code *base,
+                                                 const size_t *parity,
+                                                 size_t parity_length,
+                                                 struct convpolar_code **code);
+
+// Writes the parity inputs as convpolar_code_with_parity takes them. That makes
+// convpolar_code_info.parity_length numbers.
+enum convpolar_status convpolar_code_parity(const struct convpolar_code *code,
+                                            size_t *parity,
+                                            size_t parity_length);
 
 // The cause of this thread's last failure, in one line. It is valid until the thread's next failure.
 const char *convpolar_last_error(void);

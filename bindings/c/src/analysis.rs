@@ -91,8 +91,8 @@ pub unsafe extern "C" fn convpolar_log10_undetected(
     })
 }
 
-/// Draws the code's circuit, with the cone of the inputs from `cone_start` to before `cone_end`
-/// shaded. Free the text with convpolar_string_free.
+/// Draws the code's circuit, with its frozen inputs marked, and the cone of the inputs from
+/// `cone_start` to before `cone_end` shaded. Free the text with convpolar_string_free.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_code_to_svg(
     code: *const CodeHandle,
@@ -100,9 +100,7 @@ pub unsafe extern "C" fn convpolar_code_to_svg(
     cone_end: usize,
     svg: *mut *mut c_char,
 ) -> Status {
-    guard(|| unsafe {
-        create_text("svg", svg, || Ok(required("code", code)?.0.circuit().to_svg(cone_start..cone_end)?))
-    })
+    guard(|| unsafe { create_text("svg", svg, || Ok(required("code", code)?.0.to_svg(cone_start..cone_end)?)) })
 }
 
 /// Audits a successive-cancellation decoder's message for one frame with the tensor-network

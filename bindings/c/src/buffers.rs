@@ -157,3 +157,15 @@ impl<T: Copy + Default> Buffer<T> {
         unsafe { self.write(copy) }
     }
 }
+
+impl Buffer<u8> {
+    /// The contents, as [`write`](Self::write) gives them. Bytes are always aligned.
+    pub unsafe fn zeroed_unless_null<'a>(self) -> Option<&'a mut [u8]> {
+        let start = self.start.cast_mut();
+        // SAFETY: see the module; no other buffer of the call overlaps it.
+        (!start.is_null()).then(|| unsafe {
+            start.write_bytes(0, self.length);
+            std::slice::from_raw_parts_mut(start, self.length)
+        })
+    }
+}

@@ -227,6 +227,19 @@ pub unsafe extern "C" fn convpolar_encode(
     unsafe { encode(code, (messages, messages_length), (codewords, codewords_length), Code::encode) }
 }
 
+/// Like convpolar_encode, for messages of (K + 7) / 8 bytes each. The first bit is the highest of the
+/// first byte, and any bits beyond K must be 0. The codewords still have a byte for each bit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn convpolar_encode_packed(
+    code: *const CodeHandle,
+    messages: *const u8,
+    messages_length: usize,
+    codewords: *mut u8,
+    codewords_length: usize,
+) -> Status {
+    unsafe { encode(code, (messages, messages_length), (codewords, codewords_length), Code::encode_packed) }
+}
+
 /// Encodes groups of 64 frames: K words in and N words out for each, with frame f in bit f.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_encode_lanes(

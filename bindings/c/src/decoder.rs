@@ -10,7 +10,7 @@ use crate::status::{Outcome, Status, guard};
 
 /// A decoder. Free it with convpolar_decoder_free.
 pub struct DecoderHandle {
-    decoder: Decoder,
+    pub decoder: Decoder,
     backend: CString,
 }
 
@@ -169,11 +169,14 @@ fn frames<T: Llr>(
     crc_ok: Option<&mut [u8]>,
 ) -> convpolar::Result<()> {
     let Some(crc_ok) = crc_ok else { return decoder.decode(llrs, messages) };
-    crc_ok.fill(0);
+    decoder.decode_with_status(llrs, messages, as_flags(crc_ok))
+}
+
+/// `bytes` as flags that are all false.
+pub fn as_flags(bytes: &mut [u8]) -> &mut [bool] {
+    bytes.fill(0);
     // SAFETY: a byte that is 0 is a `bool`.
-    decoder.decode_with_status(llrs, messages, unsafe {
-        std::slice::from_raw_parts_mut(crc_ok.as_mut_ptr().cast(), crc_ok.len())
-    })
+    unsafe { std::slice::from_raw_parts_mut(bytes.as_mut_ptr().cast(), bytes.len()) }
 }
 
 fn lanes<T: Llr>(

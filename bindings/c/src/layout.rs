@@ -7,7 +7,7 @@
 //!   that the library does not know the field.
 //! - The last word of a struct is kept for a pointer to a further struct that begins with its own size.
 
-// The numbers are those of the first release.
+// The numbers are those of the release that brought each struct.
 #[cfg(target_pointer_width = "64")]
 const _: () = {
     use std::mem::offset_of;
@@ -15,10 +15,12 @@ const _: () = {
     use crate::analysis::CodeInfo;
     use crate::code::{CodeOptions, DesignOptions};
     use crate::decoder::{DecoderInfo, DecoderOptions};
+    use crate::outputs::Outputs;
 
     assert!(size_of::<CodeOptions>() == 88 && offset_of!(CodeOptions, systematic) == 48);
     assert!(size_of::<DesignOptions>() == 80 && offset_of!(DesignOptions, frames) == 40);
     assert!(size_of::<DecoderOptions>() == 88 && offset_of!(DecoderOptions, threads) == 48);
     assert!(size_of::<CodeInfo>() == 128 && offset_of!(CodeInfo, complexity) == 88);
     assert!(size_of::<DecoderInfo>() == 64 && offset_of!(DecoderInfo, scale) == 24);
+    assert!(size_of::<Outputs>() == 96 && offset_of!(Outputs, crc_ok_length) == 56);
 };

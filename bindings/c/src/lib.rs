@@ -10,5 +10,6 @@ mod buffers;
 mod code;
 mod decoder;
 mod layout;
+mod outputs;
 mod precoder;
 mod status;

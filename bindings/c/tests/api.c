@@ -310,6 +310,32 @@ static void parity_inputs_pac_and_5g(void) {
     convpolar_code_free(base);
 }
 
+static void packed_bytes_and_codewords(void) {
+    convpolar_code *code = small_polar_code();
+    convpolar_decoder *decoder;
+    OK(convpolar_decoder_new(code, NULL, &decoder));
+    const double llrs[16] = {-4, -4, -4, -4, -4, -4, -4, -4, -1.5, -2.25, 0.5, 3, -1, 0.25, 2, 10};
+    const uint8_t expected[16] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 1, 1, 0, 0};
+    uint8_t *packed = malloc(2), *codewords = malloc(16), *crc_ok = malloc(2);
+    convpolar_outputs outputs = {.packed = packed, .packed_length = 2, .codewords = codewords, .codewords_length = 16,
+                                 .crc_ok = crc_ok, .crc_ok_length = 2};
+    OK(convpolar_decode_into_f64(decoder, llrs, 16, &outputs));
+    EXPECT(packed[0] == 0x10 && packed[1] == 0x40 && crc_ok[0] && crc_ok[1] && !memcmp(codewords, expected, 16));
+    memset(codewords, 9, 16);
+    OK(convpolar_encode_packed(code, packed, 2, codewords, 16));
+    EXPECT(!memcmp(codewords, expected, 16));
+
+    FAILS(convpolar_decode_into_f64(decoder, llrs, 8, &outputs), CONVPOLAR_LENGTH, "packed");
+    FAILS(convpolar_decode_into_f64(decoder, llrs, 16, NULL), CONVPOLAR_NULL_POINTER, "outputs");
+    outputs.packed = codewords + 15;
+    FAILS(convpolar_decode_into_f64(decoder, llrs, 16, &outputs), CONVPOLAR_PARAMETER, "overlap");
+    outputs.packed = NULL;
+    FAILS(convpolar_decode_into_f64(decoder, llrs, 16, &outputs), CONVPOLAR_NULL_POINTER, "packed");
+    free(packed), free(codewords), free(crc_ok);
+    convpolar_decoder_free(decoder);
+    convpolar_code_free(code);
+}
+
 int main(int argc, char **argv) {
     if (argc == 2 && !strcmp(argv[1], "capped")) return planning_without_memory_is_an_error();
     if (argc == 2 && !strcmp(argv[1], "threads")) return a_design_on_one_thread_starts_none();
@@ -323,6 +349,7 @@ int main(int argc, char **argv) {
     other_conventions_get_a_warning();
     llrs_on_any_scale();
     parity_inputs_pac_and_5g();
+    packed_bytes_and_codewords();
     bad_input_gets_a_status_and_a_message();
     printf("convpolar %s: the C tests passed\n", convpolar_version());
     return 0;

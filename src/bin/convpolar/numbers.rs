@@ -64,3 +64,11 @@ pub fn inputs(text: &str) -> Result<Range<usize>, String> {
     let range = first.parse().ok().zip(last.parse::<usize>().ok()).map(|(first, last)| first..last.saturating_add(1));
     range.filter(|range| !range.is_empty()).ok_or_else(|| "expected FIRST:LAST, such as 10:12, or one input".into())
 }
+
+/// The two ends of an axis.
+pub fn interval(text: &str) -> Result<(f64, f64), String> {
+    let number = |text: &str| text.trim().parse::<f64>().ok().filter(|number| number.abs() <= 1e6);
+    let ends = text.split_once(':').and_then(|(low, high)| number(low).zip(number(high)));
+    ends.filter(|&(low, high)| high - low > 1e-6 * low.abs().max(high.abs()).max(1e-290))
+        .ok_or_else(|| "expected LOW:HIGH with LOW below HIGH, such as 1:4 or 1e-6:1".into())
+}

@@ -1,9 +1,10 @@
 //! The error rates of simulations, as a chart.
 
-use convpolar::{Point, Report};
+use convpolar::{Channel, Point, Report};
 
-use super::{Chart, Mark, Scale, Series};
+use super::{Chart, Look, Mark, Scale, Series};
 use crate::failure::{Outcome, failure};
+use crate::numbers::interval;
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum Rate {
@@ -11,6 +12,59 @@ pub enum Rate {
     Fer,
     Ber,
     Both,
+}
+
+/// The flags that `plot` and `simulate --plot` share.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Plot")]
+pub struct Style {
+    /// Which error rate to draw
+    #[arg(long, value_enum, default_value_t)]
+    rate: Rate,
+    /// The line above the plot; an empty one leaves it out
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    title: Option<String>,
+    /// The points to show, such as 1:4
+    #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true, value_parser = interval)]
+    x_range: Option<(f64, f64)>,
+    /// The error rates to show, such as 1e-6:1
+    #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true, value_parser = rates)]
+    y_range: Option<(f64, f64)>,
+    /// Also draw about the least FER that any code of the same size can have
+    #[arg(long)]
+    normal_approximation: bool,
+}
+
+fn rates(text: &str) -> Result<(f64, f64), String> {
+    let (low, high) = interval(text)?;
+    if low >= 1e-300 { Ok((low, high)) } else { Err("the axis is logarithmic, so LOW must be above 0".into()) }
+}
+
+impl Style {
+    pub fn check(&self) -> Outcome {
+        if self.normal_approximation && self.rate == Rate::Ber {
+            return Err(failure!("the normal approximation is a frame error rate, so it needs --rate fer or both"));
+        }
+        Ok(())
+    }
+
+    pub fn is_default(&self) -> bool {
+        let Self { rate, title, x_range, y_range, normal_approximation } = self;
+        *rate == Rate::Fer && title.is_none() && x_range.is_none() && y_range.is_none() && !normal_approximation
+    }
+}
+
+/// The normal approximation for codes of this length and dimension, over those of `points` that the
+/// channel has.
+pub fn normal_approximation(channel: Channel, (length, dimension): (usize, usize), points: (f64, f64)) -> Series {
+    const STEPS: u32 = 100;
+    let mark = |step| {
+        let x = points.0 + (points.1 - points.0) * f64::from(step) / f64::from(STEPS);
+        Some(Mark { x, y: channel.normal_approximation(x, length, dimension).ok()?.max(1e-300), ..Mark::default() })
+    };
+    let (label, marks) =
+        (format!("normal approximation ({length},{dimension})"), (0..=STEPS).filter_map(mark).collect());
+    Series { label, look: Look::THEORY, marks, is_theory: true }
 }
 
 pub fn label(report: &Report) -> String {
@@ -31,7 +85,7 @@ pub fn ber_mark(x: f64, point: &Point) -> Mark {
     Mark { y: mark.y * share, interval: mark.interval.map(|(low, high)| (low * share, high * share)), ..mark }
 }
 
-pub fn chart(reports: &[Report], rate: Rate, title: Option<&str>) -> Outcome<Chart> {
+pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
     let mut channels: Vec<_> = reports.iter().map(|report| report.channel).collect();
     channels.sort_by_key(ToString::to_string);
     channels.dedup();
@@ -40,27 +94,47 @@ pub fn chart(reports: &[Report], rate: Rate, title: Option<&str>) -> Outcome<Cha
     if !is_in_db && channels.iter().any(|channel| channel.is_in_db()) {
         return Err(failure!("{names} cannot share a plot: Eb/N0 and a probability are different axes"));
     }
-    let mut series = Vec::new();
-    for (colour, report) in reports.iter().enumerate() {
-        let mut points: Vec<&Point> = report.points.iter().filter(|point| point.frames > 0).collect();
-        points.sort_by(|a, b| a.point.total_cmp(&b.point));
-        let channel = if channels.len() > 1 { format!(", {}", report.channel) } else { String::new() };
-        for kind in [Rate::Fer, Rate::Ber].into_iter().filter(|&kind| rate == kind || rate == Rate::Both) {
-            let is_second = rate == Rate::Both && kind == Rate::Ber;
-            let mark = if kind == Rate::Fer { fer_mark } else { ber_mark };
-            series.push(Series {
-                label: format!("{}{channel}{}", label(report), if is_second { " (BER)" } else { "" }),
-                colour,
-                dashes: usize::from(is_second) + 2 * (colour / 7),
-                marks: points.iter().map(|point| mark(point.point, point)).collect(),
-            });
+    let suffix = |channel: Channel| if channels.len() > 1 { format!(", {channel}") } else { String::new() };
+    let mut series: Vec<_> = (reports.iter().enumerate())
+        .flat_map(|(number, report)| measured(report, style.rate, &(label(report) + &suffix(report.channel)), number))
+        .collect();
+    let x = Scale::linear(if is_in_db { "Eb/N0 (dB)" } else { "probability" }).ticked_by(&series);
+    let all_points = x.ticks.first().copied().zip(x.ticks.last().copied());
+    let mut sizes = Vec::new();
+    for (number, report) in reports.iter().enumerate().filter(|_| style.normal_approximation) {
+        let size = (report.code.length(), report.code.dimension());
+        if let Some((low, high)) = style.x_range.or(all_points).filter(|_| !sizes.contains(&(report.channel, size))) {
+            // It runs on to the edges of the frame.
+            let margin = (0.1 * (high - low)).max(0.01 * high.abs());
+            let mut curve = normal_approximation(report.channel, size, (low - margin, high + margin));
+            curve.label += &suffix(report.channel);
+            if !sizes.is_empty() {
+                curve.look.colour = number;
+            }
+            series.push(curve);
+            sizes.push((report.channel, size));
         }
     }
-    let y = match rate {
+    let y = Scale::log(match style.rate {
         Rate::Fer => "frame error rate",
         Rate::Ber => "bit error rate",
         Rate::Both => "frame and bit error rate",
+    });
+    let title = style.title.clone().unwrap_or_else(|| format!("Channel: {names}. Bars are 95% intervals."));
+    Ok(Chart { title, x: Scale { range: style.x_range, ..x }, y: Scale { range: style.y_range, ..y }, series })
+}
+
+/// The curves of the report with this number.
+fn measured(report: &Report, rate: Rate, label: &str, number: usize) -> Vec<Series> {
+    let mut points: Vec<&Point> = report.points.iter().filter(|point| point.frames > 0).collect();
+    points.sort_by(|a, b| a.point.total_cmp(&b.point));
+    let curve = |label: String, is_hollow, mark: fn(f64, &Point) -> Mark| {
+        let marks = points.iter().map(|point| mark(point.point, point)).collect();
+        Series::measured(label, Look { is_hollow, ..Look::of(number) }, marks)
     };
-    let title = title.map_or_else(|| format!("Channel: {names}. Bars are 95% intervals."), str::to_owned);
-    Ok(Chart { title, x: Scale::linear(if is_in_db { "Eb/N0 (dB)" } else { "probability" }), y: Scale::log(y), series })
+    match rate {
+        Rate::Fer => vec![curve(label.into(), false, fer_mark)],
+        Rate::Ber => vec![curve(label.into(), false, ber_mark)],
+        Rate::Both => vec![curve(label.into(), false, fer_mark), curve(format!("{label} (BER)"), true, ber_mark)],
+    }
 }

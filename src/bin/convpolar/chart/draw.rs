@@ -1,161 +1,208 @@
-//! Draws a chart on any of `plotters`' back ends.
+//! Lays a chart out: the title, the frame with the data, and the legend below.
 
-use plotters::coord::Shift;
-use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::prelude::{BLACK, DrawingBackend, RGBColor, WHITE};
+use plotters::style::text_anchor::HPos;
 
-use super::axis::Axis;
+use super::axis::{Axis, Tick};
+use super::geometry::{Area, Occupied, Spot};
+use super::pen::{Drawn, Pen, width_of};
 use super::{Chart, Mark, Series};
 
-pub const FONT: &str = "sans-serif";
-/// The Okabe–Ito colours, which stay distinct under colour blindness.
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(0, 0, 0),
-];
-/// The frame around the data, in pixels. The legend goes below it.
-const LEFT: f64 = 84.0;
+const WIDTH: f64 = 800.0;
+const LEFT: f64 = 96.0;
 const RIGHT: f64 = 776.0;
-const TOP: f64 = 44.0;
-const BOTTOM: f64 = 484.0;
-const LEGEND_TOP: f64 = 556.0;
-const LEGEND_ROW: f64 = 20.0;
-const LONGEST_LABEL: usize = 90;
+const FRAME_HEIGHT: f64 = 440.0;
+/// From the frame to the legend, and from a legend's sample of a curve to its text.
+const BELOW: f64 = 72.0;
+const SAMPLE: f64 = 56.0;
+const ROW: f64 = 22.0;
+/// The sizes of text.
+const TITLE: u32 = 20;
+const TEXT: u32 = 18;
+const SMALL: u32 = 16;
+/// Text beyond this many characters is left out.
+const LONGEST: usize = 300;
 
-type Spot = (f64, f64);
-type Drawn<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
+pub struct Layout<'a> {
+    chart: &'a Chart,
+    title: Vec<String>,
+    frame: Area,
+    x: Axis,
+    y: Axis,
+    legend: Vec<Entry<'a>>,
+    height: f64,
+}
 
-fn legend(chart: &Chart) -> Vec<(String, Option<&Series>)> {
-    let shown = |label: &str| label.chars().take(LONGEST_LABEL).collect();
+struct Entry<'a> {
+    spot: Spot,
+    lines: Vec<String>,
+    /// Without one, it explains the arrow.
+    series: Option<&'a Series>,
+}
+
+/// `text` in lines of at most `width`, broken at spaces where there are any.
+fn wrap(text: &str, size: u32, width: f64) -> Vec<String> {
+    let (mut lines, mut line) = (Vec::new(), String::new());
+    for character in text.chars().take(LONGEST) {
+        line.push(character);
+        if width_of(&line, size) > width {
+            let rest = line.split_off(line.rfind(' ').map_or(line.len() - character.len_utf8(), |space| space + 1));
+            lines.push(std::mem::replace(&mut line, rest));
+        }
+    }
+    lines.extend((!line.is_empty()).then_some(line));
+    lines
+}
+
+/// The entries in as many columns as fit below `top`, and where they end.
+fn legend(chart: &Chart, top: f64) -> (Vec<Entry<'_>>, f64) {
     let has_bounds = chart.series.iter().flat_map(|series| &series.marks).any(|mark| mark.is_bound);
-    let bound = has_bounds.then(|| ("no errors: 95% upper bound".into(), None));
-    chart.series.iter().map(|series| (shown(&series.label), Some(series))).chain(bound).collect()
-}
-
-fn legend_columns(entries: &[(String, Option<&Series>)]) -> usize {
-    let longest = entries.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
-    ((RIGHT - LEFT) as usize / (52 + 7 * longest)).clamp(1, 4)
-}
-
-pub fn size(chart: &Chart) -> (u32, u32) {
-    let entries = legend(chart);
-    (800, (LEGEND_TOP + LEGEND_ROW * entries.len().div_ceil(legend_columns(&entries)) as f64) as u32)
-}
-
-pub fn chart<B: DrawingBackend>(chart: &Chart, area: &DrawingArea<B, Shift>, zoom: u32) -> Drawn<B> {
-    let pen = Pen { area, zoom };
-    let marks = || chart.series.iter().flat_map(|series| &series.marks);
-    let x = Axis::around(chart.x.is_log, marks().map(|mark| mark.x));
-    let heights = |mark: &Mark| mark.interval.map_or([mark.y; 2], Into::into);
-    let y = Axis::around(chart.y.is_log, marks().flat_map(heights));
-    let across = |value: f64| LEFT + x.share(value) * (RIGHT - LEFT);
-    let down = |value: f64| BOTTOM - y.share(value) * (BOTTOM - TOP);
-
-    area.fill(&WHITE)?;
-    let grid = |label: &Option<String>| if label.is_some() { RGBColor(205, 205, 205) } else { RGBColor(238, 238, 238) };
-    for (value, label) in x.ticks() {
-        pen.line(&[(across(value), TOP), (across(value), BOTTOM)], grid(&label), 1)?;
-        label.iter().try_for_each(|label| pen.text(label, (across(value), BOTTOM + 15.0), HPos::Center, 16, BLACK))?;
-    }
-    for (value, label) in y.ticks() {
-        pen.line(&[(LEFT, down(value)), (RIGHT, down(value))], grid(&label), 1)?;
-        label.iter().try_for_each(|label| pen.text(label, (LEFT - 7.0, down(value)), HPos::Right, 16, BLACK))?;
-    }
-    pen.line(&[(LEFT, TOP), (RIGHT, TOP), (RIGHT, BOTTOM), (LEFT, BOTTOM), (LEFT, TOP)], BLACK, 1)?;
-    pen.text(&chart.title, ((LEFT + RIGHT) / 2.0, TOP / 2.0), HPos::Center, 18, BLACK)?;
-    pen.text(&chart.x.label, ((LEFT + RIGHT) / 2.0, BOTTOM + 41.0), HPos::Center, 17, BLACK)?;
-    let upright = pen.style(HPos::Center, 17, BLACK).transform(FontTransform::Rotate270);
-    area.draw_text(&chart.y.label, &upright, pen.pixel((20.0, (TOP + BOTTOM) / 2.0)))?;
-
-    for series in &chart.series {
-        let (colour, spot) = (COLOURS[series.colour % COLOURS.len()], |mark: &Mark| (across(mark.x), down(mark.y)));
-        // Notes go on the side that the line leaves free.
-        let ends = series.marks.first().zip(series.marks.last());
-        let rises = ends.is_some_and(|(first, last)| (last.x > first.x) == (last.y > first.y));
-        for stretch in series.marks.split(|mark| mark.is_bound) {
-            pen.curve(&stretch.iter().map(spot).collect::<Vec<_>>(), series)?;
+    let named = chart.series.iter().map(|series| (series.label.as_str(), Some(series)));
+    let named = named.chain(has_bounds.then_some(("no errors: 95% upper bound", None)));
+    let room = WIDTH - 2.0 * (WIDTH - RIGHT);
+    let mut entries: Vec<_> = named
+        .map(|(label, series)| Entry { spot: (0.0, 0.0), lines: wrap(label, SMALL, room - SAMPLE), series })
+        .collect();
+    let widest = entries.iter().flat_map(|entry| &entry.lines).map(|line| width_of(line, SMALL)).fold(0.0, f64::max);
+    let (width, count) = ((SAMPLE + widest + 20.0).min(room), entries.len().max(1));
+    let rows = count.div_ceil(((room / width) as usize).clamp(1, 4));
+    let left =
+        ((LEFT + RIGHT - count.div_ceil(rows) as f64 * width) / 2.0).min(RIGHT - count.div_ceil(rows) as f64 * width);
+    let mut bottom = top;
+    for (column, entries) in entries.chunks_mut(rows).enumerate() {
+        let mut y = top;
+        for entry in entries {
+            entry.spot = (left + column as f64 * width, y);
+            y += ROW * entry.lines.len().max(1) as f64;
         }
-        for mark in series.marks.iter().filter(|mark| !mark.is_hidden) {
-            let (x, y) = spot(mark);
-            if let Some([low, high]) = mark.interval.map(|(low, high)| [down(low), down(high)]) {
-                pen.line(
-                    &[(x - 3.0, low), (x + 3.0, low), (x, low), (x, high), (x - 3.0, high), (x + 3.0, high)],
-                    colour,
-                    1,
-                )?;
+        bottom = bottom.max(y);
+    }
+    (entries, bottom)
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(chart: &'a Chart) -> Self {
+        let title = wrap(&chart.title, TITLE, RIGHT - LEFT);
+        let top = 20.0 + ROW * title.len() as f64;
+        let frame = Area { left: LEFT, right: RIGHT, top, bottom: top + FRAME_HEIGHT };
+        // A computed curve only gets the room that the measured ones need.
+        let marks = || chart.series.iter().filter(|series| !series.is_theory).flat_map(|series| &series.marks);
+        let x = Axis::new(&chart.x, marks().map(|mark| mark.x));
+        let heights = |mark: &Mark| mark.interval.map_or([mark.y; 2], Into::into);
+        let y = Axis::new(&chart.y, marks().filter(|mark| x.shows(mark.x)).flat_map(heights));
+        let (legend, height) = legend(chart, frame.bottom + BELOW);
+        Self { chart, title, frame, x, y, legend, height }
+    }
+
+    pub fn size(&self) -> (u32, u32) {
+        (WIDTH as u32, self.height as u32)
+    }
+
+    fn across(&self, value: f64) -> f64 {
+        LEFT + self.x.share(value) * (RIGHT - LEFT)
+    }
+
+    fn down(&self, value: f64) -> f64 {
+        self.frame.bottom - self.y.share(value) * FRAME_HEIGHT
+    }
+
+    fn spot(&self, mark: &Mark) -> Spot {
+        (self.across(mark.x), self.down(mark.y))
+    }
+
+    /// The marks of `series` that get a marker.
+    fn shown(&self, series: &'a Series) -> impl Iterator<Item = &'a Mark> {
+        series.marks.iter().filter(|mark| !series.is_theory && self.x.shows(mark.x) && self.y.shows(mark.y))
+    }
+
+    pub fn draw<B: DrawingBackend>(&self, pen: &Pen<'_, B>) -> Drawn<B> {
+        pen.area.fill(&WHITE)?;
+        self.draw_axes(pen)?;
+        let mut occupied = Occupied::default();
+        for series in &self.chart.series {
+            self.draw_series(pen, series, &mut occupied)?;
+        }
+        for series in &self.chart.series {
+            for mark in self.shown(series).filter(|mark| !mark.note.is_empty()) {
+                let middle = occupied.place(&self.frame, self.spot(mark), width_of(&mark.note, SMALL), 13.0);
+                pen.text(&mark.note, middle, HPos::Center, SMALL, BLACK)?;
             }
-            if mark.is_bound { pen.arrow((x, y), colour) } else { pen.dot((x, y), colour) }?;
-            if !mark.note.is_empty() {
-                let (x, anchor) = if rises { (x - 6.0, HPos::Right) } else { (x + 6.0, HPos::Left) };
-                pen.text(&mark.note, (x, y - 9.0), anchor, 14, colour)?;
+        }
+        self.legend.iter().try_for_each(|entry| entry.draw(pen))?;
+        pen.area.present()
+    }
+
+    fn draw_axes<B: DrawingBackend>(&self, pen: &Pen<'_, B>) -> Drawn<B> {
+        let (Area { top, bottom, .. }, middle) = (self.frame, (LEFT + RIGHT) / 2.0);
+        let grid = |tick: &Tick| if tick.label.is_some() { RGBColor(205, 205, 205) } else { RGBColor(238, 238, 238) };
+        for tick in self.x.ticks(|label| (width_of(label, TEXT) + 8.0) / (RIGHT - LEFT)) {
+            let x = self.across(tick.value);
+            pen.line(&[(x, top), (x, bottom)], grid(&tick), 1)?;
+            if let Some(label) = &tick.label {
+                pen.line(&[(x, bottom), (x, bottom + 5.0)], BLACK, 1)?;
+                pen.text(label, (x, bottom + 17.0), HPos::Center, TEXT, BLACK)?;
             }
         }
-    }
-
-    let entries = legend(chart);
-    let columns = legend_columns(&entries);
-    for (number, (label, series)) in entries.iter().enumerate() {
-        let x = LEFT + (number % columns) as f64 * (RIGHT - LEFT) / columns as f64;
-        let y = LEGEND_TOP + (number / columns) as f64 * LEGEND_ROW;
-        match series {
-            Some(series) => pen.curve(&[(x, y), (x + 32.0, y)], series)?,
-            None => pen.arrow((x + 16.0, y - 7.0), BLACK)?,
+        for tick in self.y.ticks(|_| ROW / FRAME_HEIGHT) {
+            let y = self.down(tick.value);
+            pen.line(&[(LEFT, y), (RIGHT, y)], grid(&tick), 1)?;
+            if let Some(label) = &tick.label {
+                pen.line(&[(LEFT - 5.0, y), (LEFT, y)], BLACK, 1)?;
+                pen.text(label, (LEFT - 9.0, y), HPos::Right, TEXT, BLACK)?;
+            }
         }
-        pen.text(label, (x + 39.0, y), HPos::Left, 15, BLACK)?;
+        pen.line(&[(LEFT, top), (RIGHT, top), (RIGHT, bottom), (LEFT, bottom), (LEFT, top)], BLACK, 1)?;
+        for (number, line) in self.title.iter().enumerate() {
+            pen.text(line, (middle, 20.0 + ROW * number as f64), HPos::Center, TITLE, BLACK)?;
+        }
+        pen.text(&self.chart.x.label, (middle, bottom + 42.0), HPos::Center, TEXT, BLACK)?;
+        pen.upright(&self.chart.y.label, (20.0, (top + bottom) / 2.0), TEXT)
     }
-    area.present()
+
+    fn draw_series<B: DrawingBackend>(
+        &self,
+        pen: &Pen<'_, B>,
+        series: &'a Series,
+        occupied: &mut Occupied,
+    ) -> Drawn<B> {
+        let ink = series.look.ink();
+        let pairs = series.marks.windows(2).filter(|pair| !pair[0].is_bound && !pair[1].is_bound);
+        let pieces: Vec<_> =
+            pairs.filter_map(|pair| self.frame.clip(self.spot(&pair[0]), self.spot(&pair[1]))).collect();
+        pen.curve(&pieces, series.look)?;
+        occupied.lines.extend(pieces);
+        for mark in self.shown(series) {
+            let (x, y) = self.spot(mark);
+            if let Some((low, high)) = mark.interval {
+                let bar = [low, high].map(|end| (x, self.down(end).clamp(self.frame.top, self.frame.bottom)));
+                pen.line(&bar, ink, 1)?;
+                bar.iter().try_for_each(|&(x, y)| pen.line(&[(x - 3.0, y), (x + 3.0, y)], ink, 1))?;
+                occupied.lines.push(bar);
+            }
+            if mark.is_bound {
+                pen.arrow((x, y), ink)?;
+                occupied.areas.push(Area::around((x, y + 9.0), 10.0, 18.0));
+            }
+            pen.marker((x, y), series.look)?;
+            occupied.areas.push(Area::around((x, y), 12.0, 12.0));
+        }
+        Ok(())
+    }
 }
 
-struct Pen<'a, B: DrawingBackend> {
-    area: &'a DrawingArea<B, Shift>,
-    zoom: u32,
-}
-
-impl<B: DrawingBackend> Pen<'_, B> {
-    fn pixel(&self, (x, y): Spot) -> (i32, i32) {
-        ((x * f64::from(self.zoom)).round() as i32, (y * f64::from(self.zoom)).round() as i32)
-    }
-
-    fn line(&self, spots: &[Spot], colour: RGBColor, width: u32) -> Drawn<B> {
-        // Piece by piece, because the bitmap back end draws spikes at sharp corners.
-        let style = colour.stroke_width(width * self.zoom);
-        spots
-            .windows(2)
-            .try_for_each(|ends| self.area.draw(&PathElement::new([self.pixel(ends[0]), self.pixel(ends[1])], style)))
-    }
-
-    fn curve(&self, spots: &[Spot], series: &Series) -> Drawn<B> {
-        let colour = COLOURS[series.colour % COLOURS.len()];
-        let Some(dash) = [None, Some(9), Some(3)][series.dashes % 3] else { return self.line(spots, colour, 2) };
-        let pixels: Vec<_> = spots.iter().map(|&spot| self.pixel(spot)).collect();
-        let style = colour.stroke_width(2 * self.zoom);
-        self.area.draw(&plotters::element::DashedPathElement::new(pixels, dash * self.zoom, 4 * self.zoom, style))
-    }
-
-    fn dot(&self, spot: Spot, colour: RGBColor) -> Drawn<B> {
-        self.area.draw(&Circle::new(self.pixel(spot), 3 * self.zoom, colour.filled()))
-    }
-
-    fn arrow(&self, (x, y): Spot, colour: RGBColor) -> Drawn<B> {
-        self.line(
-            &[(x - 5.0, y), (x + 5.0, y), (x, y), (x, y + 14.0), (x - 4.0, y + 8.0), (x, y + 14.0), (x + 4.0, y + 8.0)],
-            colour,
-            2,
-        )
-    }
-
-    fn style(&self, anchor: HPos, size: u32, colour: RGBColor) -> TextStyle<'static> {
-        (FONT, size * self.zoom).into_font().color(&colour).pos(Pos::new(anchor, VPos::Center))
-    }
-
-    /// The SVG back end escapes markup, but XML has no way to write a control character.
-    fn text(&self, text: &str, spot: Spot, anchor: HPos, size: u32, colour: RGBColor) -> Drawn<B> {
-        let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-        self.area.draw_text(&text, &self.style(anchor, size, colour), self.pixel(spot))
+impl Entry<'_> {
+    fn draw<B: DrawingBackend>(&self, pen: &Pen<'_, B>) -> Drawn<B> {
+        let ((x, y), length) = (self.spot, SAMPLE - 8.0);
+        match self.series {
+            Some(series) => pen.curve(&[[(x, y), (x + length, y)]], series.look)?,
+            None => pen.arrow((x + length / 2.0, y - 9.0), BLACK)?,
+        }
+        if let Some(series) = self.series.filter(|series| !series.is_theory) {
+            pen.marker((x + length / 2.0, y), series.look)?;
+        }
+        let mut lines = self.lines.iter().enumerate();
+        lines.try_for_each(|(number, line)| {
+            pen.text(line, (x + SAMPLE, y + ROW * number as f64), HPos::Left, SMALL, BLACK)
+        })
     }
 }

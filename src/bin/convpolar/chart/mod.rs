@@ -1,14 +1,16 @@
 //! Plots, as SVG or PNG.
 
 mod axis;
-pub mod bound;
 pub mod curves;
 mod draw;
+mod geometry;
+mod pen;
 
 use std::path::Path;
 
 use plotters::prelude::{BitMapBackend, FontStyle, IntoDrawingArea, SVGBackend};
 
+use self::pen::Pen;
 use crate::failure::{Outcome, failure};
 use crate::files::extension;
 
@@ -19,28 +21,65 @@ pub struct Chart {
     pub series: Vec<Series>,
 }
 
+#[derive(Default)]
 pub struct Scale {
     pub label: String,
     pub is_log: bool,
+    /// The least and the greatest value to show. Without them, all marks get room.
+    pub range: Option<(f64, f64)>,
+    /// Rising values to put the ticks on, if there is room for their labels.
+    pub ticks: Vec<f64>,
 }
 
 impl Scale {
     pub fn linear(label: &str) -> Self {
-        Self { label: label.into(), is_log: false }
+        Self { label: label.into(), ..Self::default() }
     }
 
     pub fn log(label: &str) -> Self {
-        Self { label: label.into(), is_log: true }
+        Self { is_log: true, ..Self::linear(label) }
+    }
+
+    /// Puts the ticks on the marks of the measured `series`.
+    pub fn ticked_by(self, series: &[Series]) -> Self {
+        let marks = series.iter().filter(|series| !series.is_theory).flat_map(|series| &series.marks);
+        let mut ticks: Vec<f64> = marks.map(|mark| mark.x).collect();
+        ticks.sort_by(f64::total_cmp);
+        ticks.dedup();
+        Self { ticks, ..self }
     }
 }
 
 pub struct Series {
     pub label: String,
-    /// A number that picks the colour.
-    pub colour: usize,
-    /// A number that picks the dashes; 0 is a solid line.
-    pub dashes: usize,
+    pub look: Look,
     pub marks: Vec<Mark>,
+    /// Whether it is computed rather than measured, and so only a line.
+    pub is_theory: bool,
+}
+
+impl Series {
+    pub fn measured(label: String, look: Look, marks: Vec<Mark>) -> Self {
+        Self { label, look, marks, is_theory: false }
+    }
+}
+
+/// How a series is drawn. Each number picks from a list, round and round.
+#[derive(Clone, Copy)]
+pub struct Look {
+    pub colour: usize,
+    pub marker: usize,
+    /// 0 is a solid line.
+    pub dashes: usize,
+    pub is_hollow: bool,
+}
+
+impl Look {
+    /// For the curves of a figure that vary in two ways: `family` picks colour and marker, and `variant`
+    /// the dashes and whether the marker is hollow.
+    pub fn of_family(family: usize, variant: usize) -> Self {
+        Self { dashes: variant, is_hollow: variant % 2 == 1, ..Self::of(family) }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -50,8 +89,6 @@ pub struct Mark {
     pub interval: Option<(f64, f64)>,
     /// Whether `y` is only an upper bound. It is then drawn as an arrow, off the line.
     pub is_bound: bool,
-    /// Whether only the line goes through it.
-    pub is_hidden: bool,
     /// Written beside it.
     pub note: String,
 }
@@ -70,19 +107,25 @@ impl Chart {
         check_path(path)?;
         let failed = |cause: &dyn std::fmt::Display| failure!("{}: cannot draw the plot: {cause}", path.display());
         // With a font of our own, a plot needs nothing from the system.
-        plotters::style::register_font(draw::FONT, FontStyle::Normal, dejavu::sans::regular())
+        plotters::style::register_font(pen::FONT, FontStyle::Normal, dejavu::sans::regular())
             .map_err(|_| failed(&"bad font"))?;
-        let (width, height) = draw::size(self);
+        let layout = draw::Layout::new(self);
+        let (width, height) = layout.size();
         if extension(path) == "svg" {
             let mut text = String::new();
-            draw::chart(self, &SVGBackend::with_string(&mut text, (width, height)).into_drawing_area(), 1)
+            layout
+                .draw(&Pen { area: &SVGBackend::with_string(&mut text, (width, height)).into_drawing_area(), zoom: 1 })
                 .map_err(|e| failed(&e))?;
             return Ok(text.into_bytes());
         }
         const ZOOM: u32 = 2;
         let (width, height) = (ZOOM * width, ZOOM * height);
         let mut pixels = vec![0; 3 * width as usize * height as usize];
-        draw::chart(self, &BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(), ZOOM)
+        layout
+            .draw(&Pen {
+                area: &BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(),
+                zoom: ZOOM,
+            })
             .map_err(|e| failed(&e))?;
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, width, height);

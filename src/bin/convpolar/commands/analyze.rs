@@ -25,7 +25,7 @@ pub struct Arguments {
     /// Also write the results as JSON, with ln P_U(i) for each input; - is standard output
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
-    /// Draw the circuit as .svg, with a causal cone shaded
+    /// Draw the circuit as .svg, with a causal cone shaded; with -K, its frozen inputs are marked
     #[arg(long, value_name = "FILE")]
     draw: Option<PathBuf>,
     /// The inputs whose cone to shade: FIRST:LAST, or one [default: the w* in the middle]
@@ -46,9 +46,10 @@ impl Arguments {
         let circuit = self.circuit.circuit()?;
         let (width, inputs) = (circuit.optimal_width(), circuit.inputs());
         let middle = inputs.saturating_sub(width) / 2..inputs.min(inputs.saturating_sub(width) / 2 + width);
-        let drawing =
-            self.draw.iter().map(|path| Ok((path, circuit.to_svg(self.cone.clone().unwrap_or(middle.clone()))?)));
-        let drawing = drawing.collect::<Outcome<Vec<_>>>()?;
+        let cone = self.cone.clone().unwrap_or(middle);
+        // A drawing that cannot be made is refused before the analysis, which may take long.
+        let mut drawing =
+            self.draw.as_ref().map(|path| circuit.to_svg(cone.clone()).map(|svg| (path, svg))).transpose()?;
 
         let analysis = self.dimension.map(|dimension| circuit.undetected(self.design, dimension)).transpose()?;
         let (code, undetected, first_errors) = match analysis {
@@ -58,6 +59,9 @@ impl Arguments {
                 (design.build_from_order(&(0..inputs).collect::<Vec<_>>())?, None, None)
             }
         };
+        if let Some((_, svg)) = drawing.as_mut().filter(|_| self.dimension.is_some()) {
+            *svg = code.to_svg(cone)?;
+        }
         // Deciding input by input, as the exact metric must, is the work that the paper counts.
         let exact = Decoder::new(
             &code,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use convpolar::{Decoder, Precision};
+use convpolar::{Decoder, Outputs, Precision};
 
 use super::transcode::{Files, chunk};
 use crate::failure::{Outcome, failure};
@@ -19,13 +19,16 @@ pub struct Arguments {
     /// Write a flag for each frame: 1 if it passed the CRC, 0 if not
     #[arg(long, value_name = "FILE")]
     crc_status: Option<PathBuf>,
+    /// Write the codeword of each decoded message
+    #[arg(long, value_name = "FILE")]
+    codewords: Option<PathBuf>,
     #[command(flatten)]
     decoder: DecoderFlags,
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let code = self.files.code(self.crc_status.as_ref())?;
+        let code = self.files.code(self.crc_status.iter().chain(&self.codewords))?;
         if self.crc_status.is_some() && code.crc().is_none() {
             return Err(failure!("--crc-status needs a code with a CRC"));
         }
@@ -33,20 +36,31 @@ impl Arguments {
         let options = self.decoder.options();
         let is_quantised = reader.holds_integers() && options.precision != Precision::F32 && options.scale.is_none();
         let decoder = Decoder::new(&code, options)?;
-        let mut writer = self.files.writer(code.dimension())?;
-        let status_file = |path: &PathBuf| FrameWriter::create(path, Format::of(path, None, "it another name")?, 1);
-        let mut status_writer = self.crc_status.as_ref().map(status_file).transpose()?;
+        let width = self.files.message_width(&code);
+        let mut writer = self.files.writer(self.files.message_content(), width)?;
+        let further = |path: &Option<PathBuf>, width| {
+            let create = |path: &PathBuf| FrameWriter::create(path, Format::of(path, None, "it another name")?, width);
+            path.as_ref().map(create).transpose()
+        };
+        let mut status_writer = further(&self.crc_status, 1)?;
+        let mut codeword_writer = further(&self.codewords, code.length())?;
 
-        let (mut llrs, mut messages, mut crc_ok) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut llrs, mut messages, mut crc_ok, mut codewords) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (progress, mut total, mut failed, mut has_warned) = (spinner("decoding".into()), 0, 0, false);
         while let frames @ 1.. = reader.read(chunk(&code), &mut llrs)? {
-            messages.resize(frames * code.dimension(), 0);
+            messages.resize(frames * width, 0);
             crc_ok.resize(frames, false);
+            let mut outputs = Outputs::new().crc_ok(&mut crc_ok);
+            outputs = if self.files.packed { outputs.packed(&mut messages) } else { outputs.messages(&mut messages) };
+            if codeword_writer.is_some() {
+                codewords.resize(frames * code.length(), 0);
+                outputs = outputs.codewords(&mut codewords);
+            }
             if is_quantised {
                 let llrs: Vec<i16> = llrs.chunks(code.length()).flat_map(narrow).collect();
-                decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok)?;
+                decoder.decode_into(&llrs, outputs)?;
             } else {
-                decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok)?;
+                decoder.decode_into(&llrs, outputs)?;
             }
             if !has_warned && let Some(warning) = decoder.scale_warning(&llrs) {
                 progress.suspend(|| warn(&warning.to_string()));
@@ -54,6 +68,7 @@ impl Arguments {
             }
             progress.suspend(|| writer.write(frames, &messages))?;
             status_writer.iter_mut().try_for_each(|writer| writer.write(frames, bytemuck::cast_slice(&crc_ok)))?;
+            codeword_writer.iter_mut().try_for_each(|writer| writer.write(frames, &codewords))?;
             (total, failed) = (total + frames, failed + crc_ok.iter().filter(|&&ok| !ok).count());
             progress.set_message(format!("decoded {total} frames"));
         }
@@ -65,6 +80,7 @@ impl Arguments {
         Output::commit(
             status_writer
                 .into_iter()
+                .chain(codeword_writer)
                 .chain([writer])
                 .map(|writer| writer.finish(axes.as_deref()))
                 .collect::<Outcome<_>>()?,

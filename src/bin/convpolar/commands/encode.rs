@@ -1,5 +1,7 @@
 //! `convpolar encode`
 
+use convpolar::Code;
+
 use super::transcode::{Files, chunk};
 use crate::failure::Outcome;
 use crate::files::frames::Content;
@@ -14,12 +16,13 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Outcome {
         let code = self.files.code(None)?;
-        let (mut reader, mut writer) =
-            (self.files.reader(Content::Bits, code.dimension())?, self.files.writer(code.length())?);
+        let mut reader = self.files.reader(self.files.message_content(), self.files.message_width(&code))?;
+        let mut writer = self.files.writer(Content::Bits, code.length())?;
+        let encode = if self.files.packed { Code::encode_packed } else { Code::encode };
         let (mut values, mut codewords) = (Vec::new(), Vec::new());
         while let frames @ 1.. = reader.read(chunk(&code), &mut values)? {
             codewords.resize(frames * code.length(), 0);
-            code.encode(&values.iter().map(|&bit| u8::from(bit == 1.0)).collect::<Vec<_>>(), &mut codewords)?;
+            encode(&code, &values.iter().map(|&value| value as u8).collect::<Vec<_>>(), &mut codewords)?;
             writer.write(frames, &codewords)?;
         }
         Output::commit(vec![writer.finish(reader.leading_axes().as_deref())?])

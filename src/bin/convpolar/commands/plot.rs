@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::chart::curves::{self, Rate};
+use crate::chart::curves::{self, Style};
 use crate::failure::{Outcome, failure};
 use crate::files::{json, output};
 
@@ -16,15 +16,11 @@ pub struct Arguments {
     /// The picture to write: .svg or .png
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Which error rate to draw
-    #[arg(long, value_enum, default_value_t)]
-    rate: Rate,
     /// The name of a curve; give it once for each file, in their order
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     label: Vec<String>,
-    /// The line above the plot
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    title: Option<String>,
+    #[command(flatten)]
+    style: Style,
 }
 
 impl Arguments {
@@ -32,9 +28,10 @@ impl Arguments {
         if self.label.len() > self.results.len() {
             return Err(failure!("there are {} labels for {} result file(s)", self.label.len(), self.results.len()));
         }
+        self.style.check()?;
         output::check(&self.results.iter().map(PathBuf::as_path).collect::<Vec<_>>(), [&self.output])?;
         let mut reports = self.results.iter().map(|path| json::read_report(path)).collect::<Outcome<Vec<_>>>()?;
         reports.iter_mut().zip(self.label).for_each(|(report, label)| report.label = Some(label));
-        output::save([(&self.output, curves::chart(&reports, self.rate, self.title.as_deref())?.render(&self.output)?)])
+        output::save([(&self.output, curves::chart(&reports, &self.style)?.render(&self.output)?)])
     }
 }

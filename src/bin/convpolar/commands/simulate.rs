@@ -46,7 +46,7 @@ pub struct Arguments {
     /// Also write the table as CSV
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
-    /// Also plot the frame error rate, as .svg or .png
+    /// Also plot the error rate, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// The curve's name in plots and CSV
@@ -56,6 +56,8 @@ pub struct Arguments {
     code: CodeSource,
     #[command(flatten)]
     decoder: DecoderFlags,
+    #[command(flatten)]
+    style: curves::Style,
 }
 
 fn default_points(built: &Built, channel: Channel) -> Vec<f64> {
@@ -77,6 +79,10 @@ impl Arguments {
 
     pub fn run(self) -> Outcome {
         self.plot.iter().try_for_each(|path| chart::check_path(path))?;
+        self.style.check()?;
+        if self.plot.is_none() && !self.style.is_default() {
+            return Err(failure!("--rate, --title, --x-range, --y-range and --normal-approximation need --plot"));
+        }
         output::check(&self.code.files(), self.outputs())?;
         let (frames, channel) = (self.frames()?, self.code.options.channel);
         let checkpoint = self
@@ -153,7 +159,7 @@ impl Arguments {
         output::save(self.json.iter().filter(is_due).map(|path| (path, report.to_json() + "\n")))?;
         output::save(self.csv.iter().filter(is_due).map(|path| (path, report.to_csv())))?;
         match self.plot.as_ref().filter(|_| is_final) {
-            Some(path) => output::save([(path, curves::chart(&[report], curves::Rate::Fer, None)?.render(path)?)]),
+            Some(path) => output::save([(path, curves::chart(&[report], &self.style)?.render(path)?)]),
             None => Ok(()),
         }
     }

@@ -28,6 +28,9 @@ pub struct Files {
     /// The format of OUT, for a pipe or another extension
     #[arg(long, value_name = "FORMAT")]
     output_format: Option<Format>,
+    /// Messages are bytes of eight bits, the first in the highest place; each frame starts a new byte
+    #[arg(long)]
+    pub packed: bool,
     /// The variable to take from a .mat file that has several
     #[arg(long, value_name = "NAME")]
     variable: Option<String>,
@@ -42,8 +45,8 @@ pub struct Files {
 }
 
 impl Files {
-    /// Checks the paths, with one more output if there is one, and reads the code.
-    pub fn code(&self, also_written: Option<&PathBuf>) -> Outcome<Code> {
+    /// Checks the paths, with any further outputs, and reads the code.
+    pub fn code<'a>(&'a self, also_written: impl IntoIterator<Item = &'a PathBuf>) -> Outcome<Code> {
         let read: Vec<_> = self.code.iter().chain([&self.input]).map(PathBuf::as_path).collect();
         output::check(&read, also_written.into_iter().chain([&self.output]))?;
         match &self.code {
@@ -52,13 +55,27 @@ impl Files {
         }
     }
 
+    /// The values in a file for each message.
+    pub fn message_width(&self, code: &Code) -> usize {
+        if self.packed { code.dimension().div_ceil(8) } else { code.dimension() }
+    }
+
     pub fn reader(&self, content: Content, width: usize) -> Outcome<FrameReader> {
         let format = Format::of(&self.input, self.input_format, "--input-format")?;
         FrameReader::open(&self.input, format, self.variable.as_deref(), content, width)
     }
 
-    pub fn writer(&self, width: usize) -> Outcome<FrameWriter> {
-        FrameWriter::create(&self.output, Format::of(&self.output, self.output_format, "--output-format")?, width)
+    pub fn writer(&self, content: Content, width: usize) -> Outcome<FrameWriter> {
+        let format = Format::of(&self.output, self.output_format, "--output-format")?;
+        if (content, format) == (Content::Bytes, Format::I8) {
+            return Err(failure!("{}: packed bytes have no sign; write them as .u8", self.output.display()));
+        }
+        FrameWriter::create(&self.output, format, width)
+    }
+
+    /// What a file of messages holds.
+    pub fn message_content(&self) -> Content {
+        if self.packed { Content::Bytes } else { Content::Bits }
     }
 }
 

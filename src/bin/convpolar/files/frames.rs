@@ -39,11 +39,17 @@ impl Format {
 pub enum Content {
     Llrs,
     Bits,
+    /// Packed bits.
+    Bytes,
 }
 
 impl Content {
     fn allows(self, value: f64) -> bool {
-        if self == Self::Llrs { !value.is_nan() } else { value == 0.0 || value == 1.0 }
+        match self {
+            Self::Llrs => !value.is_nan(),
+            Self::Bits => value == 0.0 || value == 1.0,
+            Self::Bytes => value == f64::from(value as u8),
+        }
     }
 
     pub(super) fn check(self, value: f64, frame: usize, position: usize) -> Outcome {
@@ -53,13 +59,20 @@ impl Content {
             Self::Bits => Err(failure!(
                 "the bit at position {position} of frame {frame} is {value}, not 0 or 1 (both count from 0)"
             )),
+            Self::Bytes => Err(failure!(
+                "the byte at position {position} of frame {frame} is {value}, not from 0 to 255 (both count from 0)"
+            )),
         }
     }
 }
 
 impl std::fmt::Display for Content {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(if *self == Self::Llrs { "LLRs" } else { "bits" })
+        formatter.write_str(match self {
+            Self::Llrs => "LLRs",
+            Self::Bits => "bits",
+            Self::Bytes => "bytes",
+        })
     }
 }
 

@@ -115,7 +115,7 @@ impl<R: Read> TextFrames<R> {
     fn is_header(&mut self, line: &str, has_decimal_commas: bool) -> Outcome<bool> {
         let mut values = fields::values(line, has_decimal_commas);
         if let Some(counting) = self.counting_row.take() {
-            if self.content == Content::Llrs && values.all(|value| value.parse::<i64>().is_ok()) {
+            if values.all(|value| value.parse::<i64>().is_ok()) {
                 return Err(failure!(
                     "line {counting} counts 0, 1, 2, ... and may be column numbers or a frame: delete it, or write 0.0 if it is a frame"
                 ));
@@ -133,7 +133,7 @@ impl<R: Read> TextFrames<R> {
                 return Ok(true);
             }
             if self.width > 2 && !line.contains('[') && values.map(str::parse).eq((0..self.width).map(Ok)) {
-                self.counting_row = (self.content == Content::Llrs).then_some(self.lines.number);
+                self.counting_row = (self.content != Content::Bits).then_some(self.lines.number);
                 return Ok(self.content == Content::Bits);
             }
         }

@@ -1,4 +1,4 @@
-//! Streams frames of bits to a file of any format.
+//! Streams frames of bits or bytes to a file of any format.
 
 use std::io::Write;
 use std::path::Path;
@@ -29,23 +29,30 @@ impl FrameWriter {
         Ok(Self { output, format, width, frames: 0, buffer: Vec::new() })
     }
 
-    pub fn write(&mut self, frames: usize, bits: &[u8]) -> Outcome {
+    pub fn write(&mut self, frames: usize, values: &[u8]) -> Outcome {
         self.frames += frames as u64;
         self.buffer.clear();
         match self.format {
-            Format::Npy | Format::Mat | Format::I8 | Format::U8 => self.buffer.extend(bits),
-            Format::F32 => self.buffer.extend(bits.iter().flat_map(|&bit| f32::from(bit).to_le_bytes())),
-            Format::Txt => self.spell(frames, bits, b' '),
-            Format::Csv => self.spell(frames, bits, b','),
-            Format::Tsv => self.spell(frames, bits, b'\t'),
+            Format::Npy | Format::Mat | Format::I8 | Format::U8 => self.buffer.extend(values),
+            Format::F32 => self.buffer.extend(values.iter().flat_map(|&value| f32::from(value).to_le_bytes())),
+            Format::Txt => self.spell(frames, values, b' '),
+            Format::Csv => self.spell(frames, values, b','),
+            Format::Tsv => self.spell(frames, values, b'\t'),
         }
         self.output.write_all(&self.buffer).at(self.output.name())
     }
 
-    fn spell(&mut self, frames: usize, bits: &[u8], separator: u8) {
+    fn spell(&mut self, frames: usize, values: &[u8], separator: u8) {
         for frame in 0..frames {
-            let digits = bits[frame * self.width..][..self.width].iter().flat_map(|bit| [separator, b'0' + bit]);
-            self.buffer.extend(digits.skip(1).chain([b'\n']));
+            for &value in &values[frame * self.width..][..self.width] {
+                let digits = [value / 100, value / 10 % 10, value % 10].map(|digit| b'0' + digit);
+                self.buffer.extend(&digits[usize::from(value < 100) + usize::from(value < 10)..]);
+                self.buffer.push(separator);
+            }
+            if self.width > 0 {
+                self.buffer.pop();
+            }
+            self.buffer.push(b'\n');
         }
     }
 

@@ -4,7 +4,7 @@ use convpolar::{Channel, Circuit, Decoder, DecoderOptions, Design, Method, Metri
 
 use super::{Arguments, COUNTS, Figure, counts, power_near};
 use crate::chart::curves::ber_mark;
-use crate::chart::{Chart, Mark, Scale, Series};
+use crate::chart::{Chart, Look, Mark, Scale, Series};
 use crate::failure::Outcome;
 
 const UNDETECTED: &str = "breadth,depth,length,dimension,complexity,log10_undetected";
@@ -29,7 +29,7 @@ pub fn undetected_by_length(_: &Arguments) -> Outcome<Figure> {
             })
         };
         let marks = lengths.map(mark).collect::<Outcome<_>>()?;
-        series.push(Series { label: format!("CP({breadth},{depth})"), colour: depth - 1, dashes: breadth - 2, marks });
+        series.push(Series::measured(format!("CP({breadth},{depth})"), Look::of_family(depth - 1, breadth - 2), marks));
     }
     let title = "Undetected errors on BSC(1/4), rate 1/3".into();
     Ok(Figure {
@@ -53,7 +53,7 @@ pub fn undetected_by_complexity(_: &Arguments) -> Outcome<Figure> {
             })
         };
         let marks = (1..=4).map(mark).collect::<Outcome<_>>()?;
-        series.push(Series { label: format!("b = {breadth}, N = {length}"), colour: breadth - 2, dashes: 0, marks });
+        series.push(Series::measured(format!("b = {breadth}, N = {length}"), Look::of(breadth - 2), marks));
     }
     let title = "Undetected errors on BSC(1/4), rate 1/3".into();
     let chart = Chart { title, x: Scale::linear("the paper's complexity C"), y: Scale::linear("log10 P_U"), series };
@@ -85,12 +85,8 @@ pub fn ber_by_complexity(study: &Arguments) -> Outcome<Figure> {
                 })
             };
             let (design, marks) = (["paper's", "Monte Carlo"][dashes], (1..=4).map(mark).collect::<Outcome<_>>()?);
-            series.push(Series {
-                label: format!("b = {breadth}, {design} design"),
-                colour: breadth - 2,
-                dashes,
-                marks,
-            });
+            let look = Look::of_family(breadth - 2, dashes);
+            series.push(Series::measured(format!("b = {breadth}, {design} design"), look, marks));
         }
     }
     let title = "BSC(1/20), rate 1/3, N = 256 (243 for b = 3), exact metric".into();

@@ -3,14 +3,11 @@
 use convpolar::{Channel, Circuit, Code, Decoder, DecoderOptions, Design, Method, Nr, Precision};
 
 use super::{Arguments, COUNTS, Figure, counts};
-use crate::chart::bound::normal_approximation;
-use crate::chart::curves::fer_mark;
-use crate::chart::{Chart, Mark, Scale, Series};
+use crate::chart::curves::{fer_mark, normal_approximation};
+use crate::chart::{Chart, Look, Scale, Series};
 use crate::failure::Outcome;
 
 const LIST: usize = 32;
-/// The approximation is drawn down to this rate.
-const LOWEST: f64 = 1e-5;
 
 /// One length, with its values of Eb/N0 in dB.
 struct Size {
@@ -49,19 +46,19 @@ pub fn figure(study: &Arguments) -> Outcome<Figure> {
             let speed = study.speed(&Decoder::new(&code, options.threads(1))?, size.main)?;
             for &eb_n0 in size.points {
                 let point = study.simulate(&decoder, Channel::Awgn, eb_n0, 4e12)?;
-                let least = normal_approximation(length, dimension, eb_n0);
+                let least = Channel::Awgn.normal_approximation(eb_n0, length, dimension)?;
                 data.push(format!("\"{name}\",{length},{dimension},{speed:.0},{eb_n0},{least:.4e},{}", counts(&point)));
                 marks.push(fer_mark(eb_n0, &point));
             }
             let label = format!("{name} ({length},{dimension}), {:.0}k codewords/s", speed / 1e3);
-            series.push(Series { label, colour, dashes, marks });
+            series.push(Series::measured(label, Look::of_family(colour, dashes), marks));
         }
-        let on_line = |x| Mark { x, y: normal_approximation(length, dimension, x), is_hidden: true, ..Mark::default() };
-        let line = (0..).map(|step| on_line(size.points[0] + f64::from(step) / 8.0));
-        let marks = line.take_while(|mark| mark.y >= LOWEST).collect();
-        series.push(Series { label: format!("normal approximation ({length},{dimension})"), colour: 6, dashes, marks });
+        let points = (size.points[0], size.points[size.points.len() - 1]);
+        let bound = normal_approximation(Channel::Awgn, (length, dimension), points);
+        series.push(Series { look: if dashes == 0 { bound.look } else { Look { dashes: 2, ..bound.look } }, ..bound });
     }
     let title = format!("AWGN, list of {LIST}, i8; speeds on one thread");
-    let chart = Chart { title, x: Scale::linear("Eb/N0 (dB)"), y: Scale::log("frame error rate"), series };
+    let chart =
+        Chart { title, x: Scale::linear("Eb/N0 (dB)").ticked_by(&series), y: Scale::log("frame error rate"), series };
     Ok(Figure { name: "rivals", chart, data })
 }

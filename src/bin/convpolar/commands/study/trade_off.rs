@@ -4,7 +4,7 @@ use convpolar::{Channel, Circuit, Code, Decoder, DecoderOptions, Design, Precisi
 
 use super::{Arguments, COUNTS, Figure, counts, power_near};
 use crate::chart::curves::fer_mark;
-use crate::chart::{Chart, Mark, Scale, Series};
+use crate::chart::{Chart, Look, Mark, Scale, Series};
 use crate::failure::Outcome;
 
 struct Survey<'a> {
@@ -65,7 +65,7 @@ pub fn codes(study: &Arguments) -> Outcome<Figure> {
         };
         let marks = (1..=4).map(mark).collect::<Outcome<_>>()?;
         let label = format!("b = {breadth}, N = {}", power_near(breadth, 1000.0));
-        survey.series.push(Series { label, colour: breadth - 2, dashes: 0, marks });
+        survey.series.push(Series::measured(label, Look::of(breadth - 2), marks));
     }
     Ok(survey.figure("fer_by_speed", "rate 1/2, SC"))
 }
@@ -79,7 +79,7 @@ pub fn lists(study: &Arguments) -> Outcome<Figure> {
                 |&list| survey.measure(&code, DecoderOptions::new().list(list).adaptive(adaptive), list.to_string());
             let marks = sizes.iter().map(mark).collect::<Outcome<_>>()?;
             let label = format!("CP(2,{depth}), {} list", if adaptive { "adaptive" } else { "fixed" });
-            survey.series.push(Series { label, colour: depth - 1, dashes: usize::from(!adaptive), marks });
+            survey.series.push(Series::measured(label, Look::of_family(depth - 1, usize::from(!adaptive)), marks));
         }
     }
     Ok(survey.figure("lists_by_speed", "(1024,512) with crc16, by list size"))

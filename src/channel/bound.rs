@@ -1,0 +1,75 @@
+//! The normal approximation of Polyanskiy, Poor and Verdú: about the least frame error rate that any
+//! code of some size can have on a channel.
+//!
+//! It follows from the mean and the variance of the information in one output, which are the channel's
+//! *capacity* and *dispersion*.
+
+use std::f64::consts::{FRAC_PI_2, LN_2, PI};
+
+use super::capacity::{fading_mean, normal_mean};
+use super::{Channel, Noise};
+use crate::Result;
+
+impl Channel {
+    /// That rate at `point`, for `dimension` message bits in `length` transmitted ones.
+    ///
+    /// It serves the plots of the command line and of Python, and is no stable API.
+    #[doc(hidden)]
+    pub fn normal_approximation(self, point: f64, length: usize, dimension: usize) -> Result<f64> {
+        let noise = self.at(point, dimension, length)?;
+        let capacity = noise.mean(|information| information);
+        let dispersion = noise.mean(|information| (information - capacity).powi(2));
+        let (length, dimension) = (length as f64, dimension as f64);
+        // The erasure channel lacks the third term of the expansion.
+        let third = if self == Self::Bec { 0.0 } else { length.log2() / 2.0 };
+        Ok(normal_tail((length * capacity - dimension + third) / (length * dispersion).sqrt().max(1e-9)))
+    }
+}
+
+impl Noise {
+    /// The mean of some function of the information in one output, in bits.
+    fn mean(self, of: impl Fn(f64) -> f64) -> f64 {
+        let gaussian = |deviation: f64| {
+            normal_mean(|noise| {
+                let llr = 2.0 * (1.0 + deviation * noise) / (deviation * deviation);
+                of(1.0 - ((-llr).max(0.0) + (-llr.abs()).exp().ln_1p()) / LN_2)
+            })
+        };
+        let of_chance = |chance: f64| if chance > 0.0 { chance * of(1.0 + chance.log2()) } else { 0.0 };
+        match self.channel {
+            Channel::Awgn => gaussian(self.level),
+            Channel::Rayleigh => fading_mean(|gain| gaussian(self.level / gain)),
+            Channel::Bsc => of_chance(self.level) + of_chance(1.0 - self.level),
+            Channel::Bec => self.level * of(0.0) + (1.0 - self.level) * of(1.0),
+        }
+    }
+}
+
+/// The chance that a standard normal variable exceeds `x`, in Craig's form.
+fn normal_tail(x: f64) -> f64 {
+    const SLICES: u32 = 512;
+    let width = FRAC_PI_2 / f64::from(SLICES);
+    let sines = (0..SLICES).map(|slice| ((f64::from(slice) + 0.5) * width).sin());
+    let tail = sines.map(|sine| (-0.5 * (x / sine).powi(2)).exp()).sum::<f64>() * width / PI;
+    if x < 0.0 { 1.0 - tail } else { tail }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_closed_forms_come_out() {
+        let rate = |channel: Channel, point, length, dimension| {
+            channel.normal_approximation(point, length, dimension).unwrap()
+        };
+        // 50 bits get through, with a deviation of 5.
+        assert!((rate(Channel::Bec, 0.5, 100, 40) - 0.022_750_13).abs() < 1e-7);
+        // The capacity is 0.500084 and the dispersion 0.890702, which make 1.3997 deviations.
+        assert!((rate(Channel::Bsc, 0.11, 1000, 463) - 0.0793).abs() < 2e-3);
+        // At the capacity limit of rate 1/2, about half of all long frames fail.
+        assert!((rate(Channel::Awgn, 0.187, 10_000, 5000) - 0.47).abs() < 0.03);
+        assert!((rate(Channel::Rayleigh, 1.83, 10_000, 5000) - 0.47).abs() < 0.1);
+        assert_eq!([rate(Channel::Bsc, 0.0, 8, 4), rate(Channel::Bec, 1.0, 8, 4)], [0.0, 1.0]);
+    }
+}

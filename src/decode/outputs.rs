@@ -1,0 +1,139 @@
+//! What a caller can ask a decoder for, and how that is written from a worker's results.
+
+use convpolar_lanes::{InstructionSet, bits};
+
+use super::headroom;
+use crate::code::{Encoder, bytes};
+use crate::error::exact_frames;
+use crate::{Code, Result};
+
+/// The buffers that [`Decoder::decode_into`](crate::Decoder::decode_into) fills, frame after frame.
+/// Give those that you need.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Outputs<'a> {
+    /// The K message bits of each frame, a byte (0 or 1) for each.
+    pub messages: Option<&'a mut [u8]>,
+    /// The same in ⌈K/8⌉ bytes, as [`Code::encode_packed`] takes them.
+    pub packed: Option<&'a mut [u8]>,
+    /// The N bits that [`Code::encode`] makes of each message, whether or not its CRC holds.
+    pub codewords: Option<&'a mut [u8]>,
+    /// Whether each frame's [CRC holds](crate::Decoder::decode_with_status).
+    pub crc_ok: Option<&'a mut [bool]>,
+}
+
+/// A worker's room for making more than the message bits. It is empty until a call needs it.
+#[derive(Default)]
+pub(super) struct Scratch {
+    encoder: Option<Encoder>,
+    message: Vec<u8>,
+}
+
+/// Splits off the first `length` items of `rest`.
+pub(super) fn front<'a, T>(rest: &mut &'a mut [T], length: usize) -> &'a mut [T] {
+    rest.split_off_mut(..length).expect("the lengths were checked")
+}
+
+impl<'a> Outputs<'a> {
+    /// No buffers yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets [`messages`](#structfield.messages).
+    pub fn messages(self, messages: &'a mut [u8]) -> Self {
+        Self { messages: Some(messages), ..self }
+    }
+
+    /// Sets [`packed`](#structfield.packed).
+    pub fn packed(self, packed: &'a mut [u8]) -> Self {
+        Self { packed: Some(packed), ..self }
+    }
+
+    /// Sets [`codewords`](#structfield.codewords).
+    pub fn codewords(self, codewords: &'a mut [u8]) -> Self {
+        Self { codewords: Some(codewords), ..self }
+    }
+
+    /// Sets [`crc_ok`](#structfield.crc_ok).
+    pub fn crc_ok(self, crc_ok: &'a mut [bool]) -> Self {
+        Self { crc_ok: Some(crc_ok), ..self }
+    }
+
+    /// Fails unless each buffer holds exactly `frames` frames.
+    #[inline]
+    pub(super) fn check(&self, code: &Code, frames: usize) -> Result<()> {
+        let check =
+            |name, length: Option<usize>, size| length.map_or(Ok(()), |it| exact_frames(name, it, frames, size));
+        check("messages", self.messages.as_deref().map(<[_]>::len), code.dimension())?;
+        check("packed", self.packed.as_deref().map(<[_]>::len), code.dimension().div_ceil(8))?;
+        check("codewords", self.codewords.as_deref().map(<[_]>::len), code.length())?;
+        check("crc_ok", self.crc_ok.as_deref().map(<[_]>::len), 1)
+    }
+
+    /// Splits off the room for the next `frames` frames.
+    #[inline]
+    pub(super) fn take(&mut self, code: &Code, frames: usize) -> Self {
+        Self {
+            messages: self.messages.as_mut().map(|rest| front(rest, frames * code.dimension())),
+            packed: self.packed.as_mut().map(|rest| front(rest, frames * code.dimension().div_ceil(8))),
+            codewords: self.codewords.as_mut().map(|rest| front(rest, frames * code.length())),
+            crc_ok: self.crc_ok.as_mut().map(|rest| front(rest, frames)),
+        }
+    }
+
+    /// Fills the room for a group, given the words of its messages and its frames that fail the CRC.
+    pub(super) fn write_group(
+        self,
+        (code, set): (&Code, InstructionSet),
+        scratch: &mut Scratch,
+        message: &[u64],
+        failed: impl FnOnce() -> u64,
+    ) -> Result<()> {
+        if let Some(messages) = self.messages {
+            bits::unpack(set, message, messages);
+        }
+        if let Some(packed) = self.packed {
+            bytes::from_words(message, packed);
+        }
+        if let Some(codewords) = self.codewords {
+            if scratch.encoder.is_none() {
+                headroom::for_encoder(code.circuit())?;
+            }
+            let encoder = scratch.encoder.get_or_insert_with(|| Encoder::new(code, set));
+            bits::unpack(set, encoder.encode(code, message), codewords);
+        }
+        if let Some(crc_ok) = self.crc_ok {
+            let failed = failed();
+            crc_ok.iter_mut().enumerate().for_each(|(frame, ok)| *ok = failed >> frame & 1 == 0);
+        }
+        Ok(())
+    }
+
+    /// Fills the room for one frame. `decode` writes its message bits and tells whether its CRC holds;
+    /// `is_blank` tells whether it must fail all the same.
+    #[inline]
+    pub(super) fn write_frame(
+        self,
+        code: &Code,
+        scratch: &mut Scratch,
+        decode: impl FnOnce(&mut [u8]) -> Result<bool>,
+        is_blank: impl FnOnce() -> bool,
+    ) -> Result<()> {
+        let message = self.messages.unwrap_or_else(|| {
+            scratch.message.resize(code.dimension(), 0);
+            &mut scratch.message
+        });
+        let crc_holds = decode(message)?;
+        if let Some(packed) = self.packed {
+            bytes::from_bits(message, packed);
+        }
+        if let Some(codeword) = self.codewords {
+            code.encode_one(message, codeword);
+        }
+        if let Some(crc_ok) = self.crc_ok {
+            crc_ok[0] = crc_holds && !is_blank();
+        }
+        Ok(())
+    }
+}
