@@ -1,5 +1,9 @@
 """Convolutional polar codes CP(b,d): design, encoding, SIMD decoding and simulation.
 
+    code = convpolar.Code.design(1024, 512)
+    received = convpolar.bpsk(code.encode(messages)) + noise
+    decoded = convpolar.Decoder(code).decode(2 * received / noise_variance)
+
 An LLR is ln P(0)/P(1): positive means 0. Bad input raises ValueError or TypeError.
 The modules ``convpolar.sionna`` and ``convpolar.dask`` need the packages of those names.
 """
@@ -8,6 +12,7 @@ from . import _native
 from ._circuit import Circuit
 from ._code import Code, reliability_order
 from ._decoder import Decoder, available_backends
+from ._modulation import bpsk
 from ._report import Point, Report
 from ._simulation import noisy_frames, simulate
 
@@ -19,6 +24,7 @@ __all__ = [
     "Point",
     "Report",
     "available_backends",
+    "bpsk",
     "noisy_frames",
     "reliability_order",
     "simulate",

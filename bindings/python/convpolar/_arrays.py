@@ -1,36 +1,53 @@
-"""From whatever the caller has to the arrays and numbers that the native part takes."""
+"""From whatever the caller has to the arrays that the native part takes."""
 
-import operator
 from collections.abc import Iterable
-from typing import Any, SupportsIndex
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._arguments import instance, wrong_type
+
 GROUP = 64
 
 
-def count(name: str, value: SupportsIndex) -> int:
-    """A whole number that is not negative."""
-    number = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
-    if number < 0:
-        raise ValueError(f"{name} cannot be negative, but is {number}")
-    if number >= 2**64:
-        raise ValueError(f"{name} is {number}, far above the limit")
-    return number
+def array(name: str, values: ArrayLike) -> NDArray[Any]:
+    """An array of numbers or booleans."""
+    try:
+        numbers = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is no array: {error}") from None
+    if numbers.dtype.kind not in "biufc":
+        raise wrong_type(name, "an array of numbers", values) if numbers.ndim == 0 else _not_numbers(name, numbers)
+    return numbers
+
+
+def _not_numbers(name: str, values: NDArray[Any]) -> TypeError:
+    return TypeError(f"{name} must hold real numbers, not {values.dtype}")
 
 
 def with_last_axes(name: str, values: ArrayLike, *sizes: int) -> NDArray[Any]:
-    array = np.asarray(values)
-    if array.shape[-len(sizes) :] != sizes:
-        raise ValueError(f"{name} must have shape (..., {', '.join(map(str, sizes))}), not {array.shape}")
-    return array
+    numbers = array(name, values)
+    if numbers.shape[-len(sizes) :] != sizes:
+        raise ValueError(f"{name} must have shape (..., {', '.join(map(str, sizes))}), not {numbers.shape}")
+    return numbers
+
+
+def check_out(out: object, shape: tuple[int, ...], llrs: NDArray[Any]) -> NDArray[np.uint8]:
+    checked = instance("out", out, np.ndarray)
+    if checked.dtype != np.uint8:
+        raise TypeError(f"out must hold uint8, not {checked.dtype}")
+    if checked.shape != shape:
+        raise ValueError(f"out must have shape {shape}, not {checked.shape}")
+    if not checked.flags.writeable or np.may_share_memory(checked, llrs):
+        raise ValueError("out is read-only, or shares memory with llrs")
+    return checked
 
 
 def llr_type(llrs: NDArray[Any]) -> np.dtype[Any]:
     """The engine's type for all the LLRs of a call. Bits in a wide integer type are refused."""
     if llrs.dtype.kind == "i" and llrs.dtype.itemsize > 2 and llrs.size and llrs.min() >= 0 and llrs.max() == 1:
-        raise TypeError(f"LLRs must be floats or signed integers, not bits: these {llrs.dtype} are all 0 or 1")
+        raise TypeError(f"llrs must be floats or signed integers, not bits: these {llrs.dtype} are all 0 or 1")
     return _engine_type(llrs)
 
 
@@ -41,7 +58,7 @@ def _engine_type(llrs: NDArray[Any]) -> np.dtype[Any]:
         return np.dtype(np.float32 if size <= 4 else np.float64)
     if kind == "i":
         return np.dtype(np.int8 if size == 1 else np.int16)
-    raise TypeError(f"LLRs must be floats or signed integers, not {llrs.dtype}")
+    raise TypeError(f"llrs must be floats or signed integers, not {llrs.dtype}")
 
 
 def _narrow(frames: NDArray[Any]) -> NDArray[Any]:
@@ -66,14 +83,22 @@ def flat_llrs(llrs: NDArray[Any], lanes: int = 1, may_divide: bool = False) -> N
     return np.require(llrs, dtype, ["C", "A"]).reshape(-1)
 
 
-def flat_bits(bits: NDArray[Any]) -> NDArray[np.uint8]:
-    if bits.dtype.kind not in "biuf":
-        raise TypeError(f"bits must be booleans or numbers, not {bits.dtype}")
-    # The native part checks bytes, but wider values would wrap round on the way there.
-    if bits.dtype != np.uint8 and (wrong := np.flatnonzero((bits != 0) & (bits != 1))).size:
+def flat_bits(name: str, bits: NDArray[Any], checks_bytes: bool = False) -> NDArray[np.uint8]:
+    """The native part checks bytes itself, but wider values would wrap round on the way there."""
+    if bits.dtype.kind == "c":
+        raise _not_numbers(name, bits)
+    if (checks_bytes or bits.dtype != np.uint8) and (wrong := np.flatnonzero((bits != 0) & (bits != 1))).size:
         frame, position = divmod(int(wrong[0]), bits.shape[-1])
         raise ValueError(f"the bit at position {position} of frame {frame} is {bits.flat[wrong[0]]}, not 0 or 1")
     return np.ascontiguousarray(bits, np.uint8).reshape(-1)
+
+
+def flat_bytes(name: str, values: NDArray[Any]) -> NDArray[np.uint8]:
+    if values.dtype.kind not in "iu":
+        raise TypeError(f"packed {name} must hold integers, not {values.dtype}")
+    if values.dtype != np.uint8 and (wrong := values[(values < 0) | (values > 255)]).size:
+        raise ValueError(f"packed {name} must be bytes from 0 to 255, but one is {wrong[0]}")
+    return np.ascontiguousarray(values, np.uint8).reshape(-1)
 
 
 def indices(
@@ -81,17 +106,17 @@ def indices(
 ) -> list[int]:
     """Whole numbers from any sequence or set; or, given a size, the true places of a boolean mask."""
     is_lazy = isinstance(values, Iterable) and not hasattr(values, "__getitem__")
-    array = np.atleast_1d(np.squeeze(np.asarray(list(values) if is_lazy else values)))  # type: ignore[arg-type]
-    if array.ndim != 1:
-        raise ValueError(f"{name} must be one list, not of shape {array.shape}")
-    if array.dtype == np.bool_ and mask_size is not None:
-        if array.size != mask_size:
-            raise ValueError(f"{name} is a mask of {array.size} flags, but there are {mask_size} inputs")
-        return [int(index) for index in np.flatnonzero(array)]
-    if array.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must hold whole numbers, not {array.dtype}")
-    if (wrong := array[(array < 0) | (array >= 2**63) | (array != np.floor(array))]).size:
+    listed = np.atleast_1d(np.squeeze(array(name, list(values) if is_lazy else values)))  # type: ignore[arg-type]
+    if listed.ndim != 1:
+        raise ValueError(f"{name} must be one list, not of shape {listed.shape}")
+    if listed.dtype == np.bool_ and mask_size is not None:
+        if listed.size != mask_size:
+            raise ValueError(f"{name} is a mask of {listed.size} flags, but there are {mask_size} inputs")
+        return [int(index) for index in np.flatnonzero(listed)]
+    if listed.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must hold whole numbers, not {listed.dtype}")
+    if (wrong := listed[(listed < 0) | (listed >= 2**63) | (listed != np.floor(listed))]).size:
         raise ValueError(f"{name}: {wrong[0]} is not an index")
-    if one_based and (array == 0).any():
+    if one_based and (listed == 0).any():
         raise ValueError(f"{name} has an index 0, but one_based counts from 1")
-    return [int(index) - int(one_based) for index in array]
+    return [int(index) - int(one_based) for index in listed]

@@ -6,7 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arrays import count
+from ._arguments import count, instance, real, text
+
+# A notebook shows no picture of more wires than this.
+_MOST_SHOWN = 256
 
 
 class Circuit:
@@ -14,6 +17,7 @@ class Circuit:
 
     It is shortened unless ``length`` is a power of ``breadth``. ``boundary`` is "open" or "periodic".
     ``kernel`` gives the gate's rows, such as "111,101,011"; the default is the paper's.
+    A notebook draws a circuit of up to 256 wires.
     """
 
     breadth: int
@@ -35,23 +39,26 @@ class Circuit:
         self, breadth: int, depth: int, length: int, boundary: str = "open", kernel: str | None = None
     ) -> None:
         sizes = count("breadth", breadth), count("depth", depth), count("length", length)
-        self._native = _native.Circuit(*sizes, boundary, kernel)
+        self._native = _native.Circuit(
+            *sizes, text("boundary", boundary), None if kernel is None else text("kernel", kernel)
+        )
         self.breadth, self.depth, self.length, self.boundary, self.kernel = self._native.parameters()
         self.steps, self.inputs, self.optimal_width, self.cone_gates, self.complexity = self._native.measures()
 
     def ln_first_error(self, probability: float) -> NDArray[np.float64]:
         """ln P_U(i) for each input: the chance that a BSC's errors first show at input i."""
-        return np.array(self._native.ln_first_error(probability))
+        return np.array(self._native.ln_first_error(real("probability", probability)))
 
     def log10_undetected(self, probability: float, dimension: int) -> float:
         """log10 of the sum of the ``dimension`` smallest P_U(i)."""
-        return self._native.log10_undetected(probability, count("dimension", dimension))
+        return self._native.log10_undetected(real("probability", probability), count("dimension", dimension))
 
     def to_svg(self, cone: range = range(0)) -> str:
         """A picture of the circuit, with the causal cone of these consecutive inputs shaded."""
-        if cone.step != 1:
-            raise ValueError("the cone's inputs must be consecutive")
-        return self._native.to_svg(count("the cone's start", cone.start), count("the cone's end", cone.stop))
+        return self._native.to_svg(*cone_ends(cone))
+
+    def _repr_svg_(self) -> str | None:
+        return self.to_svg() if self.inputs <= _MOST_SHOWN else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Circuit) and self._native == other._native
@@ -64,3 +71,9 @@ class Circuit:
 
     def __repr__(self) -> str:
         return f"Circuit{self._native.parameters()}"
+
+
+def cone_ends(cone: range) -> tuple[int, int]:
+    if instance("cone", cone, range).step != 1:
+        raise ValueError("the cone's inputs must be consecutive")
+    return count("the cone's start", cone.start), count("the cone's end", cone.stop)

@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _conventions, _files, _native
-from ._arrays import count
-from ._circuit import Circuit
+from . import _arguments, _arrays, _conventions, _files, _native
+from ._arguments import count, flag, instance, real_or_none, text, wrong_type
+from ._circuit import Circuit, cone_ends
 
 
 class Code:
     """A circuit with a frozen set, and optionally a CRC and systematic encoding.
 
-    ``frozen`` holds indices from 0, or is a boolean mask. ``crc`` is a name such as "crc24c", or a
-    polynomial such as "0x11021"; it takes the last non-frozen inputs.
+    Most codes come from ``Code.design``, ``Code.nr`` or ``Code.load``. Here the frozen set is given.
+
+    ``frozen`` holds indices from 0, or is a boolean mask. ``crc`` is a length such as 16, a name such as "crc24c",
+    or a polynomial such as 0x11021; it takes the last non-frozen inputs.
 
     For a set from another tool: ``information`` takes the inputs that are not frozen instead, ``one_based``
     counts from 1, and ``bit_reversed`` reverses the bits (or base-b digits) of each index. A set that fits the
@@ -48,11 +50,13 @@ class Code:
         information: ArrayLike | Iterable[int] | None = None,
         one_based: bool = False,
         bit_reversed: bool = False,
-        crc: str | None = None,
+        crc: str | int | None = None,
         systematic: bool = False,
     ) -> None:
+        if not isinstance(circuit, Circuit):
+            raise TypeError(f"{wrong_type('circuit', 'a Circuit', circuit)}; Code.design(N, K) chooses a code")
         inputs = _conventions.frozen_inputs(circuit, frozen, information, one_based, bit_reversed)
-        self._adopt(_native.Code(circuit._native, inputs, crc, systematic))
+        self._adopt(_native.Code(circuit._native, inputs, _arguments.crc(crc), flag("systematic", systematic)))
         _conventions.warn(
             self._native.warnings(), information=information is not None, one_based=one_based, bit_reversed=bit_reversed
         )
@@ -68,13 +72,30 @@ class Code:
         self.frozen.flags.writeable = False
         return self
 
+    @property
+    def n(self) -> int:
+        """The same as ``length``."""
+        return self.length
+
+    @property
+    def k(self) -> int:
+        """The same as ``dimension``."""
+        return self.dimension
+
+    @property
+    def rate(self) -> float:
+        """K / N."""
+        return self.dimension / self.length
+
     @classmethod
     def design(
         cls,
-        circuit: Circuit,
+        circuit: Circuit | int,
         dimension: int,
         *,
-        crc: str | None = None,
+        breadth: int | None = None,
+        depth: int | None = None,
+        crc: str | int | None = None,
         systematic: bool = False,
         channel: str = "awgn",
         point: float | None = None,
@@ -86,14 +107,16 @@ class Code:
     ) -> Code:
         """Chooses the frozen set for ``dimension`` message bits; a CRC comes on top.
 
+        ``circuit`` may be just N: ``Code.design(1024, 512)`` is a CP(2,2) code, unless ``breadth`` or ``depth``
+        says otherwise. ``depth=1`` gives a plain polar code.
+
         ``channel`` is "awgn", "bsc", "bec" or "rayleigh", and ``point`` is Eb/N0 in dB or a probability.
         Without a point, one is picked where the frame error rate will be about 1e-2 to 1e-3.
         ``method`` is "monte-carlo", which samples ``frames`` frames, "reed-muller", or the paper's "undetected".
         ``for_list`` designs for a list of that size at ``point``, which adds parity inputs.
         ``threads`` is the most threads that it uses; 0 is all cores. The code does not depend on it.
         """
-        dimension, threads = count("dimension", dimension), count("threads", threads)
-        design = _native.Design(circuit._native, dimension, crc, systematic, threads)
+        design = _design(_circuit(circuit, breadth, depth), dimension, crc, systematic, threads)
         native = _build(design.for_list(count("for_list", for_list)), channel, point, method, seed, frames)[0]
         _conventions.warn(native.warnings())
         return cls.__new__(cls)._adopt(native)
@@ -108,14 +131,14 @@ class Code:
         least_reliable_first: bool = False,
         one_based: bool = False,
         bit_reversed: bool = False,
-        crc: str | None = None,
+        crc: str | int | None = None,
         systematic: bool = False,
     ) -> Code:
         """The code from an order of the inputs, most reliable first. A longer order serves a shorter code.
 
         3GPP's table needs ``least_reliable_first``. The other keywords, and the warnings, are those of ``Code``.
         """
-        design = _native.Design(circuit._native, count("dimension", dimension), crc, systematic)
+        design = _design(circuit, dimension, crc, systematic)
         inputs = _conventions.best_first(circuit, order, least_reliable_first, one_based, bit_reversed)
         _conventions.warn(
             design.order_warnings(inputs), least_reliable_first=least_reliable_first, bit_reversed=bit_reversed
@@ -130,12 +153,15 @@ class Code:
         """
         if count("rnti", rnti) > 0xFFFF:
             raise ValueError(f"rnti must be from 0 to 65535, not {rnti}")
-        native = _native.Code.nr(kind, count("dimension", dimension), count("length", length), int(rnti))
+        native = _native.Code.nr(text("kind", kind), count("dimension", dimension), count("length", length), int(rnti))
         return cls.__new__(cls)._adopt(native)
 
     def with_parity(self, parity: Iterable[Iterable[int]]) -> Code:
         """The code in which some frozen inputs are sums: ``[[9, 3, 5]]`` makes input 9 the XOR of 3 and 5."""
-        entries = [[count("parity", index) for index in entry] for entry in parity]
+        try:
+            entries = [[count("parity", index) for index in entry] for entry in parity]
+        except TypeError:
+            raise TypeError("parity must be lists of indices, such as [[9, 3, 5]]") from None
         return Code.__new__(Code)._adopt(self._native.with_parity(entries))
 
     def with_convolution(self, convolution: str) -> Code:
@@ -146,7 +172,7 @@ class Code:
 
     @classmethod
     def from_json(cls, text: str) -> Code:
-        return cls.__new__(cls)._adopt(_native.Code.from_json(text))
+        return cls.__new__(cls)._adopt(_native.Code.from_json(_arguments.text("text", text)))
 
     def to_json(self) -> str:
         return self._native.to_json()
@@ -165,12 +191,26 @@ class Code:
         """Writes the code file."""
         _files.write(path, self.to_json())
 
-    def encode(self, messages: ArrayLike) -> NDArray[np.uint8]:
-        """Encodes bits of shape (..., K) to shape (..., N)."""
-        bits = _arrays.with_last_axes("messages", messages, self.dimension)
-        codewords = np.empty((*bits.shape[:-1], self.length), np.uint8)
-        self._native.encode(_arrays.flat_bits(bits), codewords.reshape(-1))
+    def to_svg(self, cone: range = range(0)) -> str:
+        """Like ``Circuit.to_svg``, with the frozen inputs marked."""
+        return self._native.to_svg(*cone_ends(cone))
+
+    def encode(self, messages: ArrayLike | bytes, *, packed: bool = False) -> NDArray[np.uint8]:
+        """Encodes bits of shape (..., K) to shape (..., N). ``convpolar.bpsk`` makes symbols of those.
+
+        With ``packed``, the messages are bytes of shape (..., ceil(K / 8)), as ``np.packbits(bits, axis=-1)``
+        gives them. One may also be a ``bytes``.
+        """
+        if packed := flag("packed", packed):
+            messages = np.frombuffer(messages, np.uint8) if isinstance(messages, bytes) else messages
+        given = _arrays.with_last_axes("messages", messages, self._message_size(packed))
+        flat = _arrays.flat_bytes("messages", given) if packed else _arrays.flat_bits("messages", given)
+        codewords = np.empty((*given.shape[:-1], self.length), np.uint8)
+        self._native.encode(flat, codewords.reshape(-1), packed)
         return codewords
+
+    def _message_size(self, packed: bool) -> int:
+        return (self.dimension + 7) // 8 if packed else self.dimension
 
     def encode_lanes(self, messages: NDArray[np.uint64]) -> NDArray[np.uint64]:
         """Encodes words of shape (..., K) to shape (..., N). Bit f of a word belongs to frame f of 64."""
@@ -187,8 +227,8 @@ class Code:
         Returns the most by which a decision fell short of the best, in ln of likelihood: 0 if all were right.
         """
         frame = _arrays.flat_llrs(_arrays.with_last_axes("llrs", llrs, self.length))
-        bits = _arrays.flat_bits(_arrays.with_last_axes("message", message, self.dimension))
-        return self._native.audit(metric, count("width", width), frame.tolist(), bits.tolist())
+        bits = _arrays.flat_bits("message", _arrays.with_last_axes("message", message, self.dimension))
+        return self._native.audit(text("metric", metric), count("width", width), frame.tolist(), bits.tolist())
 
     def _identity(self) -> tuple[Any, ...]:
         standard = self.nr_kind, self.dimension, self.length, self.rnti
@@ -208,10 +248,10 @@ class Code:
 
 
 def reliability_order(
-    circuit: Circuit,
+    circuit: Circuit | int,
     dimension: int,
     *,
-    crc: str | None = None,
+    crc: str | int | None = None,
     channel: str = "awgn",
     point: float | None = None,
     method: str = "monte-carlo",
@@ -220,11 +260,38 @@ def reliability_order(
     threads: int = 0,
 ) -> NDArray[np.int64]:
     """The order behind ``Code.design``: all inputs, most reliable first."""
-    design = _native.Design(circuit._native, count("dimension", dimension), crc, False, count("threads", threads))
+    design = _design(_circuit(circuit), dimension, crc, False, threads)
     return np.array(_build(design, channel, point, method, seed, frames)[1], np.int64)
+
+
+def _circuit(circuit: Circuit | int, breadth: int | None = None, depth: int | None = None) -> Circuit:
+    """The circuit itself, or the one of that length."""
+    if isinstance(circuit, Circuit):
+        if breadth is not None or depth is not None:
+            raise TypeError("breadth and depth go with a length, not with a Circuit")
+        return circuit
+    try:
+        length = count("the length", circuit)
+    except TypeError:
+        raise wrong_type("circuit", "a Circuit or a length", circuit) from None
+    return Circuit(2 if breadth is None else breadth, 2 if depth is None else depth, length)
+
+
+def _design(
+    circuit: Circuit, dimension: int, crc: str | int | None, systematic: bool, threads: int = 0
+) -> _native.Design:
+    return _native.Design(
+        instance("circuit", circuit, Circuit)._native,
+        count("dimension", dimension),
+        _arguments.crc(crc),
+        flag("systematic", systematic),
+        count("threads", threads),
+    )
 
 
 def _build(
     design: _native.Design, channel: str, point: float | None, method: str, seed: int, frames: int | None
 ) -> tuple[_native.Code, list[int]]:
-    return design.build(channel, point, method, count("seed", seed), frames and count("frames", frames))
+    where = text("channel", channel), real_or_none("point", point)
+    sample = count("seed", seed), None if frames is None else count("frames", frames)
+    return design.build(*where, text("method", method), *sample)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays
+from ._arguments import flag
 from ._circuit import Circuit
 
 
@@ -21,8 +22,8 @@ def frozen_inputs(
     name, given = ("frozen", frozen) if information is None else ("information", information)
     if given is None or (frozen is not None and information is not None):
         raise TypeError("give either frozen or information")
-    listed = _arrays.indices(name, given, circuit.inputs, one_based)
-    if bit_reversed:
+    listed = _arrays.indices(name, given, circuit.inputs, flag("one_based", one_based))
+    if flag("bit_reversed", bit_reversed):
         listed = _digits_reversed(name, listed, circuit.breadth, circuit.inputs)
     if information is None:
         return listed
@@ -36,10 +37,10 @@ def best_first(
     circuit: Circuit, order: ArrayLike | Iterable[int], least_reliable_first: bool, one_based: bool, bit_reversed: bool
 ) -> list[int]:
     """The order from 0, most reliable first."""
-    listed = _arrays.indices("order", order, one_based=one_based)
-    if bit_reversed:
+    listed = _arrays.indices("order", order, one_based=flag("one_based", one_based))
+    if flag("bit_reversed", bit_reversed):
         listed = _digits_reversed("order", listed, circuit.breadth, len(listed))
-    return listed[::-1] if least_reliable_first else listed
+    return listed[::-1] if flag("least_reliable_first", least_reliable_first) else listed
 
 
 def _check_range(name: str, listed: list[int], count: int) -> None:

@@ -5,17 +5,19 @@ from __future__ import annotations
 import functools
 import math
 import warnings
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _arrays, _native
-from ._arrays import GROUP, count
+from . import _arguments, _arrays, _native
+from ._arguments import count, flag, instance, real_or_none, text
+from ._arrays import GROUP
 from ._code import Code
 
-_OPERATIONS_BETWEEN_INTERRUPTS = 4e9
+Bits = NDArray[np.uint8]
+Flags = NDArray[np.bool_]
 
 
 def available_backends() -> list[str]:
@@ -37,7 +39,7 @@ class _Options(NamedTuple):
 class Decoder:
     """A planned decoder for one code. Threads may share it; it releases the GIL while it decodes.
 
-    precision: "f32", "i16" or "i8". The narrower, the faster.
+    precision: "f32", "i16" or "i8", or np.float32, np.int16 or np.int8. The narrower, the faster.
     metric: "max-log", or "exact" in "f32".
     width: how many inputs are decided together.
     list_size: how many paths are kept, from 1 to 64.
@@ -61,7 +63,7 @@ class Decoder:
         self,
         code: Code,
         *,
-        precision: str = "f32",
+        precision: DTypeLike = "f32",
         metric: str = "max-log",
         width: int = 1,
         list_size: int = 1,
@@ -70,24 +72,56 @@ class Decoder:
         backend: str = "auto",
         threads: int = 0,
     ) -> None:
-        width, list_size, threads = count("width", width), count("list_size", list_size), count("threads", threads)
-        self._options = _Options(precision, metric, width, list_size, adaptive, scale, backend, threads)
-        self._native = _native.Decoder(code._native, self._options)
+        self._options = _Options(
+            _arguments.precision(precision),
+            text("metric", metric),
+            count("width", width),
+            count("list_size", list_size),
+            flag("adaptive", adaptive),
+            real_or_none("scale", scale),
+            text("backend", backend),
+            count("threads", threads),
+        )
+        self._native = _native.Decoder(instance("code", code, Code)._native, self._options)
         self.code = code
         self.backend, self.scale, self.operations, self.memory = self._native.facts()
 
-    def decode(self, llrs: ArrayLike) -> NDArray[np.uint8]:
+    @overload
+    def decode(
+        self, llrs: ArrayLike, *, out: Bits | None = None, packed: bool = False, return_codeword: Literal[False] = False
+    ) -> Bits: ...
+    @overload
+    def decode(
+        self, llrs: ArrayLike, *, out: Bits | None = None, packed: bool = False, return_codeword: Literal[True]
+    ) -> tuple[Bits, Bits]: ...
+    def decode(
+        self, llrs: ArrayLike, *, out: Bits | None = None, packed: bool = False, return_codeword: bool = False
+    ) -> Any:
         """Decodes LLRs of shape (..., N) to message bits of shape (..., K).
 
         Arrays in C order of float32, float64, int16 or int8 are not copied.
-        """
-        frames = _arrays.with_last_axes("llrs", llrs, self.code.length)
-        return self._run(self._native.decode, frames, frames.shape[:-1], 1, np.uint8, np.bool_)[0]
 
-    def decode_with_status(self, llrs: ArrayLike) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
-        """Also tells, in shape (...), which frames pass the CRC. Without a CRC all do."""
-        frames = _arrays.with_last_axes("llrs", llrs, self.code.length)
-        return self._run(self._native.decode, frames, frames.shape[:-1], 1, np.uint8, np.bool_)
+        out: an array of uint8 to write the messages to. It is also returned.
+        packed: give bytes of shape (..., ceil(K / 8)), as ``np.packbits(bits, axis=-1)`` would.
+        return_codeword: also return the codewords of the messages, in shape (..., N).
+        """
+        result = self._native.decode_directly(llrs, out, packed, False, return_codeword)
+        return self._decode_in_parts(llrs, out, packed, False, return_codeword) if result is None else result
+
+    @overload
+    def decode_with_status(
+        self, llrs: ArrayLike, *, out: Bits | None = None, packed: bool = False, return_codeword: Literal[False] = False
+    ) -> tuple[Bits, Flags]: ...
+    @overload
+    def decode_with_status(
+        self, llrs: ArrayLike, *, out: Bits | None = None, packed: bool = False, return_codeword: Literal[True]
+    ) -> tuple[Bits, Flags, Bits]: ...
+    def decode_with_status(
+        self, llrs: ArrayLike, *, out: Bits | None = None, packed: bool = False, return_codeword: bool = False
+    ) -> Any:
+        """Like ``decode``, and after the messages it tells, in shape (...), which pass the CRC. Without one all do."""
+        result = self._native.decode_directly(llrs, out, packed, True, return_codeword)
+        return self._decode_in_parts(llrs, out, packed, True, return_codeword) if result is None else result
 
     def decode_lanes(self, llrs: ArrayLike) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
         """Decodes groups of 64 frames, of shape (..., N, 64), without transposing them.
@@ -95,36 +129,42 @@ class Decoder:
         Returns the messages in shape (..., K) and the CRC status in shape (...), with frame f in bit f.
         """
         groups = _arrays.with_last_axes("lane-major llrs", llrs, self.code.length, GROUP)
-        return self._run(self._native.decode_lanes, groups, groups.shape[:-2], GROUP, np.uint64, np.uint64)
-
-    def _run(
-        self,
-        decode: Callable[[int, NDArray[Any], NDArray[Any], NDArray[Any]], None],
-        llrs: NDArray[Any],
-        leading: tuple[int, ...],
-        frames_each: int,
-        bit_type: type[np.generic],
-        flag_type: type[np.generic],
-    ) -> tuple[NDArray[Any], NDArray[Any]]:
-        """Decodes in parts, between which Python can answer Ctrl-C."""
-        _arrays.llr_type(llrs)
-        items, dimension = math.prod(leading), self.code.dimension
-        rows = llrs.reshape(items, self.code.length * frames_each)
-        messages, crc_ok = np.empty((items, dimension), bit_type), np.zeros(items, flag_type)
-        step = max(1, self._frames_between_interrupts() // frames_each)
-        finds_scale = self._options.scale is None and self._options.metric == "max-log"
-        for start in range(0, items, step):
-            part = slice(start, start + step)
-            flat = _arrays.flat_llrs(rows[part], frames_each, finds_scale)
-            if start == 0 and self._options.scale is not None and (warning := self._native.warning(flat)):
-                warnings.warn(warning, stacklevel=3)
-            decode(start * frames_each, flat, messages[part].reshape(-1), crc_ok[part])
+        leading, dimension = groups.shape[:-2], self.code.dimension
+        messages, crc_ok = np.empty((math.prod(leading), dimension), np.uint64), np.zeros(math.prod(leading), np.uint64)
+        for part, flat in self._parts(groups, GROUP, stacklevel=3):
+            self._native.decode_lanes(part.start * GROUP, flat, messages[part].reshape(-1), crc_ok[part])
         return messages.reshape(*leading, dimension), crc_ok.reshape(leading)
 
-    def _frames_between_interrupts(self) -> int:
-        if self.backend == "reference":
-            return 1
-        return GROUP * max(2, int(_OPERATIONS_BETWEEN_INTERRUPTS / self._native.cost() / GROUP))
+    def _decode_in_parts(self, llrs: ArrayLike, out: Bits | None, packed: bool, status: bool, codewords: bool) -> Any:
+        """Any call that the native part does not take directly: a long one, one to convert, or a wrong one."""
+        frames, packed = _arrays.with_last_axes("llrs", llrs, self.code.length), flag("packed", packed)
+        leading, size = frames.shape[:-1], self.code._message_size(packed)
+        total, shape = math.prod(leading), (*leading, size)
+        messages = np.empty(shape, np.uint8) if out is None else _arrays.check_out(out, shape, frames)
+        filled = np.asarray(messages) if messages.flags.c_contiguous else np.empty(shape, np.uint8)
+        results = (
+            filled.reshape(total, size),
+            np.zeros(total, np.bool_) if status else None,
+            np.empty((total, self.code.length), np.uint8) if flag("return_codeword", codewords) else None,
+        )
+        for part, flat in self._parts(frames, 1, stacklevel=4):
+            self._native.decode(part.start, flat, tuple(None if r is None else r[part] for r in results), packed)
+        if not messages.flags.c_contiguous:
+            messages[...] = filled
+        further = [result.reshape(leading + result.shape[1:]) for result in results[1:] if result is not None]
+        return (messages, *further) if further else messages
+
+    def _parts(self, llrs: NDArray[Any], frames_each: int, stacklevel: int) -> Iterator[tuple[slice, NDArray[Any]]]:
+        """Cuts rows of that many frames into parts, between which Python can answer Ctrl-C, and converts each."""
+        _arrays.llr_type(llrs)
+        rows = llrs.reshape(-1, self.code.length * frames_each)
+        step = max(1, self._native.frames_in_a_call // frames_each)
+        finds_scale = self._options.scale is None and self._options.metric == "max-log"
+        for start in range(0, len(rows), step):
+            flat = _arrays.flat_llrs(rows[start : start + step], frames_each, finds_scale)
+            if start == 0 and self._options.scale is not None and (warning := self._native.warning(flat)):
+                warnings.warn(warning, stacklevel=stacklevel)
+            yield slice(start, start + step), flat
 
     def __reduce__(self) -> tuple[Any, ...]:
         return functools.partial(Decoder, **self._options._asdict()), (self.code,)

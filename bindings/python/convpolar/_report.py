@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import html
 import json
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
-from . import _files, _native
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _arguments, _files, _native, _plot
 from ._code import Code
 
 
@@ -32,23 +35,62 @@ class Point:
 
 
 class Report:
-    """The results of a simulation. Its file is the one that the command line reads and writes."""
+    """The results of a simulation. Its file is the one that the command line reads and writes.
+
+    Each array has that field of all ``points``, in their order. A notebook shows a report as a table.
+    """
 
     points: tuple[Point, ...]
     channel: str
     seed: int
+    point: NDArray[np.float64]
+    """Eb/N0 in dB, or the probability."""
+    frames: NDArray[np.int64]
+    frame_errors: NDArray[np.int64]
+    fer: NDArray[np.float64]
+    fer_low: NDArray[np.float64]
+    fer_high: NDArray[np.float64]
+    ber: NDArray[np.float64]
 
     def __init__(self, text: str) -> None:
         """Reads the text of a result file."""
-        self._text = _native.merge_reports([text])
+        self._text = _native.merge_reports([_arguments.text("text", text)])
         fields = json.loads(self._text)
         names = [field.name for field in dataclasses.fields(Point)]
         self.points = tuple(Point(*(point[name] for name in names)) for point in fields["points"])
         self.channel, self.seed = fields["channel"], fields["seed"]
+        self.frames, self.frame_errors = (self._column(name, np.int64) for name in ("frames", "frame_errors"))
+        self.point, self.fer, self.fer_low, self.fer_high, self.ber = (
+            self._column(name, np.float64) for name in ("point", "fer", "fer_low", "fer_high", "ber")
+        )
+
+    def _column(self, name: str, kind: type[np.generic]) -> NDArray[Any]:
+        column = np.array([getattr(point, name) for point in self.points], kind)
+        column.flags.writeable = False
+        return column
 
     @functools.cached_property
     def code(self) -> Code:
         return Code.from_json(json.dumps(json.loads(self._text)["code"]))
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        rate: str = "fer",
+        label: str | None = None,
+        title: str | None = None,
+        normal_approximation: bool = False,
+        **style: Any,
+    ) -> Any:
+        """Draws the curve with matplotlib on ``ax``, or on the current axes, and returns the axes.
+
+        ``rate`` is "fer" or "ber". Bars are 95% intervals, and an arrow is the upper bound of a point without
+        errors. Each curve on the same axes gets its own marker and dashes; ``style`` takes matplotlib's keywords
+        for a line. ``normal_approximation`` adds about the least FER that any code of this size can have.
+        """
+        name = _native.report_label(self._text) if label is None else _arguments.text("label", label)
+        return _plot.plot(self, ax, rate, name, title, normal_approximation, style)
 
     def to_json(self) -> str:
         return self._text
@@ -69,16 +111,29 @@ class Report:
 
         A name that ends in .csv gets the table, which cannot be loaded again. Any other gets JSON.
         """
-        is_table = Path(path).suffix.lower() == ".csv"
+        is_table = _files.to_path(path).suffix.lower() == ".csv"
         _files.write(path, self.to_csv().removesuffix("\n") if is_table else self._text)
 
     @classmethod
     def merge(cls, reports: Iterable[Report]) -> Report:
         """Adds up runs over different frames. Other settings, or frames in common, are refused."""
-        return cls(_native.merge_reports([report._text for report in reports]))
+        if not isinstance(reports, Iterable):
+            raise _arguments.wrong_type("reports", "a list of reports", reports)
+        return cls(_native.merge_reports([_arguments.instance("each of reports", it, Report)._text for it in reports]))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Report, (self._text,)
+
+    def _repr_html_(self) -> str:
+        def row(tag: str, *cells: str) -> str:
+            return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
+
+        rows = [row("th", _plot.axis_name(self), "frames", "errors", "FER", "FER 95% interval", "BER", "stopped by")]
+        for p in self.points:
+            rates = f"{p.fer:.2e}", f"{p.fer_low:.1e} to {p.fer_high:.1e}", f"{p.ber:.2e}"
+            rows.append(row("td", f"{p.point:g}", f"{p.frames:,}", f"{p.frame_errors:,}", *rates, p.stop))
+        caption = html.escape(f"{_native.report_label(self._text)}, on {self.channel}")
+        return f"<table><caption>{caption}</caption>{''.join(rows)}</table>"
 
     def __repr__(self) -> str:
         rows = "".join(

@@ -5,16 +5,18 @@ from __future__ import annotations
 import collections
 import functools
 import json
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from . import _simulation
-from ._arrays import GROUP, count
+from ._arguments import count, wrong_type
+from ._arrays import GROUP
 from ._code import Code
 from ._decoder import Decoder, _Options
+from ._progress import Watcher, watching
 from ._report import Point, Report
 
 if TYPE_CHECKING:
@@ -36,30 +38,35 @@ def simulate(
     frame_errors: int = 100,
     frames_per_task: int | None = None,
     resume: Report | None = None,
-    progress: Callable[[Report], object] | None = None,
+    progress: Watcher | bool | None = None,
 ) -> Report:
     """Like ``convpolar.simulate``, with the same counts, but run as ranges of frames on the client's workers.
 
     Each task uses one thread. Unless ``frames_per_task`` is given, tasks grow to about two seconds. If a
     worker dies, Dask runs its ranges again elsewhere. The report's times are summed over the workers.
     """
-    if count("max_frames", max_frames) == 0 or (frames_per_task is not None and frames_per_task < 1):
+    if count("max_frames", max_frames) == 0 or (
+        frames_per_task is not None and count("frames_per_task", frames_per_task) < 1
+    ):
         raise ValueError("max_frames and frames_per_task must be at least 1")
+    if not hasattr(client, "submit"):
+        raise wrong_type("client", "a Client of Dask", client)
     run_here = functools.partial(
         _simulation.simulate, decoder, points, channel=channel, seed=seed, frame_errors=frame_errors
     )
     # One frame of each point shows here, and not on every worker, whether the settings are sound.
     report = run_here(max_frames=1, resume=resume)
     values = _simulation.point_list(points)
-    for value in values:
-        job = _Job(decoder.code.to_json(), decoder._options._replace(threads=1), value, channel, seed)
-        with closing(
-            _ranges(client, job, _find(report, value), frame_errors, int(max_frames), frames_per_task)
-        ) as parts:
-            for part in parts:
-                report = Report.merge([report, part])
-                if progress is not None:
-                    progress(_under_limits(report, values, int(frame_errors), int(max_frames)))
+    with watching(progress, values) as watcher:
+        for value in values:
+            job = _Job(decoder.code.to_json(), decoder._options._replace(threads=1), value, channel, seed)
+            with closing(
+                _ranges(client, job, _find(report, value), frame_errors, int(max_frames), frames_per_task)
+            ) as parts:
+                for part in parts:
+                    report = Report.merge([report, part])
+                    if watcher is not None:
+                        watcher(_under_limits(report, values, int(frame_errors), int(max_frames)))
     # Every point has reached a limit, so this only records the limits.
     return run_here(max_frames=max_frames, resume=report)
 

@@ -131,6 +131,10 @@ impl Code {
         self.0.to_json()
     }
 
+    fn to_svg(&self, start: usize, end: usize) -> Outcome<String> {
+        Ok(self.0.to_svg(start..end)?)
+    }
+
     fn warnings(&self, py: Python<'_>) -> Vec<(&'static str, String)> {
         with_keywords(&py.detach(|| self.0.warnings()))
     }
@@ -151,9 +155,11 @@ impl Code {
         py: Python<'_>,
         messages: PyReadonlyArray1<u8>,
         mut codewords: PyReadwriteArray1<u8>,
+        packed: bool,
     ) -> Outcome<()> {
         let (messages, codewords) = (messages.as_slice()?, codewords.as_slice_mut()?);
-        Ok(py.detach(|| self.0.encode(messages, codewords))?)
+        let encode = if packed { convpolar::Code::encode_packed } else { convpolar::Code::encode };
+        Ok(py.detach(|| encode(&self.0, messages, codewords))?)
     }
 
     fn encode_lanes(

@@ -1,11 +1,21 @@
 //! The decoder.
 
-use convpolar::{DecoderOptions, Error};
-use numpy::{PyReadonlyArray1, PyReadwriteArray1};
+use std::ffi::CString;
+
+use convpolar::{DecoderOptions, Error, Llr, Outputs};
+use numpy::{
+    Element, PyArrayDescrMethods, PyArrayDyn, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1, PyReadwriteArrayDyn,
+    PyUntypedArray, PyUntypedArrayMethods,
+};
+use pyo3::exceptions::{PyUserWarning, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 use crate::Outcome;
 use crate::code::Code;
+
+/// About a second's work. Python can answer Ctrl-C only between calls.
+const OPERATIONS_IN_A_CALL: u64 = 4_000_000_000;
 
 #[derive(FromPyObject)]
 struct Options {
@@ -46,8 +56,44 @@ macro_rules! decode_any {
     };
 }
 
+type Array<'py, T> = Bound<'py, PyArrayDyn<T>>;
+
+/// The arrays that a call fills, in C order.
+#[derive(FromPyObject)]
+struct Results<'py>(Array<'py, u8>, Option<Array<'py, bool>>, Option<Array<'py, u8>>);
+
+impl Results<'_> {
+    /// Lends them to `fill`, with the messages as bytes if they are `packed`.
+    fn lend(&self, packed: bool, fill: impl FnOnce(Outputs<'_>) -> Outcome<()>) -> Outcome<()> {
+        let (mut messages, mut outputs) = (writable(&self.0)?, Outputs::new());
+        let mut crc_ok = self.1.as_ref().map(writable).transpose()?;
+        let mut codewords = self.2.as_ref().map(writable).transpose()?;
+        *if packed { &mut outputs.packed } else { &mut outputs.messages } = Some(messages.as_slice_mut()?);
+        outputs.crc_ok = crc_ok.as_mut().map(|array| array.as_slice_mut()).transpose()?;
+        outputs.codewords = codewords.as_mut().map(|array| array.as_slice_mut()).transpose()?;
+        fill(outputs)
+    }
+}
+
+fn writable<'py, T: Element>(array: &Array<'py, T>) -> Outcome<PyReadwriteArrayDyn<'py, T>> {
+    let refused = |_| PyValueError::new_err("out is read-only, shares memory with llrs, or is in use by another call");
+    Ok(array.try_readwrite().map_err(refused)?)
+}
+
+/// What a call asks for besides the messages.
+#[derive(Clone, Copy)]
+struct Wanted {
+    packed: bool,
+    status: bool,
+    codewords: bool,
+}
+
 #[pyclass(frozen, module = "convpolar._native")]
-pub struct Decoder(pub convpolar::Decoder);
+pub struct Decoder {
+    pub decoder: convpolar::Decoder,
+    #[pyo3(get)]
+    frames_in_a_call: usize,
+}
 
 #[pymethods]
 impl Decoder {
@@ -59,37 +105,31 @@ impl Decoder {
         if let Some(scale) = given.scale {
             options = options.scale(scale);
         }
-        Ok(Self(py.detach(|| convpolar::Decoder::new(&code.0, options))?))
+        let decoder = py.detach(|| convpolar::Decoder::new(&code.0, options))?;
+        let frames_in_a_call = match options.backend {
+            convpolar::Backend::Reference => 1,
+            _ => convpolar::GROUP * ((OPERATIONS_IN_A_CALL / decoder.cost()) as usize / convpolar::GROUP).max(2),
+        };
+        Ok(Self { decoder, frames_in_a_call })
     }
 
     fn facts(&self) -> (String, Option<f32>, u64, u64) {
-        (self.0.options().backend.to_string(), self.0.options().scale, self.0.operations(), self.0.memory())
+        let decoder = &self.decoder;
+        (decoder.options().backend.to_string(), decoder.options().scale, decoder.operations(), decoder.memory())
     }
 
     fn warning(&self, llrs: Llrs) -> Outcome<Option<String>> {
         let warning = match &llrs {
-            Llrs::I8(array) => self.0.scale_warning(array.as_slice()?),
-            Llrs::F32(array) => self.0.scale_warning(array.as_slice()?),
-            Llrs::I16(array) => self.0.scale_warning(array.as_slice()?),
-            Llrs::F64(array) => self.0.scale_warning(array.as_slice()?),
+            Llrs::I8(array) => self.decoder.scale_warning(array.as_slice()?),
+            Llrs::F32(array) => self.decoder.scale_warning(array.as_slice()?),
+            Llrs::I16(array) => self.decoder.scale_warning(array.as_slice()?),
+            Llrs::F64(array) => self.decoder.scale_warning(array.as_slice()?),
         };
         Ok(warning.map(|warning| warning.to_string()))
     }
 
-    fn cost(&self) -> u64 {
-        self.0.cost()
-    }
-
-    fn decode(
-        &self,
-        py: Python<'_>,
-        first: usize,
-        llrs: Llrs,
-        mut messages: PyReadwriteArray1<u8>,
-        mut crc_ok: PyReadwriteArray1<bool>,
-    ) -> Outcome<()> {
-        let (messages, crc_ok) = (messages.as_slice_mut()?, crc_ok.as_slice_mut()?);
-        decode_any!(py, first, |llrs| self.0.decode_with_status(llrs, messages, crc_ok))
+    fn decode(&self, py: Python<'_>, first: usize, llrs: Llrs, results: Results, packed: bool) -> Outcome<()> {
+        results.lend(packed, |outputs| decode_any!(py, first, |llrs| self.decoder.decode_into(llrs, outputs)))
     }
 
     fn decode_lanes(
@@ -101,6 +141,74 @@ impl Decoder {
         mut crc_ok: PyReadwriteArray1<u64>,
     ) -> Outcome<()> {
         let (messages, crc_ok) = (messages.as_slice_mut()?, crc_ok.as_slice_mut()?);
-        decode_any!(py, first, |llrs| self.0.decode_lanes(llrs, messages, crc_ok))
+        decode_any!(py, first, |llrs| self.decoder.decode_lanes(llrs, messages, crc_ok))
+    }
+
+    /// The whole of a short call whose arguments need no conversion, since each step in Python costs as
+    /// much as decoding a frame. For any other call it does nothing and returns `None`.
+    fn decode_directly<'py>(
+        &self,
+        llrs: &Bound<'py, PyAny>,
+        out: Option<&Bound<'py, PyAny>>,
+        packed: &Bound<'py, PyAny>,
+        status: bool,
+        codewords: &Bound<'py, PyAny>,
+    ) -> Outcome<Option<Bound<'py, PyAny>>> {
+        let (Ok(array), Ok(packed), Ok(codewords)) =
+            (llrs.cast::<PyUntypedArray>(), packed.extract(), codewords.extract())
+        else {
+            return Ok(None);
+        };
+        let (dtype, wanted) = (array.dtype(), Wanted { packed, status, codewords });
+        match (dtype.kind(), dtype.itemsize()) {
+            (b'f', 4) => self.directly::<f32>(llrs, out, wanted),
+            (b'f', 8) => self.directly::<f64>(llrs, out, wanted),
+            (b'i', 1) => self.directly::<i8>(llrs, out, wanted),
+            (b'i', 2) => self.directly::<i16>(llrs, out, wanted),
+            _ => Ok(None),
+        }
+    }
+}
+
+impl Decoder {
+    fn directly<'py, T: Llr + Element>(
+        &self,
+        llrs: &Bound<'py, PyAny>,
+        out: Option<&Bound<'py, PyAny>>,
+        wanted: Wanted,
+    ) -> Outcome<Option<Bound<'py, PyAny>>> {
+        let (py, code) = (llrs.py(), self.decoder.code());
+        let Some(array) = llrs.cast::<PyArrayDyn<T>>().ok().and_then(|array| array.try_readonly().ok()) else {
+            return Ok(None);
+        };
+        let (Some((&length, leading)), Ok(llrs)) = (array.shape().split_last(), array.as_slice()) else {
+            return Ok(None);
+        };
+        if !array.is_c_contiguous() || length != code.length() || llrs.len() > self.frames_in_a_call * length {
+            return Ok(None);
+        }
+        let width = if wanted.packed { code.dimension().div_ceil(8) } else { code.dimension() };
+        let bytes = |width: usize| PyArrayDyn::zeros(py, [leading, &[width]].concat(), false);
+        let fits = |out: &Array<u8>| out.is_c_contiguous() && out.shape().split_last() == Some((&width, leading));
+        let messages = match out.map(|out| out.cast::<PyArrayDyn<u8>>()) {
+            None => bytes(width),
+            Some(Ok(out)) if fits(out) => out.clone(),
+            Some(_) => return Ok(None),
+        };
+        let crc_ok = wanted.status.then(|| PyArrayDyn::zeros(py, leading, false));
+        let results = Results(messages, crc_ok, wanted.codewords.then(|| bytes(length)));
+
+        if let Some(warning) = self.decoder.scale_warning(llrs) {
+            let text = CString::new(warning.to_string()).unwrap_or_default();
+            PyErr::warn(py, &py.get_type::<PyUserWarning>(), &text, 2)?;
+        }
+        results.lend(wanted.packed, |outputs| Ok(py.detach(|| self.decoder.decode_into(llrs, outputs))?))?;
+        Ok(Some(match results {
+            Results(messages, None, None) => messages.into_any(),
+            Results(messages, crc_ok, codewords) => {
+                let all = [Some(messages.into_any()), crc_ok.map(Bound::into_any), codewords.map(Bound::into_any)];
+                PyTuple::new(py, Vec::from_iter(all.into_iter().flatten()))?.into_any()
+            }
+        }))
     }
 }

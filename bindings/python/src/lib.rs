@@ -53,5 +53,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(simulation::simulate, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::merge_reports, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::report_to_csv, module)?)?;
+    module.add_function(wrap_pyfunction!(simulation::report_label, module)?)?;
+    module.add_function(wrap_pyfunction!(simulation::normal_approximation, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::draw_frames, module)?)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use convpolar::{Error, Report, Simulation, Source};
+use convpolar::{Channel, Error, Report, Simulation, Source};
 use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
 
@@ -29,7 +29,8 @@ pub fn simulate(
     progress: Option<Py<PyAny>>,
 ) -> Outcome<String> {
     let Settings { points, channel, seed, frame_errors, frames, max_seconds } = settings;
-    let mut simulation = Simulation::new(&decoder.0, channel.parse()?, &points).seed(seed).frame_errors(frame_errors);
+    let mut simulation =
+        Simulation::new(&decoder.decoder, channel.parse()?, &points).seed(seed).frame_errors(frame_errors);
     if let Some((start, end)) = frames {
         simulation = simulation.frames(start..end);
     }
@@ -66,6 +67,19 @@ pub fn merge_reports(reports: Vec<String>) -> Outcome<String> {
 #[pyfunction]
 pub fn report_to_csv(report: &str) -> Outcome<String> {
     Ok(Report::from_json(report)?.to_csv())
+}
+
+/// The name of a report's curve.
+#[pyfunction]
+pub fn report_label(report: &str) -> Outcome<String> {
+    let Report { label, code, decoder, .. } = Report::from_json(report)?;
+    Ok(label.unwrap_or_else(|| format!("{code}, {decoder}")))
+}
+
+#[pyfunction]
+pub fn normal_approximation(channel: &str, points: Vec<f64>, length: usize, dimension: usize) -> Outcome<Vec<f64>> {
+    let channel: Channel = channel.parse()?;
+    points.into_iter().map(|point| Ok(channel.normal_approximation(point, length, dimension)?)).collect()
 }
 
 #[pyfunction]

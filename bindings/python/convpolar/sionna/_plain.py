@@ -127,7 +127,9 @@ class PolarSCLDecoder(_CodeBlock):
         if return_crc_status and crc_degree is None:
             raise ValueError("return_crc_status needs a crc_degree")
         code = self.code if crc_degree is None else Code(self.code.circuit, self.code.frozen, crc=crc_degree)
-        options.update(list_size=list_size, return_crc_status=crc_degree is not None, precision=precision, device=device)
+        options.update(
+            list_size=list_size, return_crc_status=crc_degree is not None, precision=precision, device=device
+        )
         self._inner = PolarDecoder(code, **options)
         self._append_crc = crc_degree and CRCEncoder(crc_degree, precision=precision, device=device)
         self._return_crc_status = return_crc_status
