@@ -1,0 +1,26 @@
+%NATIVE An object that owns a code or a decoder in the gateway, and frees it when it is cleared.
+%   The id means nothing in another process, so it is not saved. A copy that was loaded, or sent
+%   to a worker of parfor, has none, and gets a new one from its class's method REOPEN.
+
+classdef Native < handle
+    properties (Transient, Hidden)
+        Id
+    end
+
+    methods (Hidden)
+        function result = id(object)
+            if isempty(object.Id)
+                object.Id = object.reopen();
+            end
+            result = object.Id;
+        end
+    end
+
+    methods
+        function delete(object)
+            if ~isempty(object.Id)
+                convpolar.internal.gateway('free', object.Id);
+            end
+        end
+    end
+end

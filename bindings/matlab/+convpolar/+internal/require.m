@@ -1,0 +1,6 @@
+function require(value, wanted, name)
+%REQUIRE Raises an error unless the argument NAME is one object of the class WANTED.
+if ~isa(value, wanted) || ~isscalar(value)
+    error('convpolar:type', '%s must be a %s, not a %s', name, wanted, class(value));
+end
+end

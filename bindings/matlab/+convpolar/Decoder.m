@@ -1,0 +1,60 @@
+%DECODER A planned decoder for one code.
+%   DECODER = convpolar.Decoder(CODE) plans successive cancellation. Make it once, and
+%   pass it to convpolar.decode as often as you like.
+%
+%   DECODER = convpolar.Decoder(CODE, NAME, VALUE, ...) takes these options:
+%
+%     'Precision'  'f32' (default), 'i16' or 'i8'; or 'single', 'int16' or 'int8'. 'i8' is
+%                  the fastest, at the same error rate. Each takes LLRs of any class.
+%     'ListSize'   The paths that are kept, 1 to 64. Default 1.
+%     'Adaptive'   Whether only frames that fail the CRC get the list. Default false.
+%     'Metric'     'max-log' (default), or 'exact' in 'f32'.
+%     'Scale'      What LLRs are multiplied by for 'i8' or 'i16'. By default it is found.
+%     'Width'      The inputs that are decided together. Default 1.
+%     'Backend'    'auto' (default), 'avx512', 'avx2', 'portable' or 'reference'.
+%     'Threads'    The most threads for a call. Default 0, which is all cores.
+%
+%   Properties, which cannot be changed:
+%     Code     The code.
+%     Options  The options above, as a struct.
+%     Backend  The back end that runs.
+%
+%   Example:
+%     code = convpolar.design(256, 128, 'CRC', 16);
+%     decoder = convpolar.Decoder(code, 'Precision', 'i8', 'ListSize', 32, 'Adaptive', true);
+%
+%   See also convpolar.decode, convpolar.design.
+
+classdef Decoder < convpolar.internal.Native
+    properties (SetAccess = private)
+        Code
+        Options
+        Backend
+    end
+
+    methods
+        function decoder = Decoder(code, varargin)
+            if nargin == 0
+                code = [];
+            end
+            convpolar.internal.require(code, 'convpolar.Code', 'code');
+            defaults = struct('Precision', 'f32', 'ListSize', 1, 'Adaptive', false, 'Metric', 'max-log', ...
+                'Scale', [], 'Width', 1, 'Backend', 'auto', 'Threads', 0);
+            options = convpolar.internal.parseOptions(defaults, varargin);
+            names = struct('single', 'f32', 'int16', 'i16', 'int8', 'i8');
+            if ischar(options.Precision) && isfield(names, options.Precision)
+                options.Precision = names.(options.Precision);
+            end
+            decoder.Code = code;
+            decoder.Options = options;
+            decoder.Id = decoder.reopen();
+        end
+    end
+
+    methods (Hidden)
+        function id = reopen(decoder)
+            code = decoder.Code;
+            [id, decoder.Backend] = convpolar.internal.gateway('openDecoder', code.id(), decoder.Options);
+        end
+    end
+end

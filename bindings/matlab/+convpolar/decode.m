@@ -1,0 +1,33 @@
+function varargout = decode(decoder, llrs, varargin)
+%DECODE Turn LLRs into messages.
+%   MESSAGES = convpolar.decode(DECODER, LLRS) takes N-by-F LLRs, with a frame in each
+%   column, and gives K-by-F logical bits. Further dimensions are kept. An LLR is
+%   log(P(0)/P(1)), so positive means 0. LLRS may be double, single, int16 or int8.
+%   Each frame is fastest when there are hundreds in a call.
+%
+%   [MESSAGES, CRCOK] = convpolar.decode(...) also tells, in a 1-by-F row, which frames
+%   pass the CRC. Without a CRC, all do.
+%
+%   [MESSAGES, CRCOK, CODEWORDS] = convpolar.decode(...) also gives the N-by-F
+%   codewords of those messages, as interference cancellation needs.
+%
+%   BYTES = convpolar.decode(DECODER, LLRS, 'Packed', true) gives ceil(K/8) uint8 for
+%   each frame. The first bit is the highest of the first byte.
+%
+%   Example:
+%     code = convpolar.design(64, 32);
+%     sent = randi([0 1], code.K, 100);
+%     received = 1 - 2 * convpolar.encode(code, sent) + 0.5 * randn(code.N, 100);
+%     messages = convpolar.decode(convpolar.Decoder(code), 2 * received / 0.5^2);
+%     frameErrors = sum(any(messages ~= sent, 1));
+%
+%   See also convpolar.Decoder, convpolar.encode.
+
+narginchk(2, Inf);
+if nargout > 3
+    error('convpolar:value', 'there are at most three outputs');
+end
+convpolar.internal.require(decoder, 'convpolar.Decoder', 'decoder');
+options = convpolar.internal.parseOptions(struct('Packed', false), varargin);
+[varargout{1:max(nargout, 1)}] = convpolar.internal.gateway('decode', decoder.id(), llrs, options.Packed);
+end

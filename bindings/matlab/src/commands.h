@@ -1,0 +1,23 @@
+// What the gateway can do. `in` has the arguments after the command's name, and `out` room for the
+// `wanted` results, but at least one.
+
+#ifndef COMMANDS_H
+#define COMMANDS_H
+
+#include <mex.h>
+
+typedef void command(int wanted, mxArray *out[], const mxArray *in[]);
+
+// Each of these gives the text of a code file.
+command design;       // N, K, options
+command from_frozen;  // N, frozen inputs from 0, parity inputs as the C library takes them, options
+command nr;           // kind, A, E, RNTI
+
+command open_code;     // text -> id, properties
+command open_decoder;  // id of a code, options -> id, back end
+command warnings;      // id of a code -> a line for each
+
+command encode;  // id of a code, messages, whether they are packed -> codewords
+command decode;  // id of a decoder, LLRs, whether to pack -> messages, CRC flags, codewords
+
+#endif

@@ -1,0 +1,55 @@
+function test_coding()
+rand('seed', 1);
+randn('seed', 1);
+
+% The known answers of the command line's tests.
+small = convpolar.Code(8, [1 2 3 5], 'Depth', 1);
+llrs = [-4 * ones(8, 1), [-1.5; -2.25; 0.5; 3; -1; 0.25; 2; 10]];
+for kind = {@double, @single, @(x) int16(8 * x), @(x) int8(8 * x)}
+    [messages, crcOk, codewords] = convpolar.decode(convpolar.Decoder(small), kind{1}(llrs));
+    assert(messages, logical([0 0 0 1; 0 1 0 0]'));
+    assert(crcOk, [true true]);
+    assert(codewords, logical([1 1 1 1 1 1 1 1; 1 1 0 0 1 1 0 0]'));
+end
+assert(convpolar.decode(convpolar.Decoder(small), llrs, 'Packed', true), uint8([16 64]));
+assert(convpolar.encode(small, [16 64], 'packed', true), codewords);
+assert({small.N, small.K, small.Rate, small.Frozen}, {8, 4, 0.5, [1; 2; 3; 5]});
+assert(convpolar.Code(8, ismember(1:8, [1 2 3 5]), 'Depth', 1).Json, small.Json);
+
+% Input 5 is the copy of input 4, so the two rows of the generator add up.
+assert(convpolar.encode(convpolar.Code(8, [1 2 3 5], 'Depth', 1, 'Parity', {[5 4]}), [1; 0; 0; 0]), ...
+    logical([0 1 1 1 1 0 0 0]'));
+
+% Further dimensions are kept, and a list with a CRC mends noise.
+code = convpolar.design(128, 53, 'CRC', 11, 'Frames', 1024);
+assert([code.Breadth, code.Depth, code.CRCLength], [2 2 11]);
+decoder = convpolar.Decoder(code, 'precision', 'int8', 'ListSize', 8, 'Adaptive', true);
+sent = randi([0 1], 53, 20, 15);
+received = 1 - 2 * convpolar.encode(code, sent) + 0.9 * randn(128, 20, 15);
+[messages, crcOk, codewords] = convpolar.decode(decoder, 2 * received / 0.81);
+assert(size(crcOk), [1 20 15]);
+assert(nnz(crcOk) > 200 && nnz(crcOk) < 300 && nnz(crcOk ~= all(messages == sent, 1)) <= 2);
+assert(codewords, convpolar.encode(code, messages));
+assert(convpolar.encode(code, convpolar.decode(decoder, 2 * received / 0.81, 'Packed', true), 'Packed', true), codewords);
+assert(size(convpolar.decode(decoder, zeros(128, 0))), [53 0]);
+assert(size(convpolar.encode(code, zeros(53, 0))), [128 0]);
+
+% 5G, against the stored vectors.
+vectors = jsondecode(fileread(repository('tests', 'vectors', 'nr.json')));
+assert(numel(vectors) >= 20);
+for number = 1:numel(vectors)
+    known = vectors{number};
+    rnti = 0;
+    if isfield(known, 'rnti')
+        rnti = known.rnti;
+    end
+    code = convpolar.nr(known.kind, numel(known.message), numel(known.sent), 'RNTI', rnti);
+    assert(convpolar.encode(code, known.message' == '1'), known.sent' == '1');
+    [message, crcOk] = convpolar.decode(convpolar.Decoder(code, 'ListSize', 8), 1 - 2 * (known.sent' == '1'));
+    assert(crcOk && isequal(message, known.message' == '1'));
+end
+
+pac = convpolar.design(32, 16, 'Depth', 1, 'Method', 'reed-muller', 'Convolution', 133, 'Frames', 64);
+assert(jsondecode(pac.Json).convolution, '133');
+assert(isfield(jsondecode(convpolar.design(32, 16, 'ForList', 8, 'Frames', 256).Json), 'parity'));
+end

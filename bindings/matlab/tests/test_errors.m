@@ -1,0 +1,44 @@
+function test_errors()
+code = convpolar.Code(8, [1 2 3 5], 'Depth', 1);
+decoder = convpolar.Decoder(code);
+
+fails(@() convpolar.decode(decoder, ones(1, 8)), 'size', 'transpose');
+fails(@() convpolar.decode(decoder, ones(16, 1)), 'size', '8 rows');
+fails(@() convpolar.decode(decoder, [ones(8, 1), [1; 1; NaN; ones(5, 1)]]), 'value', 'llrs(3, 2) is NaN');
+for llrs = {true(8, 1), uint8(ones(8, 1)), 1i * ones(8, 1), sparse(ones(8, 1)), cell(8, 1), 'abcdefgh'''}
+    fails(@() convpolar.decode(decoder, llrs{1}), 'type', 'llrs');
+end
+fails(@() convpolar.decode(code, ones(8, 1)), 'type', 'convpolar.Decoder');
+fails(@() convpolar.decode(decoder, ones(8, 1), 'Packed', 'yes'), 'type', 'Packed');
+
+for wrong = [2, -1, 0.5, NaN]
+    fails(@() convpolar.encode(code, [0 0; 0 0; 0 wrong; 0 0]), 'value', 'messages(3, 2)');
+end
+fails(@() convpolar.encode(code, 256, 'Packed', true), 'value', '0 to 255');
+fails(@() convpolar.encode(code, [0 1 0 1]), 'size', 'transpose');
+fails(@() convpolar.encode(code, '0101'''), 'type', 'messages');
+
+fails(@() convpolar.Code(8, [0 1 2 4]), 'value', 'count from 1');
+fails(@() convpolar.Code(8, [1 9]), 'value', '9 is not an index from 1 to 8');
+fails(@() convpolar.Code(8, [1 1]), 'value', 'twice');
+fails(@() convpolar.Code(8, true(4, 1)), 'size', 'mask');
+fails(@() convpolar.Code(8, 1:3, 'Parity', {[4 2]}), 'value', '[4 2]');
+fails(@() convpolar.Code(8), 'type', 'convpolar.design');
+fails(@() convpolar.design(8, 9), 'value', '9');
+fails(@() convpolar.design(8.5, 4), 'value', 'N must be a whole number');
+fails(@() convpolar.design(2^21, 4), 'limit', 'limit');
+fails(@() convpolar.design(8, 4, 'Depth', 'two'), 'type', 'Depth');
+fails(@() convpolar.design(8, 4, 'Dept', 2), 'option', 'Depth, Breadth');
+fails(@() convpolar.design(8, 4, 'Depth'), 'option', 'pairs');
+fails(@() convpolar.nr('uci', 5, 64), 'value', '12 to 1706');
+fails(@() convpolar.nr('dci', 20, 108, 'RNTI', 65536), 'value', 'RNTI');
+fails(@() convpolar.Decoder(code, 'ListSize', 0), 'value', 'ListSize');
+fails(@() convpolar.Decoder(code, 'Precision', 'i4'), 'value', 'i8');
+
+warning('error', 'convpolar:convention');
+warning('error', 'convpolar:scale');
+frozen = convpolar.design(64, 32, 'Depth', 1, 'Frames', 1024).Frozen;
+fails(@() convpolar.Code(64, setdiff(1:64, frozen), 'Depth', 1), 'convention', 'swapped');
+fails(@() convpolar.Code(64, frozen + 1, 'Depth', 1), 'convention', '1 too high');
+fails(@() convpolar.decode(convpolar.Decoder(code, 'Precision', 'i8', 'Scale', 1e3), ones(8, 99)), 'scale', 'saturate');
+end
