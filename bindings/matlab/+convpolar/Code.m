@@ -1,5 +1,6 @@
+classdef Code < convpolar.internal.Native
 %CODE A code: a circuit with its frozen set, and perhaps a CRC.
-%   Most codes come from convpolar.design, convpolar.nr or convpolar.load.
+%   Most codes come from convpolar.design, convpolar.nr or convpolar.loadCode.
 %
 %   CODE = convpolar.Code(N, FROZEN, NAME, VALUE, ...) has N transmitted bits. FROZEN holds
 %   the indices of the frozen inputs, from 1, or is a logical mask. The options are
@@ -21,7 +22,6 @@
 %
 %   See also convpolar.design, convpolar.encode, convpolar.Decoder.
 
-classdef Code < convpolar.internal.Native
     properties (SetAccess = private)
         N
         K
@@ -41,7 +41,7 @@ classdef Code < convpolar.internal.Native
     methods
         function code = Code(first, varargin)
             if nargin == 1 && ischar(convpolar.internal.plain(first))
-                code.Json = char(first);
+                code.Json = strtrim(char(first));
             elseif nargin >= 2
                 code.Json = convpolar.internal.fromFrozen(first, varargin{:});
             else
@@ -55,6 +55,11 @@ classdef Code < convpolar.internal.Native
             if nargin >= 2
                 convpolar.internal.warnAbout(code);
             end
+        end
+
+        function disp(code)
+            fprintf('  convpolar.Code with N = %d, K = %d, Breadth = %d, Depth = %d, CRCLength = %d\n', ...
+                code.N, code.K, code.Breadth, code.Depth, code.CRCLength);
         end
     end
 

@@ -3,13 +3,13 @@
 % Each column is a frame. An LLR is log(P(0)/P(1)), so positive means 0. Indices count from 1.
 %
 % Codes
-%   convpolar.design  - Choose a code for a channel.
-%   convpolar.nr      - A polar code of 5G NR, with its whole chain.
-%   convpolar.Code    - A code from its frozen set.
-%   convpolar.load    - Read a code file.
-%   convpolar.save    - Write a code file.
+%   convpolar.design   - Choose a code for a channel.
+%   convpolar.nr       - A polar code of 5G NR, with its whole chain.
+%   convpolar.Code     - A code from its frozen set.
+%   convpolar.loadCode - Read a code file.
+%   convpolar.saveCode - Write a code file.
 %
 % Coding
-%   convpolar.encode  - Messages to codewords.
-%   convpolar.Decoder - Plan the decoding of a code.
-%   convpolar.decode  - LLRs to messages.
+%   convpolar.encode   - Messages to codewords.
+%   convpolar.Decoder  - Plan the decoding of a code.
+%   convpolar.decode   - LLRs to messages.

@@ -1,3 +1,4 @@
+classdef Decoder < convpolar.internal.Native
 %DECODER A planned decoder for one code.
 %   DECODER = convpolar.Decoder(CODE) plans successive cancellation. Make it once, and
 %   pass it to convpolar.decode as often as you like.
@@ -25,7 +26,6 @@
 %
 %   See also convpolar.decode, convpolar.design.
 
-classdef Decoder < convpolar.internal.Native
     properties (SetAccess = private)
         Code
         Options

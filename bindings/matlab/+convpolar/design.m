@@ -25,7 +25,7 @@ function code = design(N, K, varargin)
 %   Example:
 %     code = convpolar.design(256, 128, 'CRC', 11, 'Point', 2.5);
 %
-%   See also convpolar.encode, convpolar.Decoder, convpolar.nr, convpolar.save.
+%   See also convpolar.encode, convpolar.Decoder, convpolar.nr, convpolar.saveCode.
 
 narginchk(2, Inf);
 own = struct('Point', [], 'Channel', 'awgn', 'ForList', 1, 'Method', 'monte-carlo', ...

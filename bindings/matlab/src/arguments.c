@@ -1,6 +1,7 @@
 #include "arguments.h"
 
 #include <math.h>
+#include <string.h>
 
 // Doubles hold every whole number up to here.
 static const double MOST_EXACT = 9007199254740992.0;
@@ -44,7 +45,9 @@ bool to_flag(const mxArray *value, const char *name) {
 const char *to_text(const mxArray *value, const char *name) {
     if (mxIsEmpty(value)) return NULL;
     if (!mxIsChar(value) || mxGetM(value) != 1) FAIL("type", "%s must be text", name);
-    return mxArrayToString(value);
+    const char *text = mxArrayToString(value);
+    if (!text || strlen(text) < mxGetN(value)) FAIL("value", "%s has a character that is no text", name);
+    return text;
 }
 
 size_t *to_counts(const mxArray *value, const char *name) {

@@ -51,5 +51,6 @@ end
 
 pac = convpolar.design(32, 16, 'Depth', 1, 'Method', 'reed-muller', 'Convolution', 133, 'Frames', 64);
 assert(jsondecode(pac.Json).convolution, '133');
-assert(isfield(jsondecode(convpolar.design(32, 16, 'ForList', 8, 'Frames', 256).Json), 'parity'));
+subcode = convpolar.design(32, 16, 'ForList', 8, 'Frames', 256);
+assert(isfield(jsondecode(subcode.Json), 'parity'));
 end

@@ -37,7 +37,8 @@ fails(@() convpolar.Decoder(code, 'Precision', 'i4'), 'value', 'i8');
 
 warning('error', 'convpolar:convention');
 warning('error', 'convpolar:scale');
-frozen = convpolar.design(64, 32, 'Depth', 1, 'Frames', 1024).Frozen;
+plain = convpolar.design(64, 32, 'Depth', 1, 'Frames', 1024);
+frozen = plain.Frozen;
 fails(@() convpolar.Code(64, setdiff(1:64, frozen), 'Depth', 1), 'convention', 'swapped');
 fails(@() convpolar.Code(64, frozen + 1, 'Depth', 1), 'convention', '1 too high');
 fails(@() convpolar.decode(convpolar.Decoder(code, 'Precision', 'i8', 'Scale', 1e3), ones(8, 99)), 'scale', 'saturate');

@@ -1,14 +1,15 @@
 function test_files()
 sample = repository('tests', 'samples', 'code-1.json');
-code = convpolar.load(sample);
+code = convpolar.loadCode(sample);
 assert(sprintf('%d', convpolar.encode(code, [1 0 1 1 0 0 1 0]')), '111100100110110010011110');
-convpolar.save(convpolar.Code(8, [1 2 3 5], 'Depth', 1), 'a "code".json');
-convpolar.save(code, 'a "code".json');
+convpolar.saveCode(convpolar.Code(8, [1 2 3 5], 'Depth', 1), 'a "code".json');
+convpolar.saveCode(code, 'a "code".json');
 assert(fileread('a "code".json'), fileread(sample));
 
 for saved = {[239 187 191, double(code.Json)], [255 254, double(unicode2native(code.Json, 'UTF-16LE'))]}
     write('marked.json', saved{1});
-    assert(convpolar.load('marked.json').Json, code.Json);
+    again = convpolar.loadCode('marked.json');
+    assert(again.Json, code.Json);
 end
 
 write('cut.json', code.Json(1:20));
@@ -16,11 +17,11 @@ write('empty.json', '');
 write('nul.json', [code.Json, char(0), 'more']);
 mkdir('folder');
 for name = {'cut.json', 'empty.json', 'nul.json', 'missing.json', 'folder'}
-    fails(@() convpolar.load(name{1}), 'file', name{1});
+    fails(@() convpolar.loadCode(name{1}), 'file', name{1});
 end
-fails(@() convpolar.save(code, fullfile('missing', 'code.json')), 'file', 'code.json');
-fails(@() convpolar.save(code, 'folder'), 'file', 'folder');
-fails(@() convpolar.save('code.json', code), 'type', 'code must be');
+fails(@() convpolar.saveCode(code, fullfile('missing', 'code.json')), 'file', 'code.json');
+fails(@() convpolar.saveCode(code, 'folder'), 'file', 'folder');
+fails(@() convpolar.saveCode('code.json', code), 'type', 'code must be');
 assert(isempty(glob('.convpolar-*')));
 end
 

@@ -13,8 +13,7 @@ assert(alive(), 4);
 clear other
 assert(alive(), 2);
 
-% Clearing functions leaves objects whole, and a decoder does without its code.
-clear functions
+% A decoder does without its code.
 delete(code);
 assert(convpolar.decode(decoder, llrs), expected);
 fails(@() convpolar.encode(code, zeros(4, 1)), 'staleHandle', 'deleted');
@@ -36,4 +35,10 @@ delete(decoder);
 code.Id = [];
 decoder.Id = [];
 assert(convpolar.decode(decoder, llrs), expected);
+
+% Clearing functions leaves objects whole.
+clear functions
+assert(convpolar.decode(decoder, llrs), expected);
+clear code decoder
+assert(alive(), 0);
 end

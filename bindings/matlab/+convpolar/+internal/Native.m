@@ -1,8 +1,8 @@
+classdef Native < handle
 %NATIVE An object that owns a code or a decoder in the gateway, and frees it when it is cleared.
 %   The id means nothing in another process, so it is not saved. A copy that was loaded, or sent
 %   to a worker of parfor, has none, and gets a new one from its class's method REOPEN.
 
-classdef Native < handle
     properties (Transient, Hidden)
         Id
     end

@@ -1,10 +1,10 @@
-function save(code, file)
-%SAVE Write a code file.
-%   convpolar.save(CODE, FILE) writes the JSON that fixes the code for good. The
+function saveCode(code, file)
+%SAVECODE Write a code file.
+%   convpolar.saveCode(CODE, FILE) writes the JSON that fixes the code for good. The
 %   command line and every other binding read it. An existing file is replaced
 %   whole, or not at all.
 %
-%   See also convpolar.load.
+%   See also convpolar.loadCode.
 
 narginchk(2, 2);
 convpolar.internal.require(code, 'convpolar.Code', 'code');

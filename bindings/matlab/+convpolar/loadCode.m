@@ -1,9 +1,9 @@
-function code = load(file)
-%LOAD Read a code file.
-%   CODE = convpolar.load(FILE) reads the JSON that convpolar.save, the command
+function code = loadCode(file)
+%LOADCODE Read a code file.
+%   CODE = convpolar.loadCode(FILE) reads the JSON that convpolar.saveCode, the command
 %   line or any other binding wrote. Indices in the file count from 0.
 %
-%   See also convpolar.save, convpolar.design.
+%   See also convpolar.saveCode, convpolar.design.
 
 narginchk(1, 1);
 file = convpolar.internal.fileName(file);
