@@ -76,7 +76,12 @@ impl Children<'_> {
         let (shifted, rows) = self.rows(window.start);
         let row_of = |input| rows.iter().find(|(i, _)| *i == input).map_or(0, |&(_, row)| row);
         let later = rows.iter().filter(|(input, _)| *input >= window.end);
-        let free = Basis::of(later.map(|&(_, row)| row)).canonical();
+        let mut free = Basis::of(later.map(|&(_, row)| row)).canonical();
+        // Cones are compared for every loop of a plan. On AVX-512, glibc is slow to compare an
+        // empty vector whose address is not mapped, so this one gets an address.
+        if free.is_empty() {
+            free.reserve(1);
+        }
         self.cone(information.map(row_of).collect(), free, shifted)
     }
 

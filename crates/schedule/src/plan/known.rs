@@ -19,6 +19,11 @@ pub(super) type Value = Option<View>;
 
 pub(super) const ZERO: View = View { row: 0, offset: 0 };
 
+/// Some sums, each given by its terms.
+pub(super) trait Sums: IntoIterator<Item: IntoIterator<Item = View>> {}
+
+impl<T: IntoIterator<Item: IntoIterator<Item = View>>> Sums for T {}
+
 /// A row that has no place in memory yet.
 pub(super) struct Row {
     pub level: u8,
@@ -62,7 +67,7 @@ impl Tape {
 
     /// A row of `level` made of `sums` side by side: one sum, or one for each child of the level
     /// above.
-    fn define(&mut self, level: usize, home: Option<usize>, sums: &[Vec<View>]) -> View {
+    fn define(&mut self, level: usize, home: Option<usize>, sums: impl Sums) -> View {
         let view = self.row(level, home);
         let first = self.sums.len() as u32;
         for sum in sums {
@@ -79,20 +84,20 @@ impl Tape {
         match terms[..] {
             [] => None,
             [only] => Some(only),
-            _ => Some(self.define(level, None, &[terms])),
+            _ => Some(self.define(level, None, [terms])),
         }
     }
 
     /// Computes the sum of `terms` now, into place `home` of the result.
     pub fn deliver(&mut self, home: usize, terms: Vec<View>) -> View {
-        let view = self.define(0, Some(home), &[terms]);
+        let view = self.define(0, Some(home), [terms]);
         self.compute(view.row);
         view
     }
 
     /// A value of `level`, from one sum over the level above for each child.
-    pub fn join(&mut self, level: usize, sums: &[Vec<View>]) -> Value {
-        sums.iter().any(|sum| !sum.is_empty()).then(|| self.define(level, None, sums))
+    pub fn join(&mut self, level: usize, sums: impl Sums + Clone) -> Value {
+        sums.clone().into_iter().flatten().next().map(|_| self.define(level, None, sums))
     }
 
     /// Computes `row` now, if it is a sum that is still pending.
@@ -100,13 +105,19 @@ impl Tape {
         let pending = std::mem::take(&mut self.rows[row as usize].pending);
         let level = usize::from(self.rows[row as usize].level) - usize::from(pending.len() > 1);
         for (part, sum) in pending.enumerate() {
-            let range = &self.sums[sum as usize];
-            let terms = self.terms[range.start as usize..range.end as usize].to_vec();
+            let (mut terms, mut count) = (self.sums[sum as usize].clone(), 0);
             let target = View { row, offset: (part * self.nodes[level]) as u32 };
-            let (first, rest) = terms.split_at(terms.len().min(3));
-            self.push(Action::Xor, level, first, &[target]);
-            for more in rest.chunks(2) {
-                self.push(Action::Xor, level, &[&[target], more].concat(), &[target]);
+            // A loop reads up to three rows. Each after the first takes up the sum so far.
+            let mut reads = [target; 3];
+            loop {
+                for term in terms.by_ref().take(3 - count) {
+                    (reads[count], count) = (self.terms[term as usize], count + 1);
+                }
+                self.push(Action::Xor, level, &reads[..count], &[target]);
+                if terms.is_empty() {
+                    break;
+                }
+                (reads[0], count) = (target, 1);
             }
         }
     }
@@ -120,7 +131,11 @@ pub(super) struct Known {
 impl Known {
     /// The terms that the known inputs of `level` add to output `wire` of its step.
     pub fn share_of(&self, level: usize, step: &Step, wire: usize) -> Vec<View> {
-        step.inputs_of(wire).filter_map(|input| *self.values[level].get(input)?).collect()
+        self.terms_of(level, step, wire).collect()
+    }
+
+    fn terms_of(&self, level: usize, step: &Step, wire: usize) -> impl Iterator<Item = View> {
+        step.inputs_of(wire).filter_map(move |input| *self.values[level].get(input)?)
     }
 
     /// Output `wire` of the step of `level`, from the known inputs of the level below.
@@ -141,8 +156,8 @@ impl Known {
         self.values[level + 1].truncate(fixed);
         for input in self.values[level + 1].len()..fixed {
             let wires = input * step.breadth..(input + 1) * step.breadth;
-            let sums: Vec<_> = wires.map(|wire| self.share_of(level, step, wire)).collect();
-            self.values[level + 1].push(tape.join(level + 1, &sums));
+            let value = tape.join(level + 1, wires.map(|wire| self.terms_of(level, step, wire)));
+            self.values[level + 1].push(value);
         }
     }
 }

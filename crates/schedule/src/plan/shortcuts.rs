@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::known::View;
 use super::pieces::window_end;
 use super::planner::Planner;
 use super::{Action, SUBTREE_LEVELS, Trace};
@@ -61,7 +62,8 @@ impl Planner<'_> {
                     self.known.share_of(level, step, wire).into_iter().chain(chosen.map(|(&row, _)| row)).collect()
                 };
                 let sums: Vec<_> = (child_input * step.breadth..(child_input + 1) * step.breadth).map(sum_of).collect();
-                self.known.values[level + 1].push(self.tape.join(level + 1, &sums));
+                self.known.values[level + 1]
+                    .push(self.tape.join(level + 1, sums.iter().map(|sum: &Vec<View>| sum.iter().copied())));
             }
         }
         self.lift(levels, inputs.end);
