@@ -137,6 +137,7 @@ fn succeeds_or_lacks_memory<R>(work: impl Fn() -> convpolar::Result<R>) {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn a_lack_of_memory_while_planning_is_an_error() {
     let float = DecoderOptions::new();
     let shapes = [(2, 1, 16384), (2, 2, 16384), (2, 3, 8192), (3, 4, 6561)];

@@ -122,4 +122,5 @@ pub fn arguments(bytes: &[u8]) {
     assert!(numbers::count(text).map_or(true, |count| numbers::count(&count.to_string()) == Ok(count)));
     assert!(numbers::shard(text).map_or(true, |(index, count)| index < count));
     assert!(numbers::inputs(text).map_or(true, |inputs| !inputs.is_empty()));
+    assert!(numbers::interval(text).map_or(true, |(low, high)| low < high && (high - low).is_finite()));
 }

@@ -120,6 +120,7 @@ fn a_plot_takes_a_title_and_ranges_and_has_ticks_on_its_points() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn study_writes_each_figure_with_its_data() {
     let folder = Folder::new();
     folder.run("study -o out --effort 0.0001");

@@ -10,6 +10,7 @@ fn counts(report: &Value) -> Vec<[Value; 4]> {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn it_runs_without_flags_and_labels_both_speeds() {
     let output = Folder::new().command("simulate").output().unwrap();
     assert!(output.stderr.is_empty(), "progress is for a terminal only");

@@ -29,6 +29,7 @@ fn assert_count(what: &str, count: usize, probability: f64, trials: u64) {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn gaussian_noise_has_the_right_tails_out_to_5_sigma() {
     const TAILS: [f64; 5] = [0.158_655_254, 0.022_750_132, 1.349_898e-3, 3.167_124e-5, 2.866_516e-7];
     let (groups, mut counts) = (8192, [[0; 2]; 5]);

@@ -11,6 +11,7 @@ fn design(depth: usize, length: usize, dimension: usize) -> Design {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn default_designs_reach_their_error_rates_and_i8_is_within_0_05_db() {
     for (depth, most, frames) in [(1, 1.45e-2, 100_000), (2, 1.9e-3, 300_000), (3, 6e-4, 300_000)] {
         let code = design(depth, 1024, 512).point(2.25).build().unwrap();
@@ -23,6 +24,7 @@ fn default_designs_reach_their_error_rates_and_i8_is_within_0_05_db() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn the_default_design_beats_the_papers() {
     for depth in [1, 2] {
         let design = design(depth, 256, 85).channel(Channel::Bsc).point(0.08);
@@ -34,6 +36,7 @@ fn the_default_design_beats_the_papers() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn inputs_that_never_fail_in_the_sample_are_still_ranked() {
     // At 5 dB a sample of 1024 frames has no failure on any input near the threshold.
     let code = quick_design(2, 2, 1024, 512).point(5.0).build().unwrap();
@@ -53,6 +56,7 @@ fn a_design_repeats_from_its_seed_on_any_number_of_threads() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn the_default_point_is_where_the_code_starts_to_work() {
     for channel in [Channel::Awgn, Channel::Bsc, Channel::Bec, Channel::Rayleigh] {
         for (length, dimension) in [(64, 32), (1024, 128), (1024, 900)] {

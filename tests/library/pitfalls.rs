@@ -110,6 +110,7 @@ fn erasures_do_not_favour_the_zero_word() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn eight_bits_lose_nothing_on_long_low_rate_codes_or_clean_channels() {
     for depth in 1..=2 {
         let code = quick_design(2, depth, 4096, 128).point(3.0).build().unwrap();

@@ -48,6 +48,7 @@ fn assert_no_loss(code: &Code, channel: Channel, point: f64, frames: usize, chec
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn a_common_factor_costs_less_than_a_twentieth_of_a_decibel() {
     for (depth, length, dimension, channel, point) in [
         (1, 1024, 512, Channel::Awgn, 2.0),

@@ -69,10 +69,11 @@ def test_the_uplink_equals_sionnas_where_that_follows_the_standard(k, n):
     expected = polar.Polar5GDecoder(theirs, "SCL", 8)(logits)
     for encoder in (ours, theirs):
         decoded, crc_ok = Polar5GDecoder(encoder, "SCL", 8, return_crc_status=True)(logits)
-        assert 50 < crc_ok.sum() < 100 and (decoded != expected).any(-1)[crc_ok].sum() <= 2
+        is_right = [(messages == bits).all(-1) for messages in (decoded, expected)]
+        assert 50 < crc_ok.sum() < 100 and (is_right[0] != is_right[1]).sum() <= 2
 
 
-@pytest.mark.parametrize(("k", "n", "channel_type"), [(12, 64, "uplink"), (40, 216, "downlink"), (400, 1088, "uplink")])
+@pytest.mark.parametrize(("k", "n", "channel_type"), [(12, 64, "uplink"), (25, 97, "uplink"), (40, 216, "downlink"), (400, 1088, "uplink")])
 def test_sionnas_encoder_is_refused_where_it_departs(k, n, channel_type):
     with pytest.raises(ValueError, match=r"departs from TS 38\.212"):
         Polar5GDecoder(polar.Polar5GEncoder(k, n, channel_type))
