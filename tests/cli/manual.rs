@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn the_examples_of_the_manual_run() {
     use crate::common::{Folder, succeeded};
 
@@ -11,6 +12,7 @@ fn the_examples_of_the_manual_run() {
         include_str!("../../docs/cluster.md"),
         include_str!("../../docs/5g.md"),
         include_str!("../../docs/codes.md"),
+        include_str!("../../docs/walkthrough.md"),
     ] {
         let script: String = page.split("```sh\n").skip(1).filter_map(|block| block.split("```").next()).collect();
         assert!(script.contains("convpolar "));
