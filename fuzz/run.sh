@@ -2,17 +2,14 @@
 # Runs fuzz targets on stable Rust, starting from the inputs in seeds/. Needs cargo-fuzz.
 # Usage: fuzz/run.sh SECONDS_EACH [TARGET...]    The default is all targets.
 # FUZZ_SEED fixes the random choices. FUZZ_VALGRIND=1 runs under Valgrind's memory checker, which
-# has no AVX-512. FUZZ_SANITIZER=address builds with AddressSanitizer, which has.
+# has no AVX-512.
 set -euo pipefail
 
 cd "$(dirname "$0")"
 seconds=${1:?usage: $0 SECONDS_EACH [TARGET...]}
 shift
-sanitizer=${FUZZ_SANITIZER:-none}
-# Stable Rust has the sanitizers, but keeps their flag for nightly.
-if [ "$sanitizer" != none ]; then export RUSTC_BOOTSTRAP=1; fi
 # Tracing comparisons would slow the decoders several times over.
-RUSTFLAGS="${RUSTFLAGS:-} -C debuginfo=0" cargo fuzz build --sanitizer "$sanitizer" --no-trace-compares --codegen-units 16
+RUSTFLAGS="${RUSTFLAGS:-} -C debuginfo=0" cargo fuzz build --sanitizer none --no-trace-compares --codegen-units 16
 host=$(rustc -vV | sed -n 's/^host: //p')
 for target in ${*:-$(cargo fuzz list)}; do
   mkdir -p "corpus/$target" "artifacts/$target"

@@ -24,6 +24,36 @@ impl Channel {
         let third = if self == Self::Bec { 0.0 } else { length.log2() / 2.0 };
         Ok(normal_tail((length * capacity - dimension + third) / (length * dispersion).sqrt().max(1e-9)))
     }
+
+    /// That rate as a curve for a plot: pairs of a point and a rate, rising by point. It spans those of
+    /// `points` that the channel has, and reaches as far beyond as it takes to pass through `rates`.
+    #[doc(hidden)]
+    pub fn normal_approximation_curve(
+        self,
+        (length, dimension): (usize, usize),
+        points: (f64, f64),
+        rates: &[f64],
+    ) -> Vec<(f64, f64)> {
+        const STEPS: u32 = 128;
+        let rate = |point| self.normal_approximation(point, length, dimension).ok();
+        let (noisiest, cleanest) = match self {
+            Self::Awgn | Self::Rayleigh => (-10.0, 40.0),
+            Self::Bsc => (0.5, 0.0),
+            Self::Bec => (1.0, 0.0),
+        };
+        let crossing = |&wanted: &f64| {
+            let (mut above, mut below) = (noisiest, cleanest);
+            for _ in 0..20 {
+                let middle = (above + below) / 2.0;
+                *if rate(middle) > Some(wanted) { &mut above } else { &mut below } = middle;
+            }
+            // Very short codes have rates that the formula never reaches.
+            (above != noisiest && below != cleanest).then_some(above)
+        };
+        let (low, high) = rates.iter().filter_map(crossing).fold(points, |(low, high), at| (low.min(at), high.max(at)));
+        let steps = (0..=STEPS).map(|step| low + (high - low) * f64::from(step) / f64::from(STEPS));
+        steps.filter_map(|point| Some((point, rate(point)?))).collect()
+    }
 }
 
 impl Noise {

@@ -38,10 +38,19 @@ impl Convolution {
     }
 }
 
+fn looks_binary(digits: &str) -> bool {
+    digits.len() > 3 && digits.bytes().all(|digit| matches!(digit, b'0' | b'1'))
+}
+
 impl std::str::FromStr for Convolution {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        ensure!(
+            !looks_binary(text.trim()),
+            Parameter,
+            "convolution {text:?} looks binary, but must be in octal, such as 133 for 1011011; if it is octal, put 0o in front"
+        );
         let digits = text.trim().trim_start_matches("0o");
         let refusal = format!("convolution {text:?} is not a polynomial in octal of up to 64 bits, such as 133");
         Self::new(u64::from_str_radix(digits, 8).map_err(|_| Error::Parameter(refusal))?)
@@ -50,6 +59,7 @@ impl std::str::FromStr for Convolution {
 
 impl std::fmt::Display for Convolution {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.pad(&format!("{:o}", self.polynomial))
+        let digits = format!("{:o}", self.polynomial);
+        formatter.pad(&if looks_binary(&digits) { format!("0o{digits}") } else { digits })
     }
 }

@@ -139,6 +139,11 @@ impl std::str::FromStr for Crc {
     fn from_str(text: &str) -> Result<Self> {
         let name = text.trim().to_ascii_lowercase().replace(['-', '_'], "");
         let named = NAMED.iter().find(|(known, _)| *known == name || known[3..] == name).map(|&(_, value)| value);
+        ensure!(
+            !matches!(&*name, "24" | "crc24"),
+            Parameter,
+            "CRC {text:?} is ambiguous: choose one of crc24a, crc24b, crc24c"
+        );
         let written = name.strip_prefix("0x").and_then(|digits| u64::from_str_radix(digits, 16).ok());
         Self::new(named.or(written).ok_or_else(|| {
             Error::Parameter(format!(

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::code::{Circuit, Code};
+use crate::code::{Boundary, Circuit, Code};
 use crate::error::ensure;
 
 const MAX_WIRES: usize = 1024;
@@ -168,6 +168,9 @@ impl Picture {
             let y = row(self, 28, &format!("causal cone: all that {inputs} can reach"));
             self.line([x, x + 20], [y; 2], true);
         }
+        if circuit.boundary() == Boundary::Periodic && circuit.depth() > 1 {
+            row(self, 28, "A gate that wraps round is drawn in two parts.");
+        }
         let regrouping = format!("After a step, the wires are dealt out in turn to {}", circuit.breadth());
         for text in [
             "",
@@ -178,6 +181,9 @@ impl Picture {
             "order here; they are sent as x0, x1, x2, and so on.",
         ] {
             row(self, 0, text);
+        }
+        if circuit.length() < circuit.inputs() {
+            row(self, 0, &format!("From x{} on they are always 0, and are not sent.", circuit.length()));
         }
         y
     }

@@ -42,12 +42,27 @@ fn packed_messages_go_both_ways_and_codewords_come_on_request() {
         folder.write("llrs.txt", sent.replace('1', "-2").replace('0', "2"));
         assert_eq!(folder.run("decode --code wide.json --packed llrs.txt - --output-format txt"), bytes);
     }
-    for (bytes, cause) in [("256", "0 to 255"), ("-16", "0 to 255"), ("16.5", "0 to 255"), ("17", "beyond K = 4")] {
+    for (bytes, cause) in [
+        ("256", "0 to 255"),
+        ("-16", "0 to 255"),
+        ("16.5", "0 to 255"),
+        ("17", "beyond K = 4"),
+        ("f0\n16", "hexadecimal"),
+    ] {
         folder.write("in.txt", bytes);
         folder.fails("encode --code code.json --packed in.txt out.txt", &[cause]);
     }
+    assert_eq!(folder.run("decode --code code.json llrs.f32 m.txt --codewords - --output-format txt"), CODEWORDS);
     folder.fails("decode --code code.json --packed llrs.f32 bytes.i8", &[".u8"]);
     folder.fails("decode --code code.json llrs.f32 out.txt --codewords out.txt", &["out.txt"]);
+}
+
+#[test]
+fn llrs_that_are_all_1_are_the_zero_word_with_a_warning() {
+    let folder = Folder::new();
+    folder.write("ones.txt", "1 1 1 1 1 1 1 1\n");
+    assert!(folder.warnings("decode --code code.json ones.txt out.txt").contains("like bits"));
+    assert_eq!(folder.text("out.txt"), "0 0 0 0\n");
 }
 
 #[test]

@@ -27,6 +27,7 @@ fn only_codes_that_need_it_get_format_2() {
     for (flags, format, field) in [
         ("--method reed-muller", 1, "frozen"),
         ("--for-list 8", 2, "parity"),
+        ("--convolution 0o1001", 2, "convolution"),
         ("--convolution 133 --crc crc6", 2, "convolution"),
     ] {
         folder.run(&format!("construct -N 64 --design-frames 256 {flags} -o c.json"));
@@ -48,6 +49,7 @@ fn flags_that_do_not_fit_are_refused() {
         ("--nr dci -K 20 -N 108 --rnti 65536", "65535"),
         ("--rnti 7", "--nr"),
         ("--convolution 19", "octal"),
+        ("--convolution 1011011", "looks binary"),
         ("--convolution 133 --for-list 8", "--for-list"),
         ("--for-list 0", "list size 0"),
     ] {

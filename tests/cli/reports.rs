@@ -60,7 +60,7 @@ fn analyze_gives_the_papers_figures() {
     assert!(folder.text("a.svg").contains("inputs 10 to 12"));
     folder.run("analyze -b 2 -d 1 -N 1024 -K 341 --channel bsc --design 0.25 --json a.json");
     assert!((folder.json("a.json")["log10_undetected"].as_f64().unwrap() + 131.035_601).abs() < 1e-6);
-    folder.fails("analyze -N 16 --draw a.svg --cone 15:16", &["0..16"]);
+    folder.fails("analyze -N 16 --draw a.svg --cone 15:16", &["input 16", "0 to 15"]);
 }
 
 #[test]
@@ -93,12 +93,15 @@ fn texts(svg: &str) -> Vec<&str> {
 #[test]
 fn a_plot_takes_a_title_and_ranges_and_has_ticks_on_its_points() {
     let folder = Folder::new();
-    folder.run(
-        "simulate --code code.json --points 0.3,1.4,2.5 --json a.json --plot a.svg --title Mine --normal-approximation",
-    );
-    let svg = folder.text("a.svg");
-    assert_eq!(texts(&svg)[..3], ["0.3", "1.4", "2.5"]);
-    assert!(texts(&svg).contains(&"Mine") && texts(&svg).contains(&"normal approximation (8,4)"));
+    folder.run("simulate --code code.json --points 0.3,1.4,2.5 --json a.json --plot a.svg --title Mine");
+    assert_eq!(texts(&folder.text("a.svg"))[..3], ["0.3", "1.4", "2.5"]);
+    assert!(texts(&folder.text("a.svg")).contains(&"Mine"));
+
+    // The approximation is more than 1 dB to the left of this point, so the axis reaches there.
+    folder.run("simulate -d 1 --design-frames 256 --points 2.5 --plot n.svg --normal-approximation");
+    let svg = folder.text("n.svg");
+    assert!(texts(&svg)[0].parse::<f64>().unwrap() <= 1.0 && texts(&svg).contains(&"normal approximation (1024,512)"));
+    assert!(folder.warnings("plot a.json --x-range 10:20 -o b.svg").contains("no point"));
 
     folder.run("plot a.json --x-range 1:5 --y-range 1e-6:1 -o b.svg");
     let svg = folder.text("b.svg");

@@ -16,6 +16,9 @@ classdef Code < convpolar.internal.Native
 %     Frozen          The frozen inputs, from 1. For 5G, those of each block.
 %     CRCLength       0 if there is no CRC.
 %     Systematic      Whether the codeword shows the message.
+%     Convolution     The polynomial of a PAC code in octal, or ''.
+%     Parity          For each parity input, a row with it and its terms, from 1.
+%     Kind, RNTI      For 5G, 'uci', 'dci' or 'bch', and the RNTI. Otherwise empty.
 %
 %   Example:
 %     code = convpolar.Code(8, [1 2 3 5], 'Depth', 1);
@@ -31,6 +34,10 @@ classdef Code < convpolar.internal.Native
         Frozen
         CRCLength
         Systematic
+        Convolution = ''
+        Parity = {}
+        Kind = ''
+        RNTI = []
     end
 
     properties (SetAccess = private, Hidden)
@@ -52,14 +59,46 @@ classdef Code < convpolar.internal.Native
                 code.(name{1}) = facts.(name{1});
             end
             code.Rate = code.K / code.N;
+            code.takeFormat2(jsondecode(code.Json));
             if nargin >= 2
                 convpolar.internal.warnAbout(code);
             end
         end
 
+        function same = isequal(code, other)
+            same = isa(code, 'convpolar.Code') && isa(other, 'convpolar.Code') && strcmp(code.Json, other.Json);
+        end
+
         function disp(code)
-            fprintf('  convpolar.Code with N = %d, K = %d, Breadth = %d, Depth = %d, CRCLength = %d\n', ...
-                code.N, code.K, code.Breadth, code.Depth, code.CRCLength);
+            fprintf('  convpolar.Code with properties:\n\n');
+            for name = {'N', 'K', 'Breadth', 'Depth', 'CRCLength', 'Systematic', 'Convolution', 'Kind', 'RNTI'}
+                if ~isempty(code.(name{1}))
+                    fprintf('%15s: %s\n', name{1}, num2str(code.(name{1})));
+                end
+            end
+            fprintf('%15s: %d inputs\n', 'Frozen', numel(code.Frozen), 'Parity', numel(code.Parity));
+        end
+    end
+
+    methods (Access = private)
+        function takeFormat2(code, file)
+            if isfield(file, 'convolution')
+                code.Convolution = file.convolution;
+            end
+            if isfield(file, 'nr')
+                code.Kind = file.nr.kind;
+                if isfield(file.nr, 'rnti')
+                    code.RNTI = file.nr.rnti;
+                end
+            end
+            if isfield(file, 'parity')
+                % Lists of one length are decoded as a matrix.
+                entries = file.parity;
+                if ~iscell(entries)
+                    entries = num2cell(entries, 2);
+                end
+                code.Parity = cellfun(@(entry) entry(:)' + 1, entries, 'UniformOutput', false);
+            end
         end
     end
 

@@ -7,7 +7,7 @@ function code = design(N, K, varargin)
 %   CODE = convpolar.design(N, K, NAME, VALUE, ...) takes these options:
 %
 %     'Depth'        Layers of gates in a step, 1 to 4. Default 2. 1 is a plain polar code.
-%     'Breadth'      Wires of a gate, 2 to 4. Default 2.
+%     'Breadth'      Wires of a gate, 2 to 4. Default 2, or that of 'Kernel'.
 %     'CRC'          A length such as 16, a name such as 'crc24c', or a polynomial
 %                    such as '0x11021'. It comes on top of K.
 %     'Point'        The Eb/N0 in dB, or the probability, to design for.

@@ -39,11 +39,25 @@ void encode(int wanted, mxArray *out[], const mxArray *in[]) {
         code.code, mxGetData(messages), mxGetNumberOfElements(messages), mxGetData(out[0]), frames * code.length));
 }
 
+// `llrs` must be double or single.
+static double float_at(const mxArray *llrs, size_t i) {
+    return mxIsDouble(llrs) ? ((const double *)mxGetData(llrs))[i] : ((const float *)mxGetData(llrs))[i];
+}
+
+static void warn_of_bits(const mxArray *llrs) {
+    bool has[2] = {false, false};
+    for (size_t i = 0; (mxIsDouble(llrs) || mxIsSingle(llrs)) && i < mxGetNumberOfElements(llrs); i++) {
+        double llr = float_at(llrs, i);
+        if (llr != 0 && llr != 1) return;
+        has[llr == 1] = true;
+    }
+    if (has[0] && has[1]) mexWarnMsgIdAndTxt("convpolar:bits", "all llrs are 0 or 1 like bits, but LLRs have a sign");
+}
+
 // The library's own message counts from 0.
 static void fail_at_nan(const mxArray *llrs) {
-    const void *data = mxGetData(llrs);
     for (size_t i = 0, rows = mxGetM(llrs); i < mxGetNumberOfElements(llrs); i++) {
-        if (mxIsNaN(mxIsDouble(llrs) ? ((const double *)data)[i] : ((const float *)data)[i])) {
+        if (mxIsNaN(float_at(llrs, i))) {
             FAIL("value", "llrs(%.0f, %.0f) is NaN", (double)(i % rows + 1), (double)(i / rows + 1));
         }
     }
@@ -98,5 +112,6 @@ void decode(int wanted, mxArray *out[], const mxArray *in[]) {
     convpolar_status status = decode_any(decoder.decoder, llrs, &to);
     if (status == CONVPOLAR_NOT_A_NUMBER) fail_at_nan(llrs);
     check(status);
+    warn_of_bits(llrs);
     warn_of_scale(decoder.decoder, llrs);
 }

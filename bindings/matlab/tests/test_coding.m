@@ -50,7 +50,14 @@ for number = 1:numel(vectors)
 end
 
 pac = convpolar.design(32, 16, 'Depth', 1, 'Method', 'reed-muller', 'Convolution', 133, 'Frames', 64);
-assert(jsondecode(pac.Json).convolution, '133');
+assert(pac.Convolution, '133');
 subcode = convpolar.design(32, 16, 'ForList', 8, 'Frames', 256);
-assert(isfield(jsondecode(subcode.Json), 'parity'));
+again = convpolar.Code(32, subcode.Frozen, 'Parity', subcode.Parity);
+assert(~isempty(subcode.Parity) && isequal(convpolar.encode(again, eye(16)), convpolar.encode(subcode, eye(16))));
+dci = convpolar.nr('dci', 20, 108, 'RNTI', 7);
+assert({dci.Kind, dci.RNTI}, {'dci', 7});
+assert(isequal(dci, convpolar.nr('dci', 20, 108, 'RNTI', 7)) && ~isequal(dci, pac));
+assert(~isempty(strfind(evalc('disp(dci)'), 'RNTI: 7')));
+own = convpolar.design(27, 4, 'Kernel', '111,101,011', 'CRC', 0x11021, 'Frames', 64);
+assert([own.Breadth, own.CRCLength], [3 16]);
 end

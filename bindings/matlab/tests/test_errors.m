@@ -23,6 +23,7 @@ fails(@() convpolar.Code(8, [1 9]), 'value', '9 is not an index from 1 to 8');
 fails(@() convpolar.Code(8, [1 1]), 'value', 'twice');
 fails(@() convpolar.Code(8, true(4, 1)), 'size', 'mask');
 fails(@() convpolar.Code(8, 1:3, 'Parity', {[4 2]}), 'value', '[4 2]');
+fails(@() convpolar.Code(8, [1 2 3 5], 'Parity', {[5 4], [5 3]}), 'value', 'input 5');
 fails(@() convpolar.Code(8), 'type', 'convpolar.design');
 fails(@() convpolar.design(8, 9), 'value', '9');
 fails(@() convpolar.design(8.5, 4), 'value', 'N must be a whole number');
@@ -37,6 +38,8 @@ fails(@() convpolar.Decoder(code, 'Precision', 'i4'), 'value', 'i8');
 
 warning('error', 'convpolar:convention');
 warning('error', 'convpolar:scale');
+warning('error', 'convpolar:bits');
+fails(@() convpolar.decode(decoder, [1 1 0 0 1 1 0 0]'), 'bits', 'sign');
 plain = convpolar.design(64, 32, 'Depth', 1, 'Frames', 1024);
 frozen = plain.Frozen;
 fails(@() convpolar.Code(64, setdiff(1:64, frozen), 'Depth', 1), 'convention', 'swapped');

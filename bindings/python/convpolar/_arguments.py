@@ -8,7 +8,9 @@ import numpy as np
 T = TypeVar("T")
 
 _PRECISIONS = {"float32": "f32", "int16": "i16", "int8": "i8"}
-_LONGEST_CRC = 63
+_CRC_LENGTHS = (6, 11, 16, 24, 32)
+# Whole numbers above this are polynomials.
+_LONGEST_CRC = 64
 
 
 def wrong_type(name: str, wanted: str, value: object) -> TypeError:
@@ -55,7 +57,7 @@ def text(name: str, value: object) -> str:
 
 def instance(name: str, value: object, kind: type[T]) -> T:
     if not isinstance(value, kind):
-        raise wrong_type(name, "a string" if kind is str else f"a {kind.__name__}", value)
+        raise wrong_type(name, "a string" if kind is str else f"of type {kind.__name__}", value)
     return value
 
 
@@ -65,14 +67,18 @@ def crc(value: Any) -> str | None:
         return value
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
         raise wrong_type("crc", 'a length such as 16, a name such as "crc24c", or a polynomial', value)
-    return hex(value) if value > _LONGEST_CRC + 1 else str(value) if value else None
+    if value > _LONGEST_CRC:
+        return hex(value)
+    if value and value not in _CRC_LENGTHS:
+        raise ValueError(f'crc={value} is taken as a length, and none has it; give a polynomial as "{hex(value)}"')
+    return str(value) if value else None
 
 
 def precision(value: Any) -> str:
     """Our name for it, or NumPy's type or its name."""
     if isinstance(value, str):
         return _PRECISIONS.get(value, value)
-    if not isinstance(value, np.dtype) and not (isinstance(value, type) and issubclass(value, np.number)):
+    if not isinstance(value, np.dtype) and not any(value is kind for kind in np.sctypeDict.values()):
         raise wrong_type("precision", 'a name such as "i8", or a type such as np.int8', value)
     if (name := np.dtype(value).name) not in _PRECISIONS:
         raise ValueError(f"precision must be float32, int16 or int8, not {name}; any of them takes LLRs in float64")

@@ -1,5 +1,6 @@
 """From whatever the caller has to the arrays that the native part takes."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -44,11 +45,13 @@ def check_out(out: object, shape: tuple[int, ...], llrs: NDArray[Any]) -> NDArra
     return checked
 
 
-def llr_type(llrs: NDArray[Any]) -> np.dtype[Any]:
-    """The engine's type for all the LLRs of a call. Bits in a wide integer type are refused."""
+def check_llrs(llrs: NDArray[Any], stacklevel: int) -> None:
+    """Checks the type of all the LLRs of a call. Bits in a wide integer type are refused."""
+    _engine_type(llrs)
     if llrs.dtype.kind == "i" and llrs.dtype.itemsize > 2 and llrs.size and llrs.min() >= 0 and llrs.max() == 1:
-        raise TypeError(f"llrs must be floats or signed integers, not bits: these {llrs.dtype} are all 0 or 1")
-    return _engine_type(llrs)
+        if llrs.min() == 0:
+            raise TypeError(f"llrs must be floats or signed integers, not bits: these {llrs.dtype} are all 0 or 1")
+        warnings.warn("all LLRs are 1, which is the zero word; bits would need a sign", stacklevel=stacklevel + 1)
 
 
 def _engine_type(llrs: NDArray[Any]) -> np.dtype[Any]:

@@ -19,7 +19,7 @@ class Code:
     Most codes come from ``Code.design``, ``Code.nr`` or ``Code.load``. Here the frozen set is given.
 
     ``frozen`` holds indices from 0, or is a boolean mask. ``crc`` is a length such as 16, a name such as "crc24c",
-    or a polynomial such as 0x11021; it takes the last non-frozen inputs.
+    or a polynomial such as "0x11021". It takes the last non-frozen inputs.
 
     For a set from another tool: ``information`` takes the inputs that are not frozen instead, ``one_based``
     counts from 1, and ``bit_reversed`` reverses the bits (or base-b digits) of each index. A set that fits the

@@ -156,7 +156,7 @@ class Decoder:
 
     def _parts(self, llrs: NDArray[Any], frames_each: int, stacklevel: int) -> Iterator[tuple[slice, NDArray[Any]]]:
         """Cuts rows of that many frames into parts, between which Python can answer Ctrl-C, and converts each."""
-        _arrays.llr_type(llrs)
+        _arrays.check_llrs(llrs, stacklevel)
         rows = llrs.reshape(-1, self.code.length * frames_each)
         step = max(1, self._native.frames_in_a_call // frames_each)
         finds_scale = self._options.scale is None and self._options.metric == "max-log"

@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 
 _MARKERS = "os^Dv><"
 _DASHES = ("-", "--", "-.", (0, (3, 2)))
-_MOST_TICKS = 12
+_DOTS = (":", (0, (1, 1.5, 1, 5)), (0, (1, 5)), (0, (1, 1.5, 1, 1.5, 1, 5)))
+_AXES = ("Eb/N0 (dB)", "probability")
+_ARROW = "no errors: 95% upper bound"
+_INCHES_OF_A_DIGIT = 0.09
 # These mark our own artists, so that later calls on the same axes can find them.
 _CURVE, _BOUND = "convpolar curve", "convpolar bound"
 
@@ -42,16 +45,16 @@ def plot(
         axes = matplotlib.pyplot.gca()
     instance("ax", axes, matplotlib.axes.Axes)
 
+    name = "frame error rate" if rate == "fer" else "bit error rate"
+    earlier = [line for line in axes.lines if line.get_gid() == _CURVE]
+    if earlier and axes.get_xlabel() in set(_AXES) - {axis_name(report)}:
+        raise ValueError("Eb/N0 and a probability cannot share an axis; pass other axes as ax")
     _draw_curve(report, axes, rate, label, style)
     if normal_approximation and report.points:
         _draw_bound(report, axes)
-    points = sorted({x for line in axes.lines if line.get_gid() == _CURVE for x in line.get_xdata()})
-    if len(points) > 1 and np.diff(points).min() * _MOST_TICKS >= points[-1] - points[0]:
-        axes.set_xticks(points, [f"{point:g}" for point in points])
-    elif len(points) > 1:
-        axes.set_xscale(axes.get_xscale())  # which brings matplotlib's own ticks back
+    _tick_the_points(axes)
     axes.set_xlabel(axis_name(report))
-    axes.set_ylabel("frame error rate" if rate == "fer" else "bit error rate")
+    axes.set_ylabel(name if not earlier or axes.get_ylabel() == name else "error rate")
     if title is not None:
         axes.set_title(text("title", title))
     axes.grid(which="major", color="0.8")
@@ -61,7 +64,19 @@ def plot(
 
 
 def axis_name(report: Report) -> str:
-    return "probability" if report.channel in ("bsc", "bec") else "Eb/N0 (dB)"
+    return _AXES[report.channel in ("bsc", "bec")]
+
+
+def _tick_the_points(axes: Any) -> None:
+    """If they spread over the axis, and there is room for their labels."""
+    points = sorted({x for line in axes.lines if line.get_gid() == _CURVE for x in line.get_xdata()})
+    labels, span = [f"{point:g}" for point in points], abs(np.diff(axes.get_xlim())[0])
+    inches = axes.get_position().width * axes.figure.get_figwidth()
+    needed = span / inches * _INCHES_OF_A_DIGIT * (1 + max(map(len, labels), default=0))
+    if len(points) > 1 and points[-1] - points[0] > 0.7 * span and np.diff(points).min() >= needed:
+        axes.set_xticks(points, labels)
+    else:
+        axes.set_xscale(axes.get_xscale())  # which brings matplotlib's own ticks back
 
 
 def _draw_curve(report: Report, axes: Any, rate: str, label: str, style: dict[str, Any]) -> None:
@@ -80,16 +95,22 @@ def _draw_curve(report: Report, axes: Any, rate: str, label: str, style: dict[st
     scale, ink = y[seen] / fer[seen], {"color": line.get_color(), "fmt": "none", "capsize": 3, "elinewidth": 1}
     axes.errorbar(x[seen], y[seen], [(fer - low)[seen] * scale, (high - fer)[seen] * scale], **ink)
     if not seen.all():
-        axes.errorbar(x[~seen], high[~seen], high[~seen] / 3, uplims=True, **ink)
+        key = None if _ARROW in axes.get_legend_handles_labels()[1] else _ARROW
+        axes.errorbar(x[~seen], high[~seen], high[~seen] / 3, uplims=True, label=key, **ink)
 
 
 def _draw_bound(report: Report, axes: Any) -> None:
-    sizes = report.code.length, report.code.dimension
-    x = np.linspace(report.point.min(), report.point.max(), 100)
-    y = np.array(_native.normal_approximation(report.channel, x.tolist(), *sizes))
-    # It only gets the room that the measured curves need.
-    y[y < axes.get_ylim()[0]] = np.nan
-    name = f"{_BOUND} {report.channel} {sizes}"
-    is_named = any(line.get_gid() == name for line in axes.lines)
-    label = None if is_named else "normal approximation ({},{})".format(*sizes)
-    axes.plot(x, y, color="black", linestyle=":", label=label, gid=name)
+    """Over the rates that the measured curves span, however far to their side that is."""
+    size, (lowest, highest) = (report.code.length, report.code.dimension), sorted(axes.get_ylim())
+    points, rates = (report.point.min(), report.point.max()), [min(lowest, 0.1), min(highest, 0.5)]
+    curve = np.array(_native.normal_approximation(report.channel, size, points, rates))
+    x, y = curve[curve[:, 1] >= rates[0] / 2].T
+    name = f"{_BOUND} {report.channel} {size}"
+    bounds = {line.get_gid(): line for line in axes.lines if str(line.get_gid()).startswith(_BOUND)}
+    if name in bounds:
+        bounds[name].set_data(x, y)
+        axes.update_datalim(np.column_stack([x, y]))
+        axes.autoscale_view()
+    else:
+        label = "normal approximation ({},{})".format(*size)
+        axes.plot(x, y, color="black", linestyle=_DOTS[len(bounds) % len(_DOTS)], label=label, gid=name)

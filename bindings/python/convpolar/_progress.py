@@ -5,6 +5,8 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from ._arguments import wrong_type
 from ._report import Report
 
@@ -46,10 +48,10 @@ class _Bar:
 @contextlib.contextmanager
 def watching(progress: object, points: list[float], max_seconds: float | None = None) -> Iterator[Watcher | None]:
     """What to call with each report, for the argument ``progress``."""
-    if progress is True:
+    if progress is True or progress is np.True_:
         with contextlib.closing(_Bar(points, max_seconds)) as bar:
             yield bar.show
-    elif progress is None or progress is False:
+    elif progress is None or progress is False or progress is np.False_:
         yield None
     elif callable(progress):
         yield progress

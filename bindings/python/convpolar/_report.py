@@ -89,7 +89,8 @@ class Report:
         errors. Each curve on the same axes gets its own marker and dashes; ``style`` takes matplotlib's keywords
         for a line. ``normal_approximation`` adds about the least FER that any code of this size can have.
         """
-        name = _native.report_label(self._text) if label is None else _arguments.text("label", label)
+        default = _native.report_label(self._text) + (" (BER)" if rate == "ber" else "")
+        name = default if label is None else _arguments.text("label", label)
         return _plot.plot(self, ax, rate, name, title, normal_approximation, style)
 
     def to_json(self) -> str:

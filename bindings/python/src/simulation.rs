@@ -77,9 +77,13 @@ pub fn report_label(report: &str) -> Outcome<String> {
 }
 
 #[pyfunction]
-pub fn normal_approximation(channel: &str, points: Vec<f64>, length: usize, dimension: usize) -> Outcome<Vec<f64>> {
-    let channel: Channel = channel.parse()?;
-    points.into_iter().map(|point| Ok(channel.normal_approximation(point, length, dimension)?)).collect()
+pub fn normal_approximation(
+    channel: &str,
+    size: (usize, usize),
+    points: (f64, f64),
+    rates: Vec<f64>,
+) -> Outcome<Vec<(f64, f64)>> {
+    Ok(channel.parse::<Channel>()?.normal_approximation_curve(size, points, &rates))
 }
 
 #[pyfunction]

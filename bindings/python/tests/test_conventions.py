@@ -55,3 +55,5 @@ def test_bits_are_not_llrs():
     with pytest.raises(TypeError, match="signed"):
         Decoder(code).decode(code.encode([0, 1, 0, 0]).astype(np.int64))
     assert Decoder(code).decode(np.full(8, -1, np.int64)).tolist() == [0, 0, 0, 1]
+    with pytest.warns(UserWarning, match="zero word"):
+        assert Decoder(code).decode([1] * 8).tolist() == [0] * 4

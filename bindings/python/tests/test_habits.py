@@ -29,6 +29,8 @@ def test_a_length_is_enough_for_a_design():
         Code.design(code.circuit, 24, depth=1)
     with pytest.raises(ValueError, match="crc24a, crc24b, crc24c"):
         Code.design(64, 24, crc=24)
+    with pytest.raises(ValueError, match='"0x13"'):
+        Code.design(64, 24, crc=0x13)
 
 
 def test_a_precision_may_be_a_type(code):
@@ -150,9 +152,23 @@ def test_curves_on_one_plot_differ_in_grey(report):
     assert first.get_marker() != second.get_marker() and first.get_linestyle() != second.get_linestyle()
     assert np.array_equal(first.get_ydata(), [*report.fer[[1, 2, 0]], np.nan], equal_nan=True)
     labels = [text.get_text() for text in axes.get_legend().get_texts()]
-    assert labels[1:] == ["normal approximation (64,24)", "again"] and labels[0].startswith("CP(2,2) (64,24)")
+    assert labels[1:] == ["normal approximation (64,24)", "again", "no errors: 95% upper bound"] and labels[
+        0
+    ].startswith("CP(2,2) (64,24)")
     assert (axes.get_yscale(), axes.get_title(), second.get_linewidth()) == ("log", "Two", 3)
     axes.figure.canvas.draw()
+
+
+def test_a_distant_approximation_comes_into_view_and_other_rates_are_named(report):
+    from matplotlib import pyplot
+
+    axes, decoder = pyplot.subplots()[1], Decoder(Code.design(1024, 512, depth=1, frames=256))
+    convpolar.simulate(decoder, [2.5]).plot(ax=axes, normal_approximation=True)
+    assert axes.get_xlim()[0] < 1 and len(axes.lines[-1].get_xdata()) > 3
+    report.plot(axes, rate="ber")
+    assert axes.get_ylabel() == "error rate" and "(BER)" in axes.get_legend_handles_labels()[1][2]
+    with pytest.raises(ValueError, match="share"):
+        convpolar.simulate(decoder, [0.1], channel="bsc").plot(axes)
 
 
 def test_progress_shows_a_bar(code, capsys):

@@ -73,7 +73,9 @@ def test_the_uplink_equals_sionnas_where_that_follows_the_standard(k, n):
         assert 50 < crc_ok.sum() < 100 and (is_right[0] != is_right[1]).sum() <= 2
 
 
-@pytest.mark.parametrize(("k", "n", "channel_type"), [(12, 64, "uplink"), (25, 97, "uplink"), (40, 216, "downlink"), (400, 1088, "uplink")])
+@pytest.mark.parametrize(
+    ("k", "n", "channel_type"), [(12, 64, "uplink"), (25, 97, "uplink"), (40, 216, "downlink"), (400, 1088, "uplink")]
+)
 def test_sionnas_encoder_is_refused_where_it_departs(k, n, channel_type):
     with pytest.raises(ValueError, match=r"departs from TS 38\.212"):
         Polar5GDecoder(polar.Polar5GEncoder(k, n, channel_type))

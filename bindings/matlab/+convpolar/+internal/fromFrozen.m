@@ -4,8 +4,8 @@ function json = fromFrozen(N, frozen, varargin)
 options = convpolar.internal.codeOptions(struct('Parity', {{}}), varargin);
 circuit = options;
 [circuit.CRC, circuit.Convolution] = deal('');
-steps = regexp(convpolar.internal.gateway('fromFrozen', N, [], [], circuit), '"steps":\s*(\d+)', 'tokens', 'once');
-inputs = double(options.Breadth)^str2double(steps{1});
+file = jsondecode(convpolar.internal.gateway('fromFrozen', N, [], [], circuit));
+inputs = file.breadth^file.steps;
 
 if islogical(frozen)
     if numel(frozen) ~= inputs
@@ -18,12 +18,15 @@ frozen = indices(frozen, 'frozen', inputs);
 if ~iscell(options.Parity)
     error('convpolar:type', 'Parity must be a cell array, with an input and its terms in each cell');
 end
-parity = [];
+[parity, defined] = deal([]);
 for entry = options.Parity(:)'
-    listed = indices(entry{1}, 'Parity', inputs);
+    listed = indices(entry{1}, 'Parity', double(N));
     if isempty(listed) || ~ismember(listed(1), frozen) || any(listed(2:end) > listed(1))
         error('convpolar:value', 'Parity: %s is not a frozen input followed by earlier ones', mat2str(listed));
+    elseif ismember(listed(1), defined)
+        error('convpolar:value', 'Parity: input %d has two sums', listed(1));
     end
+    defined(end + 1) = listed(1); %#ok<AGROW>
     parity = [parity, listed(1) - 1, numel(listed) - 1, listed(2:end) - 1]; %#ok<AGROW>
 end
 json = convpolar.internal.gateway('fromFrozen', N, frozen - 1, parity, options);

@@ -5,6 +5,7 @@ use convpolar::{Channel, Point, Report};
 use super::{Chart, Look, Mark, Scale, Series};
 use crate::failure::{Outcome, failure};
 use crate::numbers::interval;
+use crate::table::warn;
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum Rate {
@@ -54,17 +55,16 @@ impl Style {
     }
 }
 
-/// The normal approximation for codes of this length and dimension, over those of `points` that the
-/// channel has.
-pub fn normal_approximation(channel: Channel, (length, dimension): (usize, usize), points: (f64, f64)) -> Series {
-    const STEPS: u32 = 100;
-    let mark = |step| {
-        let x = points.0 + (points.1 - points.0) * f64::from(step) / f64::from(STEPS);
-        Some(Mark { x, y: channel.normal_approximation(x, length, dimension).ok()?.max(1e-300), ..Mark::default() })
-    };
-    let (label, marks) =
-        (format!("normal approximation ({length},{dimension})"), (0..=STEPS).filter_map(mark).collect());
-    Series { label, look: Look::THEORY, marks, is_theory: true }
+/// The normal approximation for codes of this length and dimension: over `points`, and through `rates`.
+pub fn normal_approximation(channel: Channel, size: (usize, usize), points: (f64, f64), rates: &[f64]) -> Series {
+    let mark = |(x, y): (f64, f64)| Mark { x, y: y.max(1e-300), ..Mark::default() };
+    let marks = channel.normal_approximation_curve(size, points, rates).into_iter().map(mark).collect();
+    Series {
+        label: format!("normal approximation ({},{})", size.0, size.1),
+        look: Look::theory(0),
+        marks,
+        is_theory: true,
+    }
 }
 
 pub fn label(report: &Report) -> String {
@@ -100,19 +100,26 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
         .collect();
     let x = Scale::linear(if is_in_db { "Eb/N0 (dB)" } else { "probability" }).ticked_by(&series);
     let all_points = x.ticks.first().copied().zip(x.ticks.last().copied());
-    let mut sizes = Vec::new();
-    for (number, report) in reports.iter().enumerate().filter(|_| style.normal_approximation) {
-        let size = (report.code.length(), report.code.dimension());
-        if let Some((low, high)) = style.x_range.or(all_points).filter(|_| !sizes.contains(&(report.channel, size))) {
-            // It runs on to the edges of the frame.
-            let margin = (0.1 * (high - low)).max(0.01 * high.abs());
-            let mut curve = normal_approximation(report.channel, size, (low - margin, high + margin));
-            curve.label += &suffix(report.channel);
-            if !sizes.is_empty() {
-                curve.look.colour = number;
+    if let Some((low, high)) = style.x_range.filter(|&(low, high)| !x.ticks.iter().any(|x| (low..=high).contains(x))) {
+        warn(&format!("no point lies between {low} and {high}, so the plot shows none"));
+    }
+    if let Some(points) = style.x_range.or(all_points).filter(|_| style.normal_approximation) {
+        // A good code is far from the approximation, so the plot has to grow until that comes into view.
+        let heights = || series.iter().flat_map(|series| &series.marks).map(|mark| mark.y);
+        let measured = || (heights().fold(1.0, f64::min) / 2.0, 2.0 * heights().fold(0.0, f64::max));
+        let (lowest, highest) = style.y_range.unwrap_or_else(measured);
+        let mut kinds = Vec::new();
+        for report in reports {
+            let (channel, size) = (report.channel, (report.code.length(), report.code.dimension()));
+            if !kinds.contains(&(channel, size)) {
+                let curve = normal_approximation(channel, size, points, &[lowest.min(0.1), highest.min(0.5)]);
+                series.push(Series {
+                    label: curve.label.clone() + &suffix(channel),
+                    look: Look::theory(kinds.len()),
+                    ..curve
+                });
+                kinds.push((channel, size));
             }
-            series.push(curve);
-            sizes.push((report.channel, size));
         }
     }
     let y = Scale::log(match style.rate {

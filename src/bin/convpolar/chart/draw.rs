@@ -85,11 +85,13 @@ impl<'a> Layout<'a> {
         let title = wrap(&chart.title, TITLE, RIGHT - LEFT);
         let top = 20.0 + ROW * title.len() as f64;
         let frame = Area { left: LEFT, right: RIGHT, top, bottom: top + FRAME_HEIGHT };
-        // A computed curve only gets the room that the measured ones need.
-        let marks = || chart.series.iter().filter(|series| !series.is_theory).flat_map(|series| &series.marks);
-        let x = Axis::new(&chart.x, marks().map(|mark| mark.x));
+        // The measured curves set the height. A computed one gets the width that it needs within that.
+        let marks =
+            |is_theory| chart.series.iter().filter(move |it| it.is_theory == is_theory).flat_map(|it| &it.marks);
+        let is_in_range = |mark: &&Mark| chart.x.range.is_none_or(|(low, high)| (low..=high).contains(&mark.x));
         let heights = |mark: &Mark| mark.interval.map_or([mark.y; 2], Into::into);
-        let y = Axis::new(&chart.y, marks().filter(|mark| x.shows(mark.x)).flat_map(heights));
+        let y = Axis::new(&chart.y, marks(false).filter(is_in_range).flat_map(heights));
+        let x = Axis::new(&chart.x, marks(false).chain(marks(true).filter(|mark| y.shows(mark.y))).map(|mark| mark.x));
         let (legend, height) = legend(chart, frame.bottom + BELOW);
         Self { chart, title, frame, x, y, legend, height }
     }

@@ -18,8 +18,18 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(86, 180, 233),
     RGBColor(0, 0, 0),
 ];
-/// The lengths of dashes and gaps in turn.
-const DASHES: [&[f64]; 5] = [&[1e9], &[10.0, 5.0], &[10.0, 4.0, 2.0, 4.0], &[5.0, 4.0], &[2.0, 4.0]];
+/// The lengths of dashes and gaps in turn: first those of measured curves, and then dotted ones.
+const DASHES: [&[f64]; 8] = [
+    &[1e9],
+    &[10.0, 5.0],
+    &[10.0, 4.0, 2.0, 4.0],
+    &[5.0, 4.0],
+    &[2.0, 4.0],
+    &[2.0, 3.0, 2.0, 10.0],
+    &[2.0, 11.0],
+    &[2.0, 3.0, 2.0, 3.0, 2.0, 10.0],
+];
+const OF_EACH_KIND: usize = DASHES.len() / 2;
 /// The corners of each marker. The first has none, and is a circle.
 const MARKERS: [&[Spot]; 7] = [
     &[],
@@ -36,11 +46,13 @@ pub type Drawn<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::Error
 impl Look {
     /// The one for the curve of this number. Colour, marker and dashes all tell it from its neighbours.
     pub fn of(number: usize) -> Self {
-        Self { colour: number, marker: number, dashes: number % (DASHES.len() - 1), is_hollow: false }
+        Self { colour: number, marker: number, dashes: number % OF_EACH_KIND, is_hollow: false }
     }
 
     /// For a curve that is computed, not measured: black and dotted.
-    pub const THEORY: Self = Self { colour: COLOURS.len() - 1, marker: 0, dashes: DASHES.len() - 1, is_hollow: false };
+    pub fn theory(number: usize) -> Self {
+        Self { colour: COLOURS.len() - 1, marker: 0, dashes: OF_EACH_KIND + number % OF_EACH_KIND, is_hollow: false }
+    }
 
     pub(super) fn ink(self) -> RGBColor {
         COLOURS[self.colour % COLOURS.len()]

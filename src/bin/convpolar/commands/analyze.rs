@@ -47,6 +47,9 @@ impl Arguments {
         let (width, inputs) = (circuit.optimal_width(), circuit.inputs());
         let middle = inputs.saturating_sub(width) / 2..inputs.min(inputs.saturating_sub(width) / 2 + width);
         let cone = self.cone.clone().unwrap_or(middle);
+        if cone.end > inputs {
+            return Err(failure!("--cone reaches input {}, but the inputs are 0 to {}", cone.end - 1, inputs - 1));
+        }
         // A drawing that cannot be made is refused before the analysis, which may take long.
         let mut drawing =
             self.draw.as_ref().map(|path| circuit.to_svg(cone.clone()).map(|svg| (path, svg))).transpose()?;

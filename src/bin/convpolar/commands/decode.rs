@@ -6,9 +6,8 @@ use convpolar::{Decoder, Outputs, Precision};
 
 use super::transcode::{Files, chunk};
 use crate::failure::{Outcome, failure};
-use crate::files::frames::{Content, Format};
+use crate::files::frames::Content;
 use crate::files::output::Output;
-use crate::files::writer::FrameWriter;
 use crate::options::DecoderFlags;
 use crate::table::{note, spinner, warn};
 
@@ -39,8 +38,7 @@ impl Arguments {
         let width = self.files.message_width(&code);
         let mut writer = self.files.writer(self.files.message_content(), width)?;
         let further = |path: &Option<PathBuf>, width| {
-            let create = |path: &PathBuf| FrameWriter::create(path, Format::of(path, None, "it another name")?, width);
-            path.as_ref().map(create).transpose()
+            path.as_ref().map(|path| self.files.further_writer(path, width)).transpose()
         };
         let mut status_writer = further(&self.crc_status, 1)?;
         let mut codeword_writer = further(&self.codewords, code.length())?;

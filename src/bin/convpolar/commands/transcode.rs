@@ -1,6 +1,6 @@
 //! What `encode` and `decode` share: a code, and a stream of frames in and out.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use convpolar::{Code, GROUP};
 
@@ -71,6 +71,12 @@ impl Files {
             return Err(failure!("{}: packed bytes have no sign; write them as .u8", self.output.display()));
         }
         FrameWriter::create(&self.output, format, width)
+    }
+
+    /// A writer of bits beside OUT. Its extension tells the format, or else --output-format does.
+    pub fn further_writer(&self, path: &Path, width: usize) -> Outcome<FrameWriter> {
+        let of = |given| Format::of(path, given, "--output-format");
+        FrameWriter::create(path, of(None).or_else(|_| of(self.output_format))?, width)
     }
 
     /// What a file of messages holds.

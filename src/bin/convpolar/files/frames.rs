@@ -83,8 +83,10 @@ pub struct FrameReader {
     input: FrameInput,
     /// The frames read so far.
     done: usize,
-    /// Whether all values so far were 0 or 1, and whether one was 1: then they look like bits.
+    /// Whether all values so far were 0 or 1, and whether each occurred. With a 1 they look like bits,
+    /// but without a 0 they may also be the LLRs of the zero word.
     is_binary: bool,
+    has_zero: bool,
     has_one: bool,
     /// Whether the format is one that programs keep bits in, so that such LLRs are refused.
     suits_bits: bool,
@@ -152,7 +154,8 @@ impl FrameReader {
             }
             FrameInput::Raw(..) => false,
         };
-        let reader = Self { name, content, width, input, done: 0, is_binary: true, has_one: false, suits_bits };
+        let reader =
+            Self { name, content, width, input, done: 0, is_binary: true, has_zero: false, has_one: false, suits_bits };
         if content == Content::Llrs && reader.kind() == Kind::Unsigned {
             return Err(reader.not_llrs());
         }
@@ -202,9 +205,10 @@ impl FrameReader {
             self.content.check(out[index].into(), self.done + index / self.width, index % self.width).at(&self.name)?;
         }
         self.is_binary = self.is_binary && out.iter().all(|&value| Content::Bits.allows(value.into()));
+        self.has_zero |= self.is_binary && out.contains(&0.0);
         self.has_one |= self.is_binary && out.contains(&1.0);
         let is_last = out.len() < frames * self.width;
-        if is_last && self.suits_bits && self.has_bits_for_llrs() {
+        if is_last && self.suits_bits && self.has_zero && self.has_bits_for_llrs() {
             return Err(self.not_llrs());
         }
         self.done += out.len() / self.width;

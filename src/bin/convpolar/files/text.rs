@@ -124,6 +124,9 @@ impl<R: Read> TextFrames<R> {
             self.values.clear();
         } else if self.total + self.row + self.brackets == 0 {
             if fields::is_title(line, Some(self.width)) {
+                if self.content == Content::Bytes && values.all(|value| u8::from_str_radix(value, 16).is_ok()) {
+                    return Err(failure!("these bytes are in hexadecimal; write them in decimal, or raw as .u8"));
+                }
                 if line.starts_with("Column") && line.contains(" through ") {
                     return Err(failure!(
                         "MATLAB's display splits rows into blocks of columns; save with writematrix instead"

@@ -54,8 +54,8 @@ pub fn figure(study: &Arguments) -> Outcome<Figure> {
             series.push(Series::measured(label, Look::of_family(colour, dashes), marks));
         }
         let points = (size.points[0], size.points[size.points.len() - 1]);
-        let bound = normal_approximation(Channel::Awgn, (length, dimension), points);
-        series.push(Series { look: if dashes == 0 { bound.look } else { Look { dashes: 2, ..bound.look } }, ..bound });
+        let bound = normal_approximation(Channel::Awgn, (length, dimension), points, &[]);
+        series.push(Series { look: Look::theory(dashes), ..bound });
     }
     let title = format!("AWGN, list of {LIST}, i8; speeds on one thread");
     let chart =
