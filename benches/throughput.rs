@@ -87,7 +87,8 @@ fn single_frames(criterion: &mut Criterion) {
         let code = &design(2, depth).systematic(systematic).build().unwrap();
         let name = format!("CP(2,{depth}){}", if systematic { " systematic" } else { "" });
         let (mut sent, mut llrs) = (vec![0; code.dimension()], vec![0.0; code.length()]);
-        Source::new(code, Channel::Awgn, 3.0, 1).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
+        // The one frame must come out right, and at 3 dB these rough designs lose a few.
+        Source::new(code, Channel::Awgn, 4.0, 1).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
         let (sent, llrs) = (&sent, &llrs);
         measure(criterion, "encode one", &name, 1, || {
             let mut codeword = vec![0; code.length()];

@@ -70,7 +70,9 @@ def test_the_uplink_equals_sionnas_where_that_follows_the_standard(k, n):
     for encoder in (ours, theirs):
         decoded, crc_ok = Polar5GDecoder(encoder, "SCL", 8, return_crc_status=True)(logits)
         is_right = [(messages == bits).all(-1) for messages in (decoded, expected)]
-        assert 50 < crc_ok.sum() < 100 and (is_right[0] != is_right[1]).sum() <= 2
+        # Sionna's list takes shortcuts, so each gets a few frames that the other loses.
+        only_ours, only_theirs = (is_right[0] & ~is_right[1]).sum(), (is_right[1] & ~is_right[0]).sum()
+        assert 50 < crc_ok.sum() < 100 and only_ours <= 4 and only_theirs <= 2
 
 
 @pytest.mark.parametrize(
