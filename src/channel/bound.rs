@@ -27,6 +27,8 @@ impl Channel {
 
     /// That rate as a curve for a plot: pairs of a point and a rate, rising by point. It spans those of
     /// `points` that the channel has, and reaches as far beyond as it takes to pass through `rates`.
+    ///
+    /// It is no stable API either.
     #[doc(hidden)]
     pub fn normal_approximation_curve(
         self,
