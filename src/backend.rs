@@ -27,11 +27,11 @@ named_enum! {
     Precision, "precision" {
         /// 32-bit floats.
         #[default]
-        F32 = "f32",
+        F32 = "f32" | "float32" | "single",
         /// Saturating 16-bit integers.
-        I16 = "i16",
+        I16 = "i16" | "int16",
         /// Saturating 8-bit integers.
-        I8 = "i8",
+        I8 = "i8" | "int8",
     }
 }
 

@@ -7,9 +7,9 @@ named_enum! {
     Metric, "metric" {
         /// By their most likely value. Fast, and blind to the scale of the LLRs.
         #[default]
-        MaxLog = "max-log",
+        MaxLog = "max-log" | "maxlog" | "min-sum" | "minsum",
         /// By adding up probabilities, as the paper does.
-        Exact = "exact",
+        Exact = "exact" | "sum-product",
     }
 }
 

@@ -38,4 +38,12 @@ pub enum Warning {
         /// The one that was probably meant.
         usual: Crc,
     },
+    /// The list fits the circuit far better as the rank of each input than as the input of each rank.
+    #[error("the list fits the circuit far better as each input's rank than as an order of the inputs")]
+    Ranks,
+    /// The set or order is bad for the circuit in every reading.
+    #[error(
+        "the information inputs are far from the best for this circuit, however the list is read: expect many errors"
+    )]
+    FarFromBest,
 }

@@ -433,7 +433,7 @@ enum convpolar_status convpolar_code_parity(const struct convpolar_code *code,
 // The cause of this thread's last failure, in one line. It is valid until the thread's next failure.
 const char *convpolar_last_error(void);
 
-// The version of the library, such as "0.1.0".
+// The version of the library, such as "0.1.2".
 const char *convpolar_version(void);
 
 #ifdef __cplusplus

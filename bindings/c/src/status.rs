@@ -76,7 +76,7 @@ pub extern "C" fn convpolar_last_error() -> *const c_char {
     LAST_ERROR.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
 }
 
-/// The version of the library, such as "0.1.0".
+/// The version of the library, such as "0.1.2".
 #[unsafe(no_mangle)]
 pub extern "C" fn convpolar_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
