@@ -26,7 +26,7 @@ impl Noise {
         }
     }
 
-    /// Sends the codewords of a group, and writes their LLRs, quantised by `scale`.
+    /// Sends the codewords of a group, and writes their LLRs times `scale`, as `T` holds them.
     pub fn transmit<T: Element>(
         self,
         backend: Backend,
@@ -74,7 +74,7 @@ impl Noise {
                         let bits = (word >> (half * HALF)) as u32;
                         for i in 0..HALF {
                             let llr = f32::from_bits(zeros[half][i].to_bits() ^ (bits << (31 - i) & 1 << 31));
-                            out[half * HALF + i] = T::quantise(llr, scale);
+                            out[half * HALF + i] = T::quantise(llr * scale, 1.0);
                         }
                     }
                 }

@@ -90,6 +90,11 @@ impl Code {
         self.framing.as_ref().map_or(self, |framing| &framing.block)
     }
 
+    /// How often the most repeated wire is sent.
+    pub(crate) fn repeats(&self) -> usize {
+        self.framing.as_ref().map_or(1, |framing| (self.length() / framing.blocks).div_ceil(framing.block.length()))
+    }
+
     pub(super) fn require_no_framing(&self, feature: &str) -> Result<()> {
         ensure!(self.framing.is_none(), Unsupported, "the standard fixes a code of 5G NR, so it cannot get {feature}");
         Ok(())

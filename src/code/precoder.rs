@@ -64,6 +64,11 @@ impl Code {
         Ok(Self { precoder: Precoder::Parity(sums.into()), ..self })
     }
 
+    /// Whether the message of zeros has the codeword of zeros.
+    pub(crate) fn is_linear(&self) -> bool {
+        !matches!(&self.precoder, Precoder::Interleaver(interleaver) if interleaver.crc_mask != 0)
+    }
+
     fn checked_sum(&self, sum: &[usize]) -> Result<(u32, Vec<u32>)> {
         ensure!(!sum.is_empty(), Parameter, "an entry of the parity inputs is empty: it must start with the input");
         let (input, mut terms, live) = (sum[0], sum[1..].to_vec(), self.circuit.live_wires());

@@ -20,8 +20,9 @@ impl Budget {
     pub fn new(code: &Code, options: &DecoderOptions) -> Result<Self> {
         let lane = options.precision.bytes();
         // A receiver has a group as it was sent, a batch of it, and a group of wires.
+        let sent_lane = options.sent_precision(code).bytes();
         let receiver =
-            code.framing().map_or(0, |framing| GROUP * (lane + 1) * (code.length() + framing.is_known.len()));
+            code.framing().map_or(0, |framing| GROUP * (sent_lane + 1) * (code.length() + framing.is_known.len()));
         let (register, entries) = match options.backend {
             Backend::Reference => (0, 0),
             backend => {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use convpolar_lanes::{GROUP, Llrs};
 
+use super::intake::Intake;
 use super::pool::Pool;
-use super::range::{self, Range};
+use super::range;
 use super::request::{Output, Request};
 use super::{DecoderOptions, Outputs, plans};
 use crate::error::{ensure, exact_frames, whole_frames};
-use crate::{Backend, Code, Llr, Metric, Result, Warning};
+use crate::{Backend, Code, Llr, Result, Warning};
 
 /// A planned decoder for one code.
 ///
@@ -27,19 +28,19 @@ pub struct Decoder {
     pub(super) code: Arc<Code>,
     pub(super) options: DecoderOptions,
     pub(crate) has_default_scale: bool,
-    /// What each frame is brought into, unless the scale is set or the metric depends on it.
-    pub(super) range: Option<Range>,
+    pub(super) intake: Intake,
     pub(crate) pool: Pool,
 }
 
 impl Decoder {
     /// Plans the decoding of `code`.
     pub fn new(code: &Code, options: DecoderOptions) -> Result<Self> {
-        let (has_default_scale, options) = (options.scale.is_none(), options.resolve(code)?);
-        let range = (has_default_scale && options.metric == Metric::MaxLog)
-            .then(|| Range::new(code, options.precision, options.scale.unwrap_or(1.0)));
+        let has_default_scale = options.scale.is_none();
+        let options = options.resolve(code)?;
+        let intake = Intake::of_sent(code, &options, has_default_scale);
         let code = Arc::new(code.clone());
-        Ok(Self { pool: Pool::new(&code, &options)?, code, options, has_default_scale, range })
+        let pool = Pool::new(&code, &options, has_default_scale)?;
+        Ok(Self { code, options, has_default_scale, intake, pool })
     }
 
     /// The code that it decodes.
@@ -91,7 +92,8 @@ impl Decoder {
     }
 
     /// Like [`decode`](Self::decode), and tells for each frame whether its CRC holds. Without a
-    /// CRC it always does. With one, it never does for a frame whose LLRs are all 0, or rounded to 0.
+    /// CRC it always does. With one, it never does for a frame that has fewer LLRs other than 0, after
+    /// rounding, than bits of message and CRC.
     pub fn decode_with_status<T: Llr>(&self, llrs: &[T], messages: &mut [u8], crc_ok: &mut [bool]) -> Result<()> {
         self.decode_into(llrs, Outputs::new().messages(messages).crc_ok(crc_ok))
     }
@@ -114,13 +116,13 @@ impl Decoder {
     /// Tells whether a [scale](DecoderOptions#structfield.scale) that was set ruins most of `llrs`,
     /// judging by a few hundred of them.
     pub fn scale_warning<T: Llr>(&self, llrs: &[T]) -> Option<Warning> {
+        if self.has_default_scale {
+            return None;
+        }
         let llrs = T::erase(llrs);
-        if self.has_default_scale { None } else { range::warning(llrs, self.scale_for(llrs), self.options.precision) }
-    }
-
-    /// What LLRs of this type are multiplied by, if they are in range. Integers are taken as they are.
-    pub(super) fn scale_for(&self, llrs: Llrs<'_>) -> f32 {
-        self.options.scale.filter(|_| matches!(llrs, Llrs::F32(_) | Llrs::F64(_))).unwrap_or(1.0)
+        // The sums of weak LLRs, which are what is rounded late, grow as the root of their terms.
+        let terms = if self.options.rounds_late(&self.code) { self.code.repeats() } else { 1 };
+        range::warning(llrs, self.intake.usual_scale(llrs) * (terms as f32).sqrt(), self.options.precision)
     }
 
     fn run(&self, llrs: Llrs<'_>, output: Output<'_>) -> Result<()> {

@@ -8,6 +8,7 @@ mod budget;
 mod buffer;
 mod decoder;
 mod headroom;
+mod intake;
 mod layout;
 mod lender;
 mod llr;
@@ -20,6 +21,7 @@ mod range;
 mod receiver;
 mod request;
 mod single;
+mod sparse;
 pub(crate) mod threads;
 mod worker;
 

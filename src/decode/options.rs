@@ -108,6 +108,17 @@ impl DecoderOptions {
         self.metric == Metric::Exact && self.list == 1 && self.backend != Backend::Reference && code.length() <= 1 << 18
     }
 
+    /// Whether the LLRs of repeated bits are added up as floats, and only the sums are rounded. Where a bit
+    /// is sent more than twice, 8 bits cannot hold both its weak terms and their sum.
+    pub(crate) fn rounds_late(&self, code: &Code) -> bool {
+        self.precision == Precision::I8 && code.repeats() > 2
+    }
+
+    /// What the LLRs of the bits that were sent are converted to.
+    pub(super) fn sent_precision(&self, code: &Code) -> Precision {
+        if self.rounds_late(code) { Precision::F32 } else { self.precision }
+    }
+
     /// The list size of each pass.
     pub(super) fn list_sizes(&self) -> Vec<usize> {
         let shorter = [1, 4, 16].into_iter().filter(|&size| self.adaptive && size < self.list);

@@ -88,7 +88,7 @@ impl<'a> Outputs<'a> {
         (code, set): (&Code, InstructionSet),
         scratch: &mut Scratch,
         message: &[u64],
-        failed: impl FnOnce() -> u64,
+        failed: u64,
     ) -> Result<()> {
         if let Some(messages) = self.messages {
             bits::unpack(set, message, messages);
@@ -104,21 +104,18 @@ impl<'a> Outputs<'a> {
             bits::unpack(set, encoder.encode(code, message), codewords);
         }
         if let Some(crc_ok) = self.crc_ok {
-            let failed = failed();
             crc_ok.iter_mut().enumerate().for_each(|(frame, ok)| *ok = failed >> frame & 1 == 0);
         }
         Ok(())
     }
 
-    /// Fills the room for one frame. `decode` writes its message bits and tells whether its CRC holds;
-    /// `is_blank` tells whether it must fail all the same.
+    /// Fills the room for one frame. `decode` writes its message bits and tells whether its CRC holds.
     #[inline]
     pub(super) fn write_frame(
         self,
         code: &Code,
         scratch: &mut Scratch,
         decode: impl FnOnce(&mut [u8]) -> Result<bool>,
-        is_blank: impl FnOnce() -> bool,
     ) -> Result<()> {
         let message = self.messages.unwrap_or_else(|| {
             scratch.message.resize(code.dimension(), 0);
@@ -132,7 +129,7 @@ impl<'a> Outputs<'a> {
             code.encode_one(message, codeword);
         }
         if let Some(crc_ok) = self.crc_ok {
-            crc_ok[0] = crc_holds && !is_blank();
+            crc_ok[0] = crc_holds;
         }
         Ok(())
     }

@@ -17,6 +17,8 @@ pub(super) trait SinglePass: Send {
     fn decode(&mut self, llrs: Llrs<'_>, scale: f32) -> Option<bool>;
     /// Decodes frame number `frame` of `group` into that bit of the words of `block`.
     fn decode_in_group(&mut self, group: Group<'_>, frame: usize, block: &mut [u64]) -> bool;
+    /// The LLRs of the last frame, in the decoder's precision.
+    fn llrs(&self) -> Llrs<'_>;
     /// Writes the message of the last frame, a byte for each bit.
     fn unpack(&self, message: &mut [u8]);
 }
@@ -84,6 +86,10 @@ impl<T: Element> SinglePass for Planned<T> {
             },
         );
         crc_holds
+    }
+
+    fn llrs(&self) -> Llrs<'_> {
+        T::erase(&self.frame.all()[..self.code.length()])
     }
 
     fn unpack(&self, message: &mut [u8]) {

@@ -5,16 +5,29 @@
 //! several groups before it finishes any, and keeps the result of each in a *slot*. A frame of
 //! several blocks has its result in as many slots.
 
+use std::sync::Arc;
+
 use convpolar_batch::{Group, Verdict};
 use convpolar_lanes::bits::{self, low_bits, set_bits};
 use convpolar_lanes::{GROUP, InstructionSet, Llrs};
 
-use super::LlrBuffer;
 use super::outputs::Scratch;
-use super::pass::Pass;
-use super::receiver::Receiver;
+use super::pass::{MakePass, Pass};
+use super::receiver::{Receiver, Reception};
+use super::sparse::{Findings, Rules};
+use super::{DecoderOptions, LlrBuffer};
 use crate::error::zeroed;
-use crate::{Code, Precision, Result};
+use crate::{Code, Result};
+
+/// What the workers of one decoder are made from.
+pub(super) struct Blueprint {
+    pub code: Arc<Code>,
+    pub options: DecoderOptions,
+    pub passes: Vec<MakePass>,
+    pub reception: Option<Arc<Reception>>,
+    pub rules: Option<Rules>,
+    pub slots: usize,
+}
 
 pub(crate) struct Worker {
     passes: Passes,
@@ -30,6 +43,9 @@ struct Passes {
     first: Box<dyn Pass>,
     later: Vec<Queue>,
     results: Results,
+    /// The rules for sparse frames, and whether this call needs them.
+    rules: Option<Rules>,
+    wants_status: bool,
 }
 
 /// A later pass, with the frames that wait for it.
@@ -48,6 +64,7 @@ struct Results {
     blocks: Vec<u64>,
     block_length: usize,
     failed: Vec<u64>,
+    findings: Vec<Findings>,
 }
 
 impl Results {
@@ -57,24 +74,40 @@ impl Results {
 }
 
 impl Worker {
-    pub(super) fn new(
-        passes: Vec<Box<dyn Pass>>,
-        code: &Code,
-        receiver: Option<Receiver>,
-        precision: Precision,
-        slots: usize,
-    ) -> Result<Self> {
-        let (length, block_length) = (code.block().length(), code.information().len());
-        let (mut passes, slots) = (passes.into_iter(), slots * code.framing().map_or(1, |framing| framing.blocks));
-        let first = passes.next().expect("a decoder has a pass");
-        let queue = |pass| {
-            let llrs = LlrBuffer::new(precision, GROUP * length)?;
-            Ok(Queue { pass, llrs, length, owners: Vec::with_capacity(GROUP), block: zeroed(block_length)? })
+    pub(super) fn new(blueprint: &Blueprint) -> Result<Self> {
+        let Blueprint { code, options, passes, reception, rules, slots } = blueprint;
+        let length = code.block().length();
+        let block_length = code.information().len();
+        let slots = slots * code.framing().map_or(1, |framing| framing.blocks);
+        let queue = |make: &MakePass| {
+            let llrs = LlrBuffer::new(options.precision, GROUP * length)?;
+            Ok(Queue { pass: make()?, llrs, length, owners: Vec::with_capacity(GROUP), block: zeroed(block_length)? })
         };
-        let results = Results { blocks: zeroed(slots * block_length)?, block_length, failed: vec![0; slots] };
-        let passes = Passes { first, later: passes.map(queue).collect::<Result<_>>()?, results };
-        let staging = LlrBuffer::new(precision, GROUP * code.length())?;
-        Ok(Self { passes, staging, receiver, scratch: Some(Box::default()) })
+        let passes = Passes {
+            first: passes[0]()?,
+            later: passes[1..].iter().map(queue).collect::<Result<_>>()?,
+            results: Results {
+                blocks: zeroed(slots * block_length)?,
+                block_length,
+                failed: vec![0; slots],
+                findings: vec![Findings::default(); slots],
+            },
+            rules: *rules,
+            wants_status: true,
+        };
+        Ok(Self {
+            passes,
+            staging: LlrBuffer::new(options.sent_precision(code), GROUP * code.length())?,
+            receiver: reception.as_ref().map(Receiver::new).transpose()?,
+            scratch: Some(Box::default()),
+        })
+    }
+
+    /// Gets ready for a call, and forgets any frames that an error has left waiting.
+    #[inline]
+    pub(super) fn begin(&mut self, wants_status: bool) {
+        self.passes.wants_status = wants_status;
+        self.passes.later.iter_mut().for_each(|queue| queue.owners.clear());
     }
 
     /// Lends `work` the room for writing outputs, beside the rest of the worker.
@@ -113,14 +146,10 @@ impl Worker {
         if !self.staging.convert(set, llrs, scale) {
             return Ok(None);
         }
-        let decode =
-            |llrs: Llrs<'_>, bits: &mut [u8]| Ok(self.passes.decode_single(set, llrs, 1.0, bits)? == Some(true));
+        let decode = |llrs: Llrs<'_>, scale: f32, bits: &mut [u8]| {
+            Ok(self.passes.decode_single(set, llrs, scale, bits)? == Some(true))
+        };
         receiver.decode_frame(&mut self.staging, message, decode).map(Some)
-    }
-
-    /// Forgets the frames that still wait.
-    pub(super) fn abandon(&mut self) {
-        self.passes.later.iter_mut().for_each(|queue| queue.owners.clear());
     }
 
     /// Decodes the frames that still wait.
@@ -152,11 +181,34 @@ impl Passes {
     fn start(&mut self, slot: usize, group: Group<'_>) -> Result<()> {
         let verdict = self.first.decode(group, self.results.block(slot))?;
         self.results.failed[slot] = verdict.failed;
+        self.results.findings[slot] = self.examine(group);
         hand_on(&mut self.later, &mut self.results, group, verdict, &|frame| slot * GROUP + frame)
+    }
+
+    fn examine(&self, group: Group<'_>) -> Findings {
+        self.rules.as_ref().filter(|_| self.wants_status).map_or_else(Findings::default, |rules| rules.examine(group))
     }
 
     /// See [`Worker::decode_single`].
     fn decode_single(
+        &mut self,
+        set: InstructionSet,
+        llrs: Llrs<'_>,
+        scale: f32,
+        message: &mut [u8],
+    ) -> Result<Option<bool>> {
+        let crc_holds = self.send_single(set, llrs, scale, message)?;
+        if let (Some(true), Some(rules), true) = (crc_holds, &self.rules, self.wants_status)
+            && let Some(first) = self.first.single()
+        {
+            let findings = rules.examine(Group { llrs: first.llrs(), frames: 1, is_lane_major: false });
+            return Ok(Some(findings.failed(|| message.contains(&1).into()) == 0));
+        }
+        Ok(crc_holds)
+    }
+
+    /// Sends one frame through the passes until its CRC holds.
+    fn send_single(
         &mut self,
         set: InstructionSet,
         llrs: Llrs<'_>,
@@ -176,6 +228,7 @@ impl Passes {
         let queue = &mut self.later[next - 1];
         queue.llrs.convert(set, llrs, scale);
         queue.owners.push(0);
+        self.results.findings[0] = Findings::default();
         self.finish()?;
         let (block, failed) = self.result(0);
         bits::unpack(set, &block[..message.len()], message);
@@ -187,8 +240,10 @@ impl Passes {
     }
 
     fn result(&mut self, slot: usize) -> (&[u64], u64) {
-        let failed = self.results.failed[slot];
-        (self.results.block(slot), failed)
+        let (failed, findings) = (self.results.failed[slot], self.results.findings[slot]);
+        let block: &[u64] = self.results.block(slot);
+        let nonzero = || block.iter().fold(0, |any, word| any | word);
+        (block, failed | findings.failed(nonzero))
     }
 }
 

@@ -52,7 +52,7 @@ impl Round<'_> {
             let (mut misses, mut decoding) = (Vec::new(), Duration::ZERO);
             let jobs = std::iter::repeat_with(|| next.fetch_add(job, Ordering::Relaxed))
                 .take_while(|&first| first < groups.end);
-            pool.with_worker(|worker| {
+            pool.with_worker(true, |worker| {
                 for first in jobs {
                     let slots = || (first..groups.end.min(first + job)).enumerate();
                     for (slot, group) in slots() {

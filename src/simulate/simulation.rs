@@ -83,6 +83,9 @@ impl<'a> Simulation<'a> {
 
     /// Goes on from the counts of an earlier run with the same code, decoder, channel and seed.
     /// The points and limits may differ. Earlier points that are not asked for now are kept.
+    ///
+    /// A point that version 0.1.0 counted too high, in `i8` for a 5G code that sends its bits more than
+    /// twice, starts afresh.
     pub fn resume(self, earlier: Report) -> Self {
         Self { earlier: Some(earlier), ..self }
     }
@@ -157,7 +160,9 @@ impl<'a> Simulation<'a> {
             report.check_same_settings(earlier)?;
             let first = self.first_frame();
             for point in &earlier.points {
-                check_scale(point, self.scale(point.point)?)?;
+                if !self.has_saturated(point) {
+                    check_scale(point, self.scale(point.point)?)?;
+                }
                 let continues = point.ranges.len() <= 1 && point.ranges.iter().all(|range| range.start == first);
                 ensure!(
                     continues,
@@ -170,6 +175,9 @@ impl<'a> Simulation<'a> {
             // A point that met the earlier limits may have more to do under these.
             let limit = report.max_frames.unwrap_or(LAST_FRAME);
             for point in report.points.iter_mut().filter(|point| self.points.contains(&point.point)) {
+                if self.has_saturated(point) {
+                    *point = Point { point: point.point, scale: self.scale(point.point)?, ..Point::default() };
+                }
                 point.stop = self.reason_to_stop(point, limit);
             }
         }
@@ -198,9 +206,22 @@ impl<'a> Simulation<'a> {
     fn scale(&self, point: f64) -> Result<Option<f32>> {
         let code = self.decoder.code();
         let typical = self.channel.at(point, code.dimension(), code.length())?.typical_llr();
-        let doublings =
-            if self.decoder.has_default_scale { (0.5 / typical).log2().ceil().clamp(0.0, 20.0) } else { 0.0 };
+        let may_rise = self.decoder.has_default_scale && !self.leaves_scale_to_decoder();
+        let doublings = if may_rise { (0.5 / typical).log2().ceil().clamp(0.0, 20.0) } else { 0.0 };
         Ok(self.decoder.options().scale.map(|scale| scale * doublings.exp2() as f32))
+    }
+
+    /// Whether the decoder gets true LLRs, as it scales only the sums of repeated bits.
+    fn leaves_scale_to_decoder(&self) -> bool {
+        self.decoder.has_default_scale && self.decoder.options().rounds_late(self.decoder.code())
+    }
+
+    /// Whether version 0.1.0 counted `point` at a raised scale, where the sums of repeated bits saturated.
+    /// It has too many errors, so it is counted again.
+    fn has_saturated(&self, point: &Point) -> bool {
+        let decoder_scale = self.decoder.options().scale;
+        let was_default = self.earlier.as_ref().is_some_and(|earlier| earlier.decoder.scale == decoder_scale);
+        self.leaves_scale_to_decoder() && was_default && point.scale > decoder_scale
     }
 
     fn reason_to_stop(&self, point: &Point, limit: u64) -> Stop {
@@ -219,7 +240,7 @@ impl<'a> Simulation<'a> {
     fn advance(&self, point: &mut Point, size: u64) -> Result<u64> {
         let Self { decoder, channel, seed, .. } = *self;
         let first = self.first_frame() + point.frames;
-        let scale = point.scale.unwrap_or(1.0);
+        let scale = point.scale.filter(|_| !self.leaves_scale_to_decoder()).unwrap_or(1.0);
         let started = Instant::now();
         let mut tally =
             Round { decoder, channel, point: point.point, seed, scale, frames: first..first + size }.run()?;

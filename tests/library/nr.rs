@@ -39,8 +39,11 @@ fn sweep(count: usize) -> impl Iterator<Item = Code> {
     codes.flatten().take(count).chain(Code::nr(Nr::Bch, 32, 864))
 }
 
+/// Five selections for each of two kinds, bch, six lengths, and the seven special cases.
+pub const BRANCHES: usize = 10 + 1 + 6 + 7;
+
 /// The branches of the standard that `code` takes.
-fn branches(code: &Code) -> Vec<String> {
+pub fn branches(code: &Code) -> Vec<String> {
     let (kind, wires) = (code.nr_kind().unwrap(), code.circuit().inputs());
     let bits = wires - code.frozen().len();
     let blocks = if bits < code.dimension() { 2 } else { 1 };
@@ -76,8 +79,7 @@ fn clean_frames_go_round_on_every_branch() {
         assert!(decoded == (messages, vec![true; frames]), "{decoder:?}");
         assert_eq!(Code::from_json(&code.to_json()).unwrap(), code);
     }
-    // Five selections for each of two kinds, bch, six lengths, and the seven special cases.
-    assert_eq!(reached.len(), 10 + 1 + 6 + 7, "{reached:#?}");
+    assert_eq!(reached.len(), BRANCHES, "{reached:#?}");
 }
 
 #[test]

@@ -41,6 +41,12 @@ macro_rules! llr_types {
 llr_types!(F32, F64, I16, I8);
 
 impl Llrs<'_> {
+    /// Whether their type is `f32` or `f64`.
+    #[inline]
+    pub fn is_float(self) -> bool {
+        matches!(self, Self::F32(_) | Self::F64(_))
+    }
+
     /// Whether an LLR is NaN. It does not stop early, so that it vectorises.
     #[inline(always)]
     pub fn has_nan(self) -> bool {

@@ -35,7 +35,7 @@ use self::usual::Usual;
 use crate::{Code, Precision, Warning};
 
 /// The most that a frame of faint LLRs is multiplied by.
-pub(super) const HIGHEST_SCALE: f32 = 1e38;
+const HIGHEST_SCALE: f32 = 1e38;
 
 /// The shortcut does not count a smaller LLR as a weak one: it may stand for 0, as it does in `i8`.
 const FAINTEST: f32 = 0.08;
@@ -55,13 +55,9 @@ impl Frames<'_> {
         if self.is_lane_major { (frame, GROUP) } else { (frame * self.length, 1) }
     }
 
-    /// Whether no LLR at these `positions` of `frame` reaches the decoder: times `scale`, each is 0 in `precision`.
-    #[inline]
-    pub fn is_blank(self, frame: usize, positions: std::ops::Range<usize>, scale: f32, precision: Precision) -> bool {
-        let ((first, stride), llrs) = (self.place(frame), self.llrs);
-        let most = if precision == Precision::F32 { 0.0 } else { 0.5 };
-        // Codes are punctured at their start, so the end is the likelier place for a value.
-        typed!(llrs => positions.rev().all(|position| llrs[first + position * stride].size() * scale <= most))
+    /// Frame number `frame` alone. They must not be lane-major.
+    pub fn only(self, frame: usize) -> Self {
+        Self { llrs: self.llrs.slice(frame * self.length..(frame + 1) * self.length), count: 1, ..self }
     }
 }
 
@@ -95,8 +91,10 @@ fn largest(precision: Precision) -> f32 {
 }
 
 impl Range {
+    /// For the LLRs of the bits that `code` sends.
     pub fn new(code: &Code, precision: Precision, default_scale: f32) -> Self {
-        let (length, usual) = (code.length(), Usual::new(code.dimension() as f64 / code.length() as f64));
+        let length = code.length();
+        let usual = Usual::new(code);
         // The limits are found for `i8`, where true LLRs have a scale of 6, and a scale from 2 to 12
         // costs less than 0.05 dB. Short codes add up fewer LLRs, and are used on cleaner channels.
         let short = 10_f32.powf(2.0 / (length as f32).sqrt() - 1.0 / 16.0).clamp(1.0, 2.0);
@@ -106,7 +104,9 @@ impl Range {
             Precision::I16 => (0.6, 8.0),
             Precision::I8 => (1.0, 1.0),
         };
-        let step = margin * short * largest(precision) / largest(Precision::I8);
+        // The sums of bits that are sent often must be in range too.
+        let growth = if code.repeats() > 2 { (code.repeats() as f32).sqrt() } else { 1.0 };
+        let step = margin * short * largest(precision) / largest(Precision::I8) / growth;
         let (low, median, ceiling) = (10.5 * usual.low * step, 10.5 * usual.median * step, 42.0 * step);
         let (high_floor, low_floor) = (room * (4.2 * usual.high).min(13.0), room * 0.9 * usual.low);
 
@@ -153,8 +153,7 @@ impl Range {
     /// `scales` has an entry for each frame, which is what its type gets by default.
     #[inline]
     pub fn adjust(&self, set: InstructionSet, frames: Frames<'_>, scales: &mut [f32]) -> bool {
-        let llrs = frames.llrs;
-        let shortcut = if matches!(llrs, Llrs::F32(_) | Llrs::F64(_)) { &self.for_floats } else { &self.for_integers };
+        let shortcut = if frames.llrs.is_float() { &self.for_floats } else { &self.for_integers };
         let passed = set.with_lanes(Trial(shortcut, frames));
         let mut any = false;
         for frame in set_bits(!passed & low_bits(frames.count)) {

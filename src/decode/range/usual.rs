@@ -1,5 +1,7 @@
 //! The sizes of true LLRs on the Gaussian channel where a code of some rate begins to work.
 
+use crate::Code;
+
 /// Three quantiles of those sizes. A *share* is the part of all sizes that is below a quantile.
 pub(super) struct Usual {
     /// The weak LLRs, which are those that a decoder corrects. There are fewer at higher rates.
@@ -12,7 +14,10 @@ pub(super) struct Usual {
 }
 
 impl Usual {
-    pub fn new(rate: f64) -> Self {
+    pub fn new(code: &Code) -> Self {
+        // Where a CRC or padding is much of a block, the channel has to carry most of that too.
+        let block_bits = code.information().len() * code.framing().map_or(1, |framing| framing.blocks);
+        let rate = (code.dimension() as f64).max(0.8 * block_bits as f64) / code.length() as f64;
         // A fit to the Eb/N0 at which codes of length 1024 fail in a few frames of a hundred.
         let decibels = 1.3 + 1.6 * rate + 3.4 * rate.powi(4);
         let mean = (4.0 * rate * 10_f64.powf(decibels / 10.0)).max(0.17);
