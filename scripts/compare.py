@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times convpolar beside an installed AFF3CT or an older convpolar, in alternation, and prints the ratios.
+"""Times convpolar beside an installed AFF3CT, pcsim or older convpolar, in alternation, and prints the ratios.
 
 Each round runs AFF3CT and then each of our decoders that is compared with it. A ratio is the median
 over the rounds of our rate divided by AFF3CT's in the same round. Run nothing else meanwhile.
@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import bremen
 import versions
 from programs import output_of
 
@@ -59,6 +60,10 @@ def contests() -> list[Contest]:
     def both(suffix: str, decoder: str, extra: str = "") -> list[Row]:
         return [Row(f"CP(2,{depth}){suffix}", f"{code(2, depth)} {extra}", decoder) for depth in (1, 2)]
 
+    def on_both_back_ends(decoder: str, extra: str = "") -> list[Row]:
+        """AFF3CT runs on AVX2, so the second pair has its instructions."""
+        return both("", decoder, extra) + both(" on AVX2", f"{decoder} --backend avx2", extra)
+
     def long(length: int, dimension: int, point: float) -> Contest:
         sizes = f"-N {length} -K {dimension}"
         return Contest(
@@ -66,13 +71,13 @@ def contests() -> list[Contest]:
         )
 
     def fixed_list(size: int) -> Contest:
-        rows = both("", f"--precision i8 --list {size}", "--crc crc11")
+        rows = on_both_back_ends(f"--precision i8 --list {size}", "--crc crc11")
         return Contest("lists", f"list {size}, CRC11", f"-N 1024 -K 523 {PEER_CRC11} -L {size}", rows, 2.0)
 
     twelve = [Row(f"CP({b},{d})", code(b, d)) for b in (2, 3, 4) for d in (1, 2, 3, 4)]
     others = both(" on AVX2", "--precision i8 --backend avx2") + both(" portable", "--precision i8 --backend portable")
     others += [Row("CP(2,2) f32", code(2, 2), ""), Row("CP(2,2) exact", code(2, 2), "--metric exact")]
-    adaptive = both("", "--precision i8 --list 32 --adaptive", "--crc crc16")
+    adaptive = on_both_back_ends("--precision i8 --list 32 --adaptive", "--crc crc16")
     plain = f"-N 1024 -K 512 {PEER_I8}"
     return [
         # Short contests keep each of our runs close in time to AFF3CT's.
@@ -83,7 +88,7 @@ def contests() -> list[Contest]:
             "single",
             "SC i8, one frame",
             "-N 1024 -K 512 --dec-type SC --dec-simd INTRA -p 8 --qnt-implem FAST",
-            both("", "--precision i8 --batch 1") + both(" from f32", "--precision i8 --batch 1 --input f32"),
+            on_both_back_ends("--precision i8 --batch 1") + both(" from f32", "--precision i8 --batch 1 --input f32"),
         ),
         long(4096, 2048, 2.5),
         long(32768, 27307, 3.75),
@@ -194,7 +199,7 @@ def plot(measured: list[Contest]) -> str:
 def main() -> None:
     keys = {contest.key for contest in contests()}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("other", type=Path, help="the aff3ct program, built for AVX2; or an older convpolar")
+    parser.add_argument("other", type=Path, help="aff3ct, built for AVX2; pcsim of ant-uni-bremen; or an older convpolar")
     parser.add_argument("--convpolar", type=Path, default=Path(__file__).parents[1] / "target/release/convpolar")
     parser.add_argument("--only", choices=sorted(keys | versions.KEYS), action="append")
     parser.add_argument("--rounds", type=int, default=7)
@@ -206,13 +211,15 @@ def main() -> None:
     if not output_of(options.convpolar, "--version").startswith("convpolar "):
         parser.error(f"{options.convpolar} is not convpolar")
     is_older = output_of(options.other, "--version").startswith("convpolar ")
-    if unknown := set(options.only or []) - (versions.KEYS if is_older else keys):
+    module = versions if is_older else bremen if bremen.is_pcsim(options.other) else None
+    if unknown := set(options.only or []) - (module.KEYS if module else keys):
         parser.error(f"there are no rows for {', '.join(sorted(unknown))} against {options.other}")
-    if is_older:
+    if module:
         if options.plot:
             parser.error("--plot is for AFF3CT alone")
         with tempfile.TemporaryDirectory() as folder:
-            return versions.compare(options, Path(folder))
+            module.compare(options, Path(folder))
+        return
     # AFF3CT takes only whole seconds.
     options.seconds = math.ceil(options.seconds or 1)
     output_of(options.other, f"{PEER_CHAIN} -N 64 -K 32 -m 0 -M 0 --sim-max-fra 1")

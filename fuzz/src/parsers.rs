@@ -54,7 +54,7 @@ pub fn text(bytes: &[u8]) {
 
 pub fn binary(bytes: &[u8]) {
     let Some((content, width, bytes)) = reading(bytes) else { return };
-    for (format, size) in [(Format::F32, 4), (Format::I8, 1), (Format::U8, 1)] {
+    for (format, size) in [(Format::F64, 8), (Format::F32, 4), (Format::I16, 2), (Format::I8, 1), (Format::U8, 1)] {
         assert!(read(bytes, format, content, width, 2).is_none_or(|values| values.len() * size == bytes.len()));
     }
     // The fuzzer would hardly keep a header's length right, so one up to its first line end is added too.
@@ -85,7 +85,7 @@ pub fn indices(bytes: &[u8]) {
     for inputs in [2, 4, 16] {
         assert!(
             indices::parse_set(input(bytes), "txt", inputs, Default::default())
-                .map_or(true, |frozen| is_distinct_below(&frozen, inputs))
+                .map_or(true, |set| is_distinct_below(&set.inputs, inputs))
         );
     }
 }

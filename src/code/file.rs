@@ -71,13 +71,21 @@ impl Code {
     }
 }
 
-/// Turns 3.0 into 3, also in a list, and tells whether anything changed.
-fn make_whole(value: &mut Value) -> bool {
-    if let Value::Array(values) = value {
-        return values.iter_mut().map(make_whole).filter(|&has_changed| has_changed).count() > 0;
-    }
-    let whole = value.as_f64().filter(|&number| value.is_f64() && number == f64::from(number as u32));
-    whole.map(|number| *value = (number as u32).into()).is_some()
+/// Turns 3.0 into 3 wherever it stands, and tells whether anything changed. A record of a design is kept as it is.
+pub(crate) fn make_whole(value: &mut Value) -> bool {
+    /// Up to here a float holds every whole number.
+    const EXACT: f64 = (1_u64 << 53) as f64;
+    let parts: Vec<&mut Value> = match value {
+        Value::Array(values) => values.iter_mut().collect(),
+        Value::Object(fields) => {
+            fields.iter_mut().filter(|(name, _)| *name != "design").map(|(_, part)| part).collect()
+        }
+        _ => {
+            let is_whole = |number: &f64| value.is_f64() && number.fract() == 0.0 && (0.0..EXACT).contains(number);
+            return value.as_f64().filter(is_whole).map(|number| *value = (number as u64).into()).is_some();
+        }
+    };
+    parts.into_iter().map(make_whole).filter(|&has_changed| has_changed).count() > 0
 }
 
 impl CodeFile {
@@ -89,18 +97,19 @@ impl CodeFile {
     /// A second try at a file that gave `error`. It takes 3.0 for 3, as programs write it that
     /// have only floats, and names a field of the wrong type.
     fn parse_loosely(text: &str, error: Error) -> Result<Self> {
-        let Ok(Value::Object(mut fields)) = serde_json::from_str(text) else { return Err(error) };
-        let mut has_changed = false;
-        for (_, value) in fields.iter_mut().filter(|(name, _)| *name != "design") {
-            has_changed |= make_whole(value);
-        }
+        let Ok(mut value) = serde_json::from_str(text) else { return Err(error) };
+        let has_changed = make_whole(&mut value);
+        let Value::Object(fields) = value else { return Err(error) };
         if fields.get("format").and_then(Value::as_u64).is_some_and(|format| (1..=NEWEST).contains(&format)) {
-            for (name, value) in &fields {
+            let of_nr = fields.get("nr").and_then(Value::as_object).into_iter().flatten();
+            for (name, value) in fields.iter().chain(of_nr) {
                 let is_list_of =
                     |is_item: fn(&Value) -> bool| value.as_array().is_some_and(|all| all.iter().all(is_item));
                 let (fits, expected) = match name.as_str() {
                     "length" | "crc" | "kernel" if value.is_null() => continue,
-                    "breadth" | "depth" | "steps" | "length" => (value.is_u64(), "a whole number"),
+                    "breadth" | "depth" | "steps" | "length" | "dimension" | "rnti" => {
+                        (value.is_u64(), "a whole number")
+                    }
                     "frozen" => (is_list_of(Value::is_u64), "a list of indices"),
                     "kernel" => (is_list_of(Value::is_string), "a list of strings"),
                     "boundary" | "crc" => (value.is_string(), "a string"),

@@ -19,7 +19,7 @@ pub use circuit::{Boundary, Circuit};
 pub use convolution::Convolution;
 pub use crc::Crc;
 pub(crate) use encoder::Encoder;
-pub(crate) use file::check_format;
+pub(crate) use file::{check_format, make_whole};
 pub(crate) use framing::Framing;
 pub use kernel::Kernel;
 pub(crate) use packed::PackedEncoder;

@@ -83,7 +83,8 @@ impl Design {
         Self { channel, ..self }
     }
 
-    /// The point of the channel to design for.
+    /// The point of the channel to design for. An Eb/N0 is that of BPSK: for a link with QAM, keep the
+    /// default, and interleave the codeword.
     pub fn point(self, point: f64) -> Self {
         Self { point: Some(point), ..self }
     }
@@ -229,8 +230,8 @@ impl Design {
     }
 
     /// Doubts about the code that [`build_from_order`](Self::build_from_order) makes of `order`:
-    /// whether the order fits far better if it is read in another way, and whether the CRC lacks
-    /// its leading term. It fails where that would.
+    /// whether the order fits far better if it is read in another way or is bad in every way, and
+    /// whether the CRC lacks its leading term. It fails where that would.
     pub fn order_warnings(&self, order: &[usize]) -> Result<Vec<Warning>> {
         Ok(misreading::of_order(&self.freeze_by(order)?, order))
     }

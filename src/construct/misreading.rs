@@ -2,10 +2,9 @@
 //!
 //! Each way to read the list gives a set of information inputs, and each set has a *misfit*: by
 //! how many bits its inputs are less certain than the best set of that size. A reading whose
-//! misfit is far smaller than that of ours is reported.
+//! misfit is far smaller than that of ours is reported. So is a list that no reading makes good.
 
-use std::collections::btree_map::{BTreeMap, Entry};
-
+use super::judge::Judge;
 use crate::code::{Circuit, Code};
 use crate::{Result, Warning};
 
@@ -13,10 +12,61 @@ use crate::{Result, Warning};
 const FACTOR: f64 = 3.0;
 /// In bits. It keeps the small differences between short codes from counting.
 const MARGIN: f64 = 0.75;
+/// The margin for bit reversal in a code with a convolution or parity inputs. Its set is chosen for a list,
+/// which trades certain inputs for fewer light codewords: 64 paths make up for this many bits.
+const LIST_MARGIN: f64 = 6.0;
+/// The margin for ranks, which are compared with one other reading, and where they differ most.
+const RANKS_MARGIN: f64 = 0.25;
+/// A set is far from the best if it has this share of the misfit of a random one, and [`FAR_MARGIN`] more.
+const FAR_SHARE: f64 = 0.4;
+const FAR_MARGIN: f64 = 1.0;
+
+/// The ways in which a reading of a list differs from ours.
+#[derive(Clone, Copy, Default)]
+struct Reading {
+    /// An order runs the other way, or a set names the other inputs.
+    is_flipped: bool,
+    is_bit_reversed: bool,
+    /// It is meant for depth 1.
+    is_plain: bool,
+    /// It has the rank of each input, not the input of each rank.
+    is_ranks: bool,
+}
+
+impl Reading {
+    /// All readings, those with fewer changes first.
+    fn all() -> impl Iterator<Item = Self> {
+        let mut changes: Vec<u8> = (0..16).collect();
+        changes.sort_by_key(|changes| changes.count_ones());
+        changes.into_iter().map(|changes| Self {
+            is_flipped: changes & 1 != 0,
+            is_bit_reversed: changes & 2 != 0,
+            is_plain: changes & 4 != 0,
+            is_ranks: changes & 8 != 0,
+        })
+    }
+
+    /// The depth that the list is meant for.
+    fn depth(self, circuit: &Circuit) -> usize {
+        if self.is_plain { 1 } else { circuit.depth() }
+    }
+
+    /// A warning for each change. `flip` says what flipping this kind of list means.
+    fn warnings(self, flip: Warning) -> Vec<Warning> {
+        let changes = [
+            (self.is_ranks, Warning::Ranks),
+            (self.is_flipped, flip),
+            (self.is_bit_reversed, Warning::BitReversed),
+            (self.is_plain, Warning::DepthOne),
+        ];
+        changes.into_iter().filter_map(|(applies, warning)| applies.then_some(warning)).collect()
+    }
+}
 
 impl Code {
     /// Doubts about a code whose frozen set or CRC came from elsewhere: whether the set fits far
-    /// better if it is read in another way, and whether the CRC lacks its leading term.
+    /// better if it is read in another way or is bad in every way, and whether the CRC lacks its
+    /// leading term. Ask after adding any convolution or parity inputs, which call for other sets.
     ///
     /// The set of a code that was designed here is not examined. For a code from an order,
     /// [`Design::order_warnings`](crate::Design::order_warnings) is more precise.
@@ -37,43 +87,96 @@ impl Code {
     }
 }
 
+/// The sets of information inputs that a list may stand for in a reading.
+type Read<'a> = dyn Fn(Reading) -> Vec<Vec<usize>> + 'a;
+
 fn of_set(code: &Code) -> Result<Vec<Warning>> {
-    let (circuit, is_frozen) = (code.circuit(), code.is_frozen());
+    let circuit = code.circuit();
+    let live = circuit.live_wires();
     // In the paper's open circuits no input is worse than the first, so any set starts with it.
     let first_is_worst = circuit.kernel().is_standard() && circuit.require_triangular("").is_ok();
-    if first_is_worst && code.information().len() > 1 && !is_frozen[0] && is_frozen[1] {
-        return Ok(vec![Warning::OneBased]);
-    }
-    best_reading(circuit, Warning::InformationSet, |is_flipped, is_bit_reversed| {
-        let inputs = (0..circuit.live_wires()).filter(|&input| is_frozen[input] == is_flipped).collect();
-        if !is_bit_reversed {
-            return Some(inputs);
+    let is_one_based = first_is_worst && code.information().len() > 1 && code.is_frozen()[..2] == [false, true];
+    let is_frozen = |input: usize| code.is_frozen().get(input + usize::from(is_one_based)) == Some(&true);
+    let read = |reading: Reading| {
+        let inputs = (0..live).filter(|&input| is_frozen(input) == reading.is_flipped);
+        if reading.is_ranks {
+            Vec::new()
+        } else if reading.is_bit_reversed {
+            // Shortening has frozen inputs that the list may not have named.
+            let Some(reversal) = reversal(circuit.breadth(), live) else { return Vec::new() };
+            vec![inputs.map(|input| reversal[input]).collect()]
+        } else {
+            vec![inputs.collect()]
         }
-        // Shortening has frozen inputs that the list may not have named.
-        let reversal = reversal(circuit.breadth(), circuit.live_wires())?;
-        Some(inputs.into_iter().map(|input| reversal[input]).collect())
+    };
+    let is_for_list = code.convolution().is_some() || code.parity_terms() > 0;
+    let reversal_margin = if is_for_list { LIST_MARGIN } else { MARGIN };
+    Ok(match best_reading(circuit, reversal_margin, &read)? {
+        None => vec![Warning::FarFromBest],
+        Some(_) if is_one_based => vec![Warning::OneBased],
+        Some(reading) => reading.warnings(Warning::InformationSet),
     })
 }
 
 /// The doubts about `code`, which was built from `order`.
 pub(super) fn of_order(code: &Code, order: &[usize]) -> Vec<Warning> {
-    let circuit = code.circuit();
-    let read = |is_flipped, is_bit_reversed| {
-        let mut order = order.to_vec();
-        if is_flipped {
-            order.reverse();
-        }
-        if is_bit_reversed {
-            let reversal = reversal(circuit.breadth(), order.len())?;
-            order.iter_mut().for_each(|input| *input = reversal[*input]);
-        }
-        order.retain(|&input| input < circuit.live_wires());
-        order.truncate(code.information().len());
-        Some(order)
-    };
-    let mut warnings = best_reading(circuit, Warning::LeastReliableFirst, read).unwrap_or_default();
+    let mut warnings = judge_order(code, order).unwrap_or_default();
     warnings.extend(code.crc().and_then(|crc| crc.warning()));
     warnings
+}
+
+fn judge_order(code: &Code, order: &[usize]) -> Result<Vec<Warning>> {
+    let circuit = code.circuit();
+    let best_inputs = |reading: Reading, count: usize| -> Vec<Vec<usize>> {
+        let live = |order: Vec<usize>| order.into_iter().filter(|&input| input < circuit.live_wires());
+        orders(order, reading, circuit.breadth()).into_iter().map(|order| live(order).take(count).collect()).collect()
+    };
+    let read = |reading| best_inputs(reading, code.information().len());
+    let Some(mut best) = best_reading(circuit, MARGIN, &read)? else { return Ok(vec![Warning::FarFromBest]) };
+
+    // An order and its ranks nearly agree at both ends, so they are compared again in the middle. That takes
+    // a judge who sees each input.
+    let mut judge = Judge::new(circuit);
+    if judge.sees_blocks() {
+        return Ok(best.warnings(Warning::LeastReliableFirst));
+    }
+    let mut misfit_of_half = |reading: Reading| -> Result<f64> {
+        let mut least = f64::INFINITY;
+        for information in best_inputs(reading, circuit.live_wires() / 2) {
+            least = least.min(judge.misfit(&information, reading.depth(circuit))?.own);
+        }
+        Ok(least)
+    };
+    let misfit = misfit_of_half(best)?;
+    if misfit > RANKS_MARGIN {
+        best.is_ranks |= FACTOR * misfit_of_half(Reading { is_ranks: true, ..best })? + RANKS_MARGIN < misfit;
+    }
+    Ok(best.warnings(Warning::LeastReliableFirst))
+}
+
+/// What `order` may stand for in a `reading`.
+fn orders(order: &[usize], reading: Reading, base: usize) -> Vec<Vec<usize>> {
+    let backwards = |order: &[usize]| order.iter().rev().copied().collect::<Vec<_>>();
+    // The caller may have turned the list round already, to read it from the least reliable input.
+    let mut orders = match reading.is_ranks {
+        true => vec![inverse(order), backwards(&inverse(&backwards(order)))],
+        false => vec![order.to_vec()],
+    };
+    if reading.is_flipped {
+        orders.iter_mut().for_each(|order| order.reverse());
+    }
+    if reading.is_bit_reversed {
+        let Some(reversal) = reversal(base, order.len()) else { return Vec::new() };
+        orders.iter_mut().flatten().for_each(|input| *input = reversal[*input]);
+    }
+    orders
+}
+
+/// The place of each index in `permutation`.
+fn inverse(permutation: &[usize]) -> Vec<usize> {
+    let mut places = vec![0; permutation.len()];
+    permutation.iter().enumerate().for_each(|(place, &index)| places[index] = place);
+    places
 }
 
 /// Each index below `count` with its digits reversed, if `count` is a power of `base`.
@@ -85,42 +188,34 @@ fn reversal(base: usize, count: usize) -> Option<Vec<usize>> {
     (reversed.len() == count).then_some(reversed)
 }
 
-/// How the best reading differs from ours. `read` gives the information inputs of a list that is
-/// flipped or not, and bit-reversed or not. `flip` says what flipping this kind of list means.
-fn best_reading(
-    circuit: &Circuit,
-    flip: Warning,
-    read: impl Fn(bool, bool) -> Option<Vec<usize>>,
-) -> Result<Vec<Warning>> {
-    // Those with fewer changes come first, and give way only to one that is far better still.
-    const READINGS: [[bool; 3]; 8] = [
-        [false, false, false],
-        [true, false, false],
-        [false, true, false],
-        [false, false, true],
-        [true, true, false],
-        [true, false, true],
-        [false, true, true],
-        [true, true, true],
-    ];
+/// The best reading of a list, unless even that gives a set that is far from the best.
+fn best_reading(circuit: &Circuit, reversal_margin: f64, read: &Read<'_>) -> Result<Option<Reading>> {
     let mut judge = Judge::new(circuit);
-    let (mut best, mut least) = (READINGS[0], f64::INFINITY);
-    for reading @ [is_flipped, is_bit_reversed, is_plain] in READINGS {
-        if least <= MARGIN || (is_plain && circuit.depth() == 1) {
+    let mut best = Reading::default();
+    let mut least = f64::INFINITY;
+    let mut is_far = false;
+    // A reading gives way to one with more changes only if that is far better still.
+    for reading in Reading::all() {
+        let margin = if reading.is_bit_reversed { reversal_margin } else { MARGIN };
+        if least <= margin || (reading.is_plain && circuit.depth() == 1) {
             continue;
         }
-        let Some(information) = read(is_flipped, is_bit_reversed) else { continue };
-        let misfit = judge.misfit(&information, if is_plain { 1 } else { circuit.depth() })?;
-        if FACTOR * misfit + MARGIN < least {
-            (best, least) = (reading, misfit);
+        for information in read(reading) {
+            let misfit = judge.misfit(&information, reading.depth(circuit))?;
+            if FACTOR * misfit.own + margin < least {
+                best = reading;
+                least = misfit.own;
+                is_far = misfit.own > FAR_SHARE * misfit.of_random + FAR_MARGIN;
+            }
         }
     }
-    // Depths differ little in whole blocks, which is all that the judge sees of a long circuit.
-    if judge.block > 1 && circuit.depth() > 1 && circuit.breadth() == 2 && circuit.kernel().is_standard() {
-        best[2] |= read(best[0], best[1]).is_some_and(|information| has_plain_pattern(&information, circuit.inputs()));
+    // The judge sees only whole blocks of a long circuit. Depths differ little in those, and a Reed-Muller
+    // set looks nearly random.
+    let may_be_plain = judge.sees_blocks() && circuit.breadth() == 2 && circuit.kernel().is_standard();
+    if may_be_plain && read(best).iter().any(|information| has_plain_pattern(information, circuit.inputs())) {
+        return Ok(Some(Reading { is_plain: circuit.depth() > 1, ..best }));
     }
-    let changes = [flip, Warning::BitReversed, Warning::DepthOne].into_iter().zip(best);
-    Ok(changes.filter_map(|(warning, applies)| applies.then_some(warning)).collect())
+    Ok((!is_far).then_some(best))
 }
 
 /// Whether a set has the mark of the plain polar code, where setting a bit of an input's index never
@@ -135,51 +230,4 @@ fn has_plain_pattern(information: &[usize], inputs: usize) -> bool {
         }
     }
     better >= 32 * (worse + 1)
-}
-
-/// Scores sets against a circuit.
-///
-/// A long circuit is judged by its steps nearest the channel. They are a short circuit, each of
-/// whose inputs stands for a block of consecutive inputs. That keeps the check quick at any N.
-struct Judge<'a> {
-    circuit: &'a Circuit,
-    block: usize,
-    /// The uncertainties that were worked out, by depth and number of information inputs.
-    known: BTreeMap<(usize, usize), Vec<f64>>,
-}
-
-impl<'a> Judge<'a> {
-    fn new(circuit: &'a Circuit) -> Self {
-        // The work for each input grows exponentially with the width of the circuit's tables.
-        let most_inputs = if circuit.breadth() * circuit.optimal_width() <= 16 { 1024 } else { 256 };
-        let mut block = 1;
-        while circuit.inputs() / block > most_inputs {
-            block *= circuit.breadth();
-        }
-        Self { circuit, block, known: Default::default() }
-    }
-
-    fn misfit(&mut self, information: &[usize], depth: usize) -> Result<f64> {
-        let (circuit, key) = (self.circuit, (depth, information.len()));
-        if information.is_empty() || information.len() == circuit.live_wires() {
-            return Ok(0.0);
-        }
-        let mut shares = vec![0.0; circuit.live_wires().div_ceil(self.block)];
-        information.iter().for_each(|input| shares[input / self.block] += 1.0 / self.block as f64);
-        if let Entry::Vacant(entry) = self.known.entry(key) {
-            let short = Circuit::new(circuit.breadth(), depth, shares.len())?;
-            let short = short.with_kernel(circuit.kernel().clone())?.with_boundary(circuit.boundary())?;
-            let rate = information.len() as f64 / circuit.live_wires() as f64;
-            entry.insert(short.uncertainties(1.0 - rate)?);
-        }
-        let mut uncertainties = self.known[&key].clone();
-        let total = |shares: &[f64], bits: &[f64]| shares.iter().zip(bits).map(|(a, b)| a * b).sum::<f64>();
-        let found = total(&shares, &uncertainties);
-        // At best, the fullest blocks are the most certain. That alone would pass a set that fills all
-        // blocks alike, so it must also do as well as one that fills each up to its certainty.
-        let filled: f64 = uncertainties.iter().map(|bits| (1.0 - bits) * bits).sum();
-        shares.sort_by(|a, b| b.total_cmp(a));
-        uncertainties.sort_by(f64::total_cmp);
-        Ok(found - total(&shares, &uncertainties).min(filled))
-    }
 }

@@ -4,6 +4,7 @@ mod analysis;
 mod design;
 mod draw;
 mod erasure;
+mod judge;
 mod misreading;
 mod monte_carlo;
 mod subcode;

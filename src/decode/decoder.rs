@@ -27,6 +27,8 @@ use crate::{Backend, Code, Llr, Result, Warning};
 pub struct Decoder {
     pub(super) code: Arc<Code>,
     pub(super) options: DecoderOptions,
+    /// The same with the precision and scale of the lanes, which may be [wider](DecoderOptions::widened).
+    pub(crate) lane_options: DecoderOptions,
     pub(crate) has_default_scale: bool,
     pub(super) intake: Intake,
     pub(crate) pool: Pool,
@@ -36,11 +38,12 @@ impl Decoder {
     /// Plans the decoding of `code`.
     pub fn new(code: &Code, options: DecoderOptions) -> Result<Self> {
         let has_default_scale = options.scale.is_none();
+        let lane_options = options.widened(code).resolve(code)?;
         let options = options.resolve(code)?;
-        let intake = Intake::of_sent(code, &options, has_default_scale);
+        let intake = Intake::of_sent(code, &lane_options, has_default_scale);
         let code = Arc::new(code.clone());
-        let pool = Pool::new(&code, &options, has_default_scale)?;
-        Ok(Self { code, options, has_default_scale, intake, pool })
+        let pool = Pool::new(&code, &lane_options, has_default_scale)?;
+        Ok(Self { code, options, lane_options, has_default_scale, intake, pool })
     }
 
     /// The code that it decodes.

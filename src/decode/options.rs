@@ -19,7 +19,8 @@ use crate::{Backend, Code, Metric, Precision, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DecoderOptions {
-    /// What a lane holds.
+    /// What a lane holds. Below rate 1/48, `i8` cannot hold both the LLRs and their sums, so it runs on
+    /// lanes of `i16` unless the scale is set or the code is one of 5G NR.
     pub precision: Precision,
     /// The exact metric needs `f32`.
     pub metric: Metric,
@@ -72,7 +73,19 @@ impl DecoderOptions {
     /// Tells at once whether these options can decode `code` within the memory limit, without
     /// planning. Which inputs are frozen does not matter, so this can come before a long design.
     pub fn check(&self, code: &Code) -> Result<()> {
-        Budget::new(code, &self.resolve(code)?).map(drop)
+        Budget::new(code, &self.widened(code).resolve(code)?).map(drop)
+    }
+
+    /// These options with the precision of the lanes. Where N/K bits are added up on the way to a decision,
+    /// no scale keeps the LLRs from being rounded away and their sums from saturating.
+    pub(super) fn widened(self, code: &Code) -> Self {
+        let is_too_narrow = self.precision == Precision::I8 && code.length() > 48 * code.dimension().max(1);
+        // A code of 5G gets such a rate by repetition, and rounds late instead.
+        if is_too_narrow && self.scale.is_none() && code.framing().is_none() {
+            self.precision(Precision::I16)
+        } else {
+            self
+        }
     }
 
     /// Checks the options, and fills in the default scale and the back end that `auto` stands for.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Deserializer};
 
 use super::{Point, Report, interval};
-use crate::code::{Code, check_format};
+use crate::code::{Code, check_format, make_whole};
 use crate::error::ensure;
 use crate::{Channel, DecoderOptions, Error, Result};
 
@@ -35,6 +35,14 @@ impl Report {
     /// Reads a result file.
     pub fn from_json(text: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
+        Self::parse(text).or_else(|error| {
+            // A program that has only floats writes a count as 3.0 or 1e6.
+            let Ok(mut value) = serde_json::from_str(text) else { return Err(error) };
+            if make_whole(&mut value) { Self::parse(&value.to_string()).map_err(|_| error) } else { Err(error) }
+        })
+    }
+
+    fn parse(text: &str) -> Result<Self> {
         check_format("result file", text, FORMAT)?;
         let report = Unchecked::deserialize(&mut serde_json::Deserializer::from_str(text));
         report.map_err(|e| Error::Format(format!("bad result file: {e}")))?.checked()

@@ -84,8 +84,7 @@ impl<'a> Simulation<'a> {
     /// Goes on from the counts of an earlier run with the same code, decoder, channel and seed.
     /// The points and limits may differ. Earlier points that are not asked for now are kept.
     ///
-    /// A point that version 0.1.0 counted too high, in `i8` for a 5G code that sends its bits more than
-    /// twice, starts afresh.
+    /// A point that version 0.1.0 counted too high, in `i8` at a very low rate, starts afresh.
     pub fn resume(self, earlier: Report) -> Self {
         Self { earlier: Some(earlier), ..self }
     }
@@ -208,7 +207,7 @@ impl<'a> Simulation<'a> {
         let typical = self.channel.at(point, code.dimension(), code.length())?.typical_llr();
         let may_rise = self.decoder.has_default_scale && !self.leaves_scale_to_decoder();
         let doublings = if may_rise { (0.5 / typical).log2().ceil().clamp(0.0, 20.0) } else { 0.0 };
-        Ok(self.decoder.options().scale.map(|scale| scale * doublings.exp2() as f32))
+        Ok(self.decoder.lane_options.scale.map(|scale| scale * doublings.exp2() as f32))
     }
 
     /// Whether the decoder gets true LLRs, as it scales only the sums of repeated bits.
@@ -216,12 +215,19 @@ impl<'a> Simulation<'a> {
         self.decoder.has_default_scale && self.decoder.options().rounds_late(self.decoder.code())
     }
 
-    /// Whether version 0.1.0 counted `point` at a raised scale, where the sums of repeated bits saturated.
-    /// It has too many errors, so it is counted again.
+    /// Whether version 0.1.0 counted `point` in `i8` at a rate that is too low for that, with a scale
+    /// that no later one uses. It has too many errors, so it is counted again.
     fn has_saturated(&self, point: &Point) -> bool {
-        let decoder_scale = self.decoder.options().scale;
-        let was_default = self.earlier.as_ref().is_some_and(|earlier| earlier.decoder.scale == decoder_scale);
-        self.leaves_scale_to_decoder() && was_default && point.scale > decoder_scale
+        let Decoder { lane_options, .. } = self.decoder;
+        let options = self.decoder.options();
+        if self.earlier.as_ref().is_none_or(|earlier| earlier.decoder.scale != options.scale) {
+            false
+        } else if lane_options.precision != options.precision {
+            // Each scale is a default times a power of two, and only that of `i8` has the factor 3.
+            point.scale.is_some_and(|scale| scale % 3.0 == 0.0)
+        } else {
+            self.leaves_scale_to_decoder() && point.scale > options.scale
+        }
     }
 
     fn reason_to_stop(&self, point: &Point, limit: u64) -> Stop {

@@ -1,6 +1,8 @@
 //! Input in another convention than ours is warned of or refused, and flags read it rightly.
 
-use convpolar::{Circuit, Code, Design, Method, Warning};
+use convpolar::{Circuit, Code, Design, Method, Report, Warning};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
 
 use crate::common::*;
 
@@ -153,7 +155,9 @@ fn bits_and_empty_files_do_not_pass_for_llrs() {
     }
     for name in ["empty.csv", "empty.f32"] {
         folder.write(name, "");
-        assert!(folder.warnings(&format!("decode --code code.json {name} out.txt")).contains("no frames"));
+        for command in ["decode", "encode"] {
+            assert!(folder.warnings(&format!("{command} --code code.json {name} out.txt")).contains("no frames"));
+        }
     }
 }
 
@@ -186,4 +190,101 @@ fn the_cell_or_field_at_fault_is_named() {
     assert_eq!(Code::from_json(&floats), Code::from_json(CODE));
     folder.write("code.json", CODE.replace("3,", "3.5,"));
     folder.fails("decode --code code.json llrs.csv out.txt", &["\"steps\" must be a whole number"]);
+}
+
+#[test]
+fn whole_numbers_may_be_floats_anywhere_in_a_file() {
+    let code = Code::nr(convpolar::Nr::Uci, 12, 64).unwrap();
+    let with_dimension = |text| Code::from_json(&code.to_json().replace("\"dimension\":12", text));
+    assert_eq!(with_dimension("\"dimension\":12.0").unwrap(), code);
+    assert!(with_dimension("\"dimension\":12.5").unwrap_err().to_string().contains("\"dimension\" must be a whole"));
+
+    let report = Folder::new().run("simulate --code code.json --points 1 --frame-errors 0 --max-frames 1000 --json -");
+    let floats = report.replace("\"frames\":1000", "\"frames\":1e3").replace("\"steps\":3", "\"steps\":3.0");
+    assert!(floats.contains("1e3") && floats.contains("3.0"));
+    assert_eq!(Report::from_json(&floats).unwrap(), Report::from_json(&report).unwrap());
+}
+
+#[test]
+fn raw_llrs_may_have_any_of_the_decoders_types() {
+    let folder = Folder::new();
+    let llrs = LLRS.as_flattened().iter();
+    folder.write("in.i16", Vec::from_iter(llrs.clone().flat_map(|llr| ((llr * 1000.0) as i16).to_le_bytes())));
+    folder.write("in.f64", Vec::from_iter(llrs.flat_map(|&llr| f64::from(llr).to_le_bytes())));
+    for (name, size) in [("i16", 2), ("f64", 8)] {
+        for precision in ["f32", "i16", "i8"] {
+            folder.run(&format!("decode --code code.json --precision {precision} in.{name} out.{name}"));
+            assert_eq!(folder.path(&format!("out.{name}")).metadata().unwrap().len(), 8 * size);
+            assert_eq!(folder.run(&format!("encode --code code.json out.{name} - --output-format txt")), CODEWORDS);
+        }
+    }
+}
+
+#[test]
+fn other_names_of_a_metric_or_precision_are_understood() {
+    let printed = Folder::new().run("simulate --code code.json --points 0 --metric min-sum --precision int8");
+    assert!(printed.contains("SC max-log i8"), "{printed}");
+}
+
+#[test]
+fn each_inputs_rank_is_told_from_an_order() {
+    let folder = Folder::new();
+    let ranks_of = |order: &[usize]| {
+        let rank = |input| order.iter().position(|&other| other == input).unwrap();
+        spelt(&Vec::from_iter((0..order.len()).map(rank)))
+    };
+    let of_5g = [15, 14, 13, 11, 7, 12, 10, 6, 9, 5, 3, 8, 4, 2, 1, 0];
+    let best_first = polar_order(256);
+    let worst_first: Vec<usize> = best_first.iter().rev().copied().collect();
+    for (ranks, order, direction) in [
+        ("0 1 2 5 3 6 8 11 4 7 9 12 10 13 14 15".to_owned(), &of_5g[..], "--least-reliable-first"),
+        (ranks_of(&worst_first), &best_first, "--least-reliable-first"),
+        (ranks_of(&best_first), &best_first, ""),
+    ] {
+        let length = order.len();
+        folder.write("ranks.txt", ranks);
+        for dimension in [length / 4, length / 2, length - 2] {
+            let construct = format!("construct -d 1 -N {length} -K {dimension} -o out.json --reliability ranks.txt");
+            let warnings = folder.warnings(&format!("{construct} {direction}"));
+            assert!(warnings.contains("give --ranks") && warnings.lines().count() == 1, "{construct}: {warnings}");
+            assert_eq!(folder.warnings(&format!("{construct} {direction} --ranks")), "");
+            let expected = Code::new(Circuit::new(2, 1, length).unwrap(), &order[dimension..]).unwrap();
+            assert_eq!(folder.json("out.json")["frozen"], serde_json::json!(expected.frozen()));
+        }
+    }
+    folder.write("order.txt", spelt(&best_first));
+    assert!(
+        folder.warnings("construct -d 1 -N 256 --reliability order.txt --ranks -o -").contains("leave out --ranks")
+    );
+    folder.write("ranks.txt", ranks_of(&worst_first));
+    let both = folder.warnings("construct -d 1 -N 256 --reliability ranks.txt -o -");
+    assert!(both.contains("give --ranks") && both.contains("give --least-reliable-first"), "{both}");
+}
+
+#[test]
+fn a_list_that_is_bad_in_every_reading_is_called_so() {
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    for (depth, length) in [(1, 64), (1, 256), (2, 256), (1, 1024), (2, 4096)] {
+        for dimension in [length / 4, length / 2, length / 4 * 3] {
+            let mut order: Vec<usize> = (0..length).collect();
+            order.shuffle(&mut random);
+            let design = Design::new(Circuit::new(2, depth, length).unwrap(), dimension);
+            assert_eq!(design.order_warnings(&order).unwrap(), [Warning::FarFromBest], "({length},{dimension})");
+            let warnings = design.build_from_order(&order).unwrap().warnings();
+            assert_eq!(warnings, [Warning::FarFromBest], "the set of ({length},{dimension})");
+        }
+    }
+}
+
+#[test]
+fn a_set_for_a_list_gets_no_advice_that_would_harm_it() {
+    let folder = Folder::new();
+    folder.write("set.txt", "0 1 2 4 8 16 32 64 68 72 80 96");
+    assert_eq!(folder.warnings("construct -d 1 -N 128 --convolution 355 --frozen set.txt -o pac.json"), "");
+    assert_eq!(folder.warnings("simulate --code pac.json --points 3"), "");
+    // A profile that no list could make up for is still found out.
+    folder.write("set.txt", spelt(&bit_reversed(&polar_order(256)[128..], 256)));
+    assert!(
+        folder.warnings("construct -d 1 -N 256 --convolution 133 --frozen set.txt -o -").contains("--bit-reversed")
+    );
 }

@@ -14,4 +14,6 @@ mod reports;
 #[cfg(target_os = "linux")]
 mod safety;
 mod saved_forms;
+#[cfg(target_os = "linux")]
+mod saves;
 mod simulate;

@@ -1,4 +1,4 @@
-//! The integer precisions against `f32` on the same noise, for the codes of 5G NR.
+//! The integer precisions against `f32` on the same noise, for the codes of 5G NR and others of extreme rates.
 //!
 //! The loss is the ratio of their errors, turned into decibels by the slope of the curve in `f32`.
 
@@ -14,7 +14,7 @@ const CHANNELS: [Channel; 4] = [Channel::Awgn, Channel::Rayleigh, Channel::Bsc, 
 const LISTS: [usize; 3] = [1, 8, 32];
 
 /// Codes of every branch of the standard, with rates from 1/400 to 7/8.
-fn codes() -> Vec<Code> {
+fn codes_of_5g() -> Vec<Code> {
     let uci = [
         (12, 4800),
         (12, 600),
@@ -41,6 +41,15 @@ fn codes() -> Vec<Code> {
     let uci = uci.map(|(dimension, length)| Code::nr(Nr::Uci, dimension, length));
     let dci = dci.map(|(dimension, length)| Code::nr(Nr::Dci, dimension, length));
     uci.into_iter().chain(dci).chain([Code::nr(Nr::Bch, 32, 864)]).map(Result::unwrap).collect()
+}
+
+/// Those, and others at both ends of that range and at the lowest rate that has lanes of `i8`.
+fn codes() -> Vec<Code> {
+    let design = |(depth, length, dimension)| {
+        quick_design(2, depth, length, dimension).crc("crc6".parse().unwrap()).build().unwrap()
+    };
+    let others = [(1, 2000, 5), (2, 1024, 8), (1, 1024, 22), (2, 1024, 22), (2, 256, 224)];
+    codes_of_5g().into_iter().chain(others.map(design)).collect()
 }
 
 struct Case<'a> {
@@ -78,9 +87,11 @@ impl Case<'_> {
         while fer_at(decibels, 64.0) > 0.5 {
             decibels += 1.0;
         }
+        // The curves of long codes are steeper, and those with fading flatter.
+        let step = if self.code.dimension() > 200 { 0.1 } else { 0.25 };
+        let step = if self.channel == Channel::Rayleigh { 2.0 * step } else { step };
         let mut last = fer_at(decibels, 256.0);
         loop {
-            let step = if self.channel == Channel::Rayleigh { 0.5 } else { 0.25 };
             decibels += step;
             last = fer_at(decibels, 30.0 / last.max(self.fer));
             if last < 1.5 * self.fer {
@@ -145,7 +156,7 @@ fn assert_small_losses<'a>(cases: impl Iterator<Item = Case<'a>>) {
 
 #[test]
 fn the_sweep_has_every_branch() {
-    let reached: BTreeSet<String> = codes().iter().flat_map(branches).collect();
+    let reached: BTreeSet<String> = codes_of_5g().iter().flat_map(branches).collect();
     assert_eq!(reached.len(), BRANCHES, "{reached:#?}");
 }
 
@@ -157,6 +168,15 @@ fn a_code_that_repeats_its_bits_has_the_errors_of_f32() {
     let [float, _, decoded] = case.decoded_errors(4.5, frames / GROUP as u64);
     let simulated = case.simulated_errors(Precision::I8, 4.5, frames);
     assert!(float == 4.0 && decoded <= 5.0 && simulated <= 5.0, "{decoded} and {simulated} against {float}");
+}
+
+#[test]
+fn a_code_of_a_very_low_rate_gets_wider_lanes_unless_the_scale_is_set() {
+    let code = quick_design(2, 1, 2048, 5).build().unwrap();
+    let errors = |options: DecoderOptions| measure(&code, options.list(8), Channel::Awgn, 2.0, 4096).frame_errors;
+    let wide = errors(DecoderOptions::new().precision(Precision::I16));
+    assert_eq!(errors(in_i8()), wide);
+    assert!(errors(in_i8().scale(6.0)) > wide);
 }
 
 /// Each code once, with the channels and lists in turn.

@@ -7,7 +7,7 @@ use clap::{ArgGroup, Args};
 use convpolar::{Circuit, Warning};
 
 use crate::failure::{At, Outcome, failure};
-use crate::files::indices::{self, Reading};
+use crate::files::indices::{self, Reading, Set};
 use crate::table::warn;
 
 #[derive(Args)]
@@ -17,7 +17,7 @@ pub struct Import {
     /// Take the order of the inputs, most reliable first, from a list or a .pc file
     #[arg(long, value_name = "FILE", group = "imported")]
     pub reliability: Option<PathBuf>,
-    /// Take the frozen inputs from a list of indices, or from N flags where 1 is frozen
+    /// Take the frozen inputs from a list of indices, or from N flags where 1 is frozen, also as one number 0x...
     #[arg(long, value_name = "FILE", group = "imported")]
     frozen: Option<PathBuf>,
     /// Like --frozen, for the inputs that are not frozen
@@ -26,6 +26,9 @@ pub struct Import {
     /// The order starts with the least reliable input, as 3GPP's table does
     #[arg(long, requires = "imported", conflicts_with_all = ["frozen", "information"])]
     least_reliable_first: bool,
+    /// The order is given as each input's rank: entry I is the place of input I
+    #[arg(long, requires = "imported", conflicts_with_all = ["frozen", "information"])]
+    ranks: bool,
     /// The file counts inputs from 1, as MATLAB does
     #[arg(long, requires = "imported")]
     one_based: bool,
@@ -48,12 +51,15 @@ impl Import {
     }
 
     fn reading(&self) -> Reading<'_> {
-        Reading { is_one_based: self.one_based, variable: self.variable.as_deref() }
+        Reading { is_one_based: self.one_based, are_ranks: self.ranks, variable: self.variable.as_deref() }
     }
 
     /// The frozen inputs, from the file of a set.
     pub fn read_frozen(&self, path: &Path, circuit: &Circuit) -> Outcome<Vec<usize>> {
-        let mut listed = indices::read_set(path, circuit.inputs(), self.reading())?;
+        let Set { inputs: mut listed, warning } = indices::read_set(path, circuit.inputs(), self.reading())?;
+        if let Some(warning) = warning {
+            warn(&format!("{}: {warning}", path.display()));
+        }
         self.undo_reversal(&mut listed, circuit.breadth(), circuit.inputs())?;
         if self.information.is_none() {
             return Ok(listed);
@@ -97,6 +103,7 @@ impl Import {
         for warning in warnings {
             let remedy = match warning {
                 Warning::LeastReliableFirst => Some(toggle("--least-reliable-first", self.least_reliable_first)),
+                Warning::Ranks => Some(toggle("--ranks", self.ranks)),
                 Warning::InformationSet if self.information.is_some() => Some("give it to --frozen".into()),
                 Warning::InformationSet => Some("give it to --information".into()),
                 Warning::OneBased if !self.one_based => Some("give --one-based".into()),
@@ -104,10 +111,10 @@ impl Import {
                 Warning::DepthOne => Some("give -d 1".into()),
                 _ => None,
             };
-            match self.file().zip(remedy) {
-                Some((path, remedy)) => warn(&format!("{}: {warning}; if so, {remedy}", path.display())),
-                None => warn(&warning.to_string()),
-            }
+            let is_of_list = !matches!(warning, Warning::CrcWithoutLeadingTerm { .. });
+            let place = self.file().filter(|_| is_of_list).map(|path| format!("{}: ", path.display()));
+            let advice = remedy.map(|remedy| format!("; if so, {remedy}"));
+            warn(&format!("{}{warning}{}", place.unwrap_or_default(), advice.unwrap_or_default()));
         }
     }
 }

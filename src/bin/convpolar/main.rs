@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod files;
 mod import;
+mod keeper;
 mod memory;
 mod nr;
 mod numbers;

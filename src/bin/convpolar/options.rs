@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{ArgGroup, Args};
 use convpolar::{
     Backend, Boundary, Channel, Circuit, Code, Convolution, Crc, DecoderOptions, Design, Kernel, Method, Metric,
-    Precision,
+    Precision, Warning,
 };
 
 use crate::failure::{At, Outcome, failure};
@@ -43,7 +43,7 @@ impl CircuitOptions {
 }
 
 /// The names of all that `--nr` takes the place of. `--code` does so too, and of the `SIZE_OPTIONS`.
-const DESIGN_OPTIONS: [&str; 19] = [
+const DESIGN_OPTIONS: [&str; 20] = [
     "breadth",
     "depth",
     "boundary",
@@ -60,6 +60,7 @@ const DESIGN_OPTIONS: [&str; 19] = [
     "frozen",
     "information",
     "least_reliable_first",
+    "ranks",
     "one_based",
     "bit_reversed",
     "variable",
@@ -84,7 +85,8 @@ pub struct CodeOptions {
     /// awgn, bsc, bec or rayleigh
     #[arg(long, default_value_t)]
     pub channel: Channel,
-    /// The point to design for: Eb/N0 in dB, or a probability [default: where the FER is 1e-2 to 1e-3]
+    /// The point to design for: BPSK's Eb/N0 in dB, or a probability. For a link with QAM keep the default, and
+    /// interleave the codeword [default: where the FER is 1e-2 to 1e-3]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     design: Option<f64>,
     /// monte-carlo, reed-muller, or the paper's: undetected
@@ -141,7 +143,7 @@ impl CodeOptions {
         let circuit = self.circuit.circuit()?;
         if let Some(path) = self.import.set_file() {
             let code = self.with_frozen(circuit, path)?;
-            self.import.report(&code.warnings());
+            self.import.report(&self.convolve(code.clone())?.warnings());
             return Ok(Built {
                 code,
                 origin: format!("frozen set from {}", path.display()),
@@ -158,7 +160,12 @@ impl CodeOptions {
         if let Some(path) = &self.import.reliability {
             let mut order = self.import.read_order(path, stand_in.circuit())?;
             let code = design.build_from_order(&order).at(path.display())?;
-            self.import.report(&design.order_warnings(&order)?);
+            let mut warnings = design.order_warnings(&order)?;
+            // The profile of a PAC code is for a list, and is judged as such.
+            if self.convolution.is_some() && !self.convolve(code.clone())?.warnings().contains(&Warning::BitReversed) {
+                warnings.retain(|warning| *warning != Warning::BitReversed);
+            }
+            self.import.report(&warnings);
             order.retain(|&input| input < inputs);
             return Ok(Built {
                 code,

@@ -6,6 +6,7 @@ use super::transcode::{Files, chunk};
 use crate::failure::Outcome;
 use crate::files::frames::Content;
 use crate::files::output::Output;
+use crate::table::warn;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,6 +25,9 @@ impl Arguments {
             codewords.resize(frames * code.length(), 0);
             encode(&code, &values.iter().map(|&value| value as u8).collect::<Vec<_>>(), &mut codewords)?;
             writer.write(frames, &codewords)?;
+        }
+        if let Some(warning) = reader.warning() {
+            warn(&warning);
         }
         Output::commit(vec![writer.finish(reader.leading_axes().as_deref())?])
     }

@@ -8,11 +8,12 @@ use convpolar::{Channel, Decoder, Point, Report, Simulation, Stop};
 
 use crate::chart::{self, curves};
 use crate::failure::{At, Failure, Outcome, failure};
-use crate::files::{is_standard_stream, json, output};
+use crate::files::{json, output};
+use crate::keeper::{self, Checkpoints};
 use crate::numbers::{Points, count, shard, tidy};
 use crate::options::{Built, CodeSource, DecoderFlags};
 use crate::signals;
-use crate::table::{self, say};
+use crate::table::{self, say, warn};
 
 /// The most work that a kill loses.
 const SAVE_INTERVAL: Duration = Duration::from_secs(1);
@@ -102,6 +103,7 @@ impl Arguments {
         if let Some(seconds) = self.max_seconds {
             simulation = simulation.max_seconds(seconds);
         }
+        let earlier_points = earlier.as_ref().map_or(Vec::new(), |earlier| earlier.points.clone());
         if let Some(earlier) = earlier {
             simulation = simulation.resume(earlier);
         }
@@ -120,6 +122,8 @@ impl Arguments {
             heading: Some(heading),
             bar: table::live_row(),
             saved: Instant::now(),
+            checkpoints: Checkpoints::default(),
+            resumed: earlier_points,
             printed: Ok(()),
         };
         let mut outcome = Ok(());
@@ -136,7 +140,7 @@ impl Arguments {
             }
             (report, _) => report?,
         };
-        self.save(&report, true)?;
+        self.save(&report)?;
         outcome.and(printed)
     }
 
@@ -149,19 +153,30 @@ impl Arguments {
         Ok(Some(start(index)..start(index + 1)))
     }
 
-    /// Before the end, only what can be replaced later is written.
-    fn save(&self, report: &Report, is_final: bool) -> Outcome {
+    fn labelled(&self, report: &Report) -> Report {
         let mut report = report.clone();
         report.label = self.label.clone().or(report.label);
-        let is_due = |path: &&PathBuf| {
-            is_final || (!is_standard_stream(path) && !path.starts_with("/dev") && (path.is_file() || !path.exists()))
-        };
-        output::save(self.json.iter().filter(is_due).map(|path| (path, report.to_json() + "\n")))?;
-        output::save(self.csv.iter().filter(is_due).map(|path| (path, report.to_csv())))?;
-        match self.plot.as_ref().filter(|_| is_final) {
-            Some(path) => output::save([(path, curves::chart(&[report], &self.style)?.render(path)?)]),
-            None => Ok(()),
+        report
+    }
+
+    /// The files of counts, and their contents.
+    fn tables(&self, report: &Report) -> Vec<(&PathBuf, String)> {
+        let report = self.labelled(report);
+        let json = self.json.iter().map(|path| (path, report.to_json() + "\n"));
+        json.chain(self.csv.iter().map(|path| (path, report.to_csv()))).collect()
+    }
+
+    /// Writes all files, even if one of them fails.
+    fn save(&self, report: &Report) -> Outcome {
+        let mut outcome = Ok(());
+        for (path, text) in self.tables(report) {
+            outcome = outcome.and(keeper::save_result(path, text.as_bytes()));
         }
+        if let Some(path) = &self.plot {
+            let picture = curves::chart(&[self.labelled(report)], &self.style).and_then(|chart| chart.render(path));
+            outcome = outcome.and(picture.and_then(|picture| keeper::save_result(path, &picture)));
+        }
+        outcome
     }
 }
 
@@ -171,6 +186,9 @@ struct Watcher<'a> {
     heading: Option<String>,
     bar: indicatif::ProgressBar,
     saved: Instant,
+    checkpoints: Checkpoints,
+    /// The points of the run that is resumed, until the new report has been compared with them.
+    resumed: Vec<Point>,
     /// The failure that ended the table, if one has.
     printed: Outcome,
 }
@@ -186,6 +204,12 @@ impl Watcher<'_> {
         let arguments = self.arguments;
         if let Some(heading) = self.heading.take() {
             self.print(&format!("{heading}\n{}", table::header(report)));
+        }
+        for (earlier, now) in std::mem::take(&mut self.resumed).iter().zip(&report.points) {
+            if earlier.scale != now.scale {
+                let cause = "its counts are too high, as i8 saturated at this low rate in version 0.1.0";
+                self.bar.suspend(|| warn(&format!("point {} starts afresh: {cause}", now.point)));
+            }
         }
         let (row, is_interrupted) = (table::row(report, point), signals::was_received());
         if point.stop == Stop::Unfinished && !is_interrupted {
@@ -211,7 +235,11 @@ impl Watcher<'_> {
             return std::mem::replace(&mut self.printed, Ok(()));
         }
         if self.saved.elapsed() >= SAVE_INTERVAL {
-            arguments.save(report, false)?;
+            for (path, text) in arguments.tables(report) {
+                if let Some(warning) = self.checkpoints.save(path, text.as_bytes()) {
+                    self.bar.suspend(|| warn(&warning));
+                }
+            }
             self.saved = Instant::now();
         }
         Ok(())

@@ -16,7 +16,7 @@ pub struct Files {
     /// The code file
     #[arg(long, value_name = "FILE", required_unless_present = "nr", conflicts_with_all = ["nr", "rnti"])]
     code: Option<PathBuf>,
-    /// .npy; .mat; text (.txt, .csv, .tsv) with a frame on each line; raw .f32, .i8 or .u8; or - for a pipe
+    /// .npy; .mat; text (.txt, .csv, .tsv) with a frame on each line; raw .f32, .f64, .i16, .i8 or .u8; or - for a pipe
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// Likewise, but not .mat

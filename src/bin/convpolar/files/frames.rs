@@ -19,6 +19,8 @@ pub enum Format {
     Csv,
     Tsv,
     F32,
+    F64,
+    I16,
     I8,
     U8,
 }
@@ -28,7 +30,7 @@ impl Format {
     pub fn of(path: &Path, given: Option<Self>, flag: &str) -> Outcome<Self> {
         given.or_else(|| clap::ValueEnum::from_str(&extension(path), true).ok()).ok_or_else(|| {
             failure!(
-                "{}: cannot tell the format; end the name in .npy, .mat, .txt, .csv, .tsv, .f32, .i8 or .u8, or give {flag}",
+                "{}: cannot tell the format; end the name in .npy, .mat, .txt, .csv, .tsv, .f32, .f64, .i16, .i8 or .u8, or give {flag}",
                 path.display()
             )
         })
@@ -44,7 +46,7 @@ pub enum Content {
 }
 
 impl Content {
-    fn allows(self, value: f64) -> bool {
+    pub(super) fn allows(self, value: f64) -> bool {
         match self {
             Self::Llrs => !value.is_nan(),
             Self::Bits => value == 0.0 || value == 1.0,
@@ -144,6 +146,8 @@ impl FrameReader {
                 FrameInput::Npy(array.and_then(|array| check_shape(array, content, width)).at(&name)?)
             }
             Format::F32 => FrameInput::Raw(input, Number::little(Kind::Float, 4)),
+            Format::F64 => FrameInput::Raw(input, Number::little(Kind::Float, 8)),
+            Format::I16 => FrameInput::Raw(input, Number::little(Kind::Signed, 2)),
             Format::I8 => FrameInput::Raw(input, Number::little(Kind::Signed, 1)),
             Format::U8 => FrameInput::Raw(input, Number::little(Kind::Unsigned, 1)),
         };

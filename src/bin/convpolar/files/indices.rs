@@ -1,38 +1,31 @@
-//! Lists of inputs: frozen sets and reliability orders, plain or in AFF3CT's `.pc` format.
+//! Lists of inputs: frozen sets and reliability orders.
 
-use std::io::Read;
 use std::path::Path;
 
 use convpolar::Channel;
-use convpolar::limits::MAX_LENGTH;
 
-use super::lines::Lines;
-use super::mat::Matrix;
-use super::npy::Array;
-use super::{Input, extension, fields, open, quoted};
-use crate::failure::{At, Outcome, failure};
-
-/// No circuit has more inputs, and no table of rank and index for the longest code has more cells.
-const MAX_ENTRIES: usize = 2 * MAX_LENGTH;
-
-/// Numbers, each with the line (or, in an array, the position) that it stands at.
-struct Entries {
-    numbers: Vec<(usize, f64)>,
-    unit: &'static str,
-    /// The line and value of the count in a `.pc` header.
-    declared: Option<(usize, usize)>,
-}
+use super::entries::{Entries, Entry, Remark};
+use super::{Input, extension, fields, open, tables};
+use crate::failure::{At, Failure, Outcome, failure};
 
 /// What the user has said about a file.
 #[derive(Clone, Copy, Default)]
 pub struct Reading<'a> {
     pub is_one_based: bool,
+    /// Whether an order is given as the rank of each input.
+    pub are_ranks: bool,
     /// The name of the list in a `.mat` file.
     pub variable: Option<&'a str>,
 }
 
+/// Some inputs, and any doubt about how their file was read.
+pub struct Set {
+    pub inputs: Vec<usize>,
+    pub warning: Option<String>,
+}
+
 /// Some of `inputs` inputs, from their indices or from a flag for each input.
-pub fn read_set(path: &Path, inputs: usize, reading: Reading) -> Outcome<Vec<usize>> {
+pub fn read_set(path: &Path, inputs: usize, reading: Reading) -> Outcome<Set> {
     parse_set(open(path)?, &extension(path), inputs, reading).at(path.display())
 }
 
@@ -41,15 +34,31 @@ pub fn read_order(path: &Path, length: usize, reading: Reading) -> Outcome<Vec<u
     parse_order(open(path)?, &extension(path), length, reading).at(path.display())
 }
 
-pub fn parse_set(input: Box<dyn Input>, extension: &str, inputs: usize, reading: Reading) -> Outcome<Vec<usize>> {
+pub fn parse_set(input: Box<dyn Input>, extension: &str, inputs: usize, reading: Reading) -> Outcome<Set> {
     let entries = Entries::read(input, extension, Some(inputs), reading.variable)?;
+    let set = set_of(&entries, inputs, reading).map_err(|fault| blame_remark(&entries, fault))?;
+    // Nothing would show that an index is missing from a set.
+    let is_lost = |number: f64| could_be_added(number, &entries, inputs, reading);
+    entries.remarks.iter().find(|remark| is_lost(remark.number)).map_or(Ok(set), |remark| Err(remark.refusal()))
+}
+
+fn set_of(entries: &Entries, inputs: usize, reading: Reading) -> Outcome<Set> {
+    const EXPECTED: &str = "a set is one list of indices, or of a flag for each input";
     if let Some((line, _)) = entries.declared {
         return Err(failure!("line {line}: this is a reliability order, not a frozen set; give it to --reliability"));
     }
-    if entries.numbers.is_empty() {
+    if entries.all.is_empty() {
         return Err(failure!("it lists no inputs; for a code with none frozen, give -K equal to N instead"));
     }
-    let flags = || entries.numbers.iter().map(|&(_, number)| number);
+    if tables::has_row_numbers(entries) {
+        return Err(failure!(
+            "this is a table whose first column numbers the rows, but {EXPECTED}; remove that column"
+        ));
+    }
+    if entries.is_matrix() {
+        return Err(wrong_layout(entries, EXPECTED));
+    }
+    let flags = || entries.all.iter().map(|entry| entry.number);
     if flags().len() == inputs && flags().all(|flag| flag == 0.0 || flag == 1.0) {
         // As indices these would repeat, except for 0 and 1 alone.
         if inputs == 2 && flags().sum::<f64>() == 1.0 {
@@ -57,24 +66,40 @@ pub fn parse_set(input: Box<dyn Input>, extension: &str, inputs: usize, reading:
                 "0 and 1 may be two indices or two flags; list the one frozen index, or write 1 1 for both"
             ));
         }
-        return Ok(flags().enumerate().filter(|&(_, flag)| flag == 1.0).map(|(input, _)| input).collect());
+        let inputs = flags().enumerate().filter(|&(_, flag)| flag == 1.0).map(|(input, _)| input).collect();
+        return Ok(Set { inputs, warning: None });
     }
-    entries.indices(inputs, reading.is_one_based)
+    let listed = indices(entries, inputs, reading.is_one_based, EXPECTED)?;
+    Ok(Set { warning: index_in_title(entries, inputs, reading), inputs: listed })
 }
 
 pub fn parse_order(input: Box<dyn Input>, extension: &str, length: usize, reading: Reading) -> Outcome<Vec<usize>> {
+    const EXPECTED: &str = "an order is one list of indices, or pairs of a rank and an index, where the ranks count \
+                            up or are headed \"rank\"";
     let mut entries = Entries::read(input, extension, None, reading.variable)?;
-    if entries.declared.is_none() && entries.has_ranks() {
-        entries.numbers = entries.numbers.into_iter().skip(1).step_by(2).collect();
+    let mut are_ranks = reading.are_ranks;
+    if let Some(listed) = tables::list_of_pairs(&entries).filter(|_| entries.declared.is_none()) {
+        are_ranks |= listed.are_ranks;
+        entries = Entries { all: listed.entries, columns: None, ..entries };
     }
-    let count = entries.numbers.len();
-    match entries.declared {
+    if entries.is_matrix() {
+        return Err(wrong_layout(&entries, EXPECTED));
+    }
+    let count = entries.all.len();
+    let listed = match entries.declared {
         Some((line, declared)) if declared != count => {
             Err(failure!("line {line} declares {declared} inputs, but {count} are listed"))
         }
         _ if count < length => Err(failure!("the order has {count} inputs, but N = {length}")),
-        _ => entries.indices(count, reading.is_one_based),
+        _ => indices(&entries, count, reading.is_one_based, EXPECTED),
+    };
+    let listed = listed.map_err(|fault| blame_remark(&entries, fault))?;
+    if !are_ranks {
+        return Ok(listed);
     }
+    let mut order: Vec<usize> = (0..count).collect();
+    order.sort_by_key(|&input| listed[input]);
+    Ok(order)
 }
 
 /// The text of a `.pc` file. `noise` is the standard deviation, or the probability.
@@ -84,144 +109,66 @@ pub fn format_order(order: &[usize], channel: Channel, noise: Option<f64>) -> St
     format!("{}\n{channel}\n{noise}\n{}\n", order.len(), inputs.join(" "))
 }
 
-/// Whether a word is the channel of a `.pc` header. AFF3CT writes `unkn` if it does not know it.
-fn is_channel(word: &str) -> bool {
-    let word = word.to_lowercase();
-    word.parse::<Channel>().is_ok() || matches!(word.as_str(), "unkn" | "unknown")
+/// The likelier cause of a `fault`: a first line of data that was skipped for its remark.
+fn blame_remark(entries: &Entries, fault: Failure) -> Failure {
+    let could_be_data = |remark: &&Remark| remark.number <= entries.all.len() as f64;
+    entries.remarks.iter().find(could_be_data).map_or(fault, Remark::refusal)
 }
 
-/// N and the rest of the line, if it starts with all three fields of a `.pc` header.
-fn header_in_one_line(line: &str) -> Option<(usize, &str)> {
-    let mut rest = line;
-    let [count, channel, noise] = [(); 3].map(|()| {
-        let word;
-        (word, rest) = rest.trim_start().split_once(char::is_whitespace).unwrap_or((rest.trim_start(), ""));
-        word
-    });
-    let is_header = is_channel(channel) && (noise == "*" || fields::number(noise).is_some());
-    count.parse().ok().filter(|_| is_header).map(|count| (count, rest))
+/// Whether `number` is an index that the set lacks.
+fn could_be_added(number: f64, entries: &Entries, inputs: usize, reading: Reading) -> bool {
+    let index = number - f64::from(reading.is_one_based);
+    let is_index = index.fract() == 0.0 && (0.0..inputs as f64).contains(&index);
+    is_index && entries.all.len() < inputs && entries.all.iter().all(|entry| entry.number != number)
 }
 
-impl Entries {
-    /// `flags` is the number of inputs if the file holds a set, and `None` if it holds an order.
-    fn read(input: Box<dyn Input>, extension: &str, flags: Option<usize>, variable: Option<&str>) -> Outcome<Self> {
-        let mut array = match extension {
-            "npy" => Array::open(input)?,
-            "mat" => Matrix::read(input, variable)?.by_rows()?,
-            _ => return Self::from_text(input, extension == "pc", flags),
+/// A warning if the title ends in an index that is not listed, as a first line with a label does.
+fn index_in_title(entries: &Entries, inputs: usize, reading: Reading) -> Option<String> {
+    let (line, title) = entries.title.as_ref().filter(|(_, title)| !title.contains('='))?;
+    let last = fields::number(fields::values(title, false).last()?)?;
+    could_be_added(last, entries, inputs, reading)
+        .then(|| format!("line {line} is skipped as a title, so its {last} is not in the set"))
+}
+
+fn wrong_layout(entries: &Entries, expected: &str) -> Failure {
+    let columns = entries.columns.unwrap_or(1);
+    failure!("this is a table or matrix of {} rows and {columns} columns, but {expected}", entries.all.len() / columns)
+}
+
+/// The numbers as distinct indices from 0, below `count`. `expected` says what the file should hold.
+fn indices(entries: &Entries, count: usize, is_one_based: bool, expected: &str) -> Outcome<Vec<usize>> {
+    let unit = entries.unit;
+    let mut seen_at = vec![None; count];
+    let mut index = |&Entry { at, number }: &Entry| {
+        if number < 0.0 || number.fract() != 0.0 {
+            return Err(failure!("{unit} {at}: {number} is not an index"));
+        }
+        let Some(index) = (number as usize).checked_sub(is_one_based.into()) else {
+            return Err(failure!("{unit} {at}: there is an index 0, but --one-based counts from 1"));
         };
-        let is_row = array.shape.iter().filter(|&&size| size > 1).count() <= 1;
-        let shape = array.shape.clone();
-        let bad_shape =
-            || failure!("the array's shape is {shape:?}; expected one row, within the limit of {MAX_ENTRIES} entries");
-        if array.count > MAX_ENTRIES as u64 {
-            return Err(bad_shape());
-        }
-        let mut numbers = Vec::new();
-        array.read(MAX_ENTRIES, &mut numbers)?;
-        let numbers = numbers.into_iter().map(f64::from).enumerate().collect();
-        let entries = Self { numbers, unit: "position", declared: None };
-        if is_row || (flags.is_none() && entries.has_ranks()) { Ok(entries) } else { Err(bad_shape()) }
-    }
-
-    /// Whether the numbers are pairs of a rank, counting up from 0 or 1, and an index. As a plain
-    /// order, such numbers would repeat.
-    fn has_ranks(&self) -> bool {
-        let (rows @ [[(_, first), _], _, ..], []) = self.numbers.as_chunks::<2>() else { return false };
-        let fits = |(row, [(_, rank), (_, index)]): (usize, &[(usize, f64); 2])| {
-            *rank == first + row as f64 && *index <= rows.len() as f64
-        };
-        [0.0, 1.0].contains(first) && rows.iter().enumerate().all(fits)
-    }
-
-    /// Digits that are run together count as flags if there are exactly `flags` of them.
-    fn from_text(input: impl Read, is_pc: bool, flags: Option<usize>) -> Outcome<Self> {
-        let mut entries = Self { numbers: Vec::new(), unit: "line", declared: None };
-        let (mut lines, mut is_noise_next, mut has_text) = (Lines::new(input)?, false, false);
-        while let Some(line) = lines.next()? {
-            let (line, at) = (fields::content(&line), lines.number);
-            let values = fields::values(line, false);
-            let Some(first) = values.clone().next() else { continue };
-            let is_alone = values.clone().nth(1).is_none();
-            let is_at_start = entries.numbers.is_empty() && entries.declared.is_none();
-            if is_at_start && let Some((count, rest)) = header_in_one_line(line) {
-                entries.declared = Some((at, count));
-                entries.take_numbers(rest, at)?;
-            } else if is_alone && entries.declared.is_none() && is_channel(first) {
-                let [(line, count)] = entries.numbers[..] else {
-                    return Err(failure!(
-                        "line {at}: found the channel {first:?}, but not N alone on the line before it, as in a .pc file"
-                    ));
-                };
-                (entries.numbers, entries.declared, is_noise_next) = (Vec::new(), Some((line, count as usize)), true);
-            } else if std::mem::take(&mut is_noise_next) {
-                if first != "*" && fields::values(line, true).nth(1).is_some() {
-                    return Err(failure!("line {at}: expected the noise level of a .pc file alone, or *"));
-                }
-            } else if is_at_start && fields::is_title(line, None) {
-                has_text = true;
-            } else if is_alone && flags == Some(first.len()) && first.bytes().all(|digit| matches!(digit, b'0' | b'1'))
-            {
-                entries.numbers.extend(first.bytes().map(|digit| (at, f64::from(digit - b'0'))));
-            } else {
-                entries.take_numbers(line, at)?;
-            }
-            if entries.numbers.len() > MAX_ENTRIES {
-                return Err(failure!("line {at}: there are more than the limit of {MAX_ENTRIES} entries"));
-            }
-        }
-        match entries.numbers.first() {
-            Some((line, _)) if is_pc && entries.declared.is_none() => {
-                Err(failure!("line {line}: a .pc file starts with three lines: N, the channel and the noise level"))
-            }
-            None if has_text => Err(failure!("found text, but no indices")),
-            _ => Ok(entries),
-        }
-    }
-
-    fn take_numbers(&mut self, line: &str, at: usize) -> Outcome {
-        // A spreadsheet with decimal commas writes the index 3 as 3,0. An index is listed once,
-        // so one such pair may be two indices, but a second cannot.
-        let is_decimal = |value: &str| {
-            value
-                .split_once(',')
-                .is_some_and(|(_, zeros)| !zeros.is_empty() && zeros.bytes().all(|digit| digit == b'0'))
-        };
-        let values = fields::values(line, true);
-        let has_decimal_commas = values.clone().all(is_decimal) && values.clone().nth(1).is_some();
-        for text in fields::values(line, has_decimal_commas).take(MAX_ENTRIES + 1) {
-            self.numbers.push((
-                at,
-                fields::number(text).ok_or_else(|| failure!("line {at}: {} is not an index", quoted(text)))?,
-            ));
-        }
-        Ok(())
-    }
-
-    /// The numbers as distinct indices from 0, below `count`.
-    fn indices(&self, count: usize, is_one_based: bool) -> Outcome<Vec<usize>> {
-        let (mut seen_at, unit) = (vec![None; count], self.unit);
-        let index = |&(at, number): &(usize, f64)| {
-            if number < 0.0 || number.fract() != 0.0 {
-                return Err(failure!("{unit} {at}: {number} is not an index"));
-            }
-            let Some(index) = (number as usize).checked_sub(is_one_based.into()) else {
-                return Err(failure!("{unit} {at}: there is an index 0, but --one-based counts from 1"));
+        let Some(seen) = seen_at.get_mut(index) else {
+            let hint = match number == count as f64 {
+                true => "; indices start at 0: were these counted from 1, as in MATLAB? Then give --one-based",
+                false => "",
             };
-            let hint = if number == count as f64 {
-                "; indices start at 0: were these counted from 1, as in MATLAB? Then give --one-based"
-            } else {
-                ""
-            };
-            let seen = seen_at.get_mut(index);
-            match seen
-                .ok_or_else(|| failure!("{unit} {at}: index {number} is out of range for {count} inputs{hint}"))?
-                .replace(at)
-            {
-                Some(first) => Err(failure!("{unit} {at}: index {number} appears twice, first at {unit} {first}")),
-                None => Ok(index),
-            }
+            return Err(failure!("{unit} {at}: index {number} is out of range for {count} inputs{hint}"));
         };
-        self.numbers.iter().map(index).collect()
+        match seen.replace(at) {
+            Some(first) => Err(failure!("{unit} {at}: index {number} appears twice, first at {unit} {first}")),
+            None => Ok(index),
+        }
+    };
+    let mut rest = entries.all.iter();
+    let first_fault = match rest.by_ref().map(&mut index).collect() {
+        Ok(indices) => return Ok(indices),
+        Err(fault) => fault,
+    };
+    // One fault is a slip. Where a whole column is at fault, the layout is.
+    let faults = 1 + rest.filter(|entry| index(entry).is_err()).count();
+    match entries.columns {
+        Some(columns) if faults > 1 && 2 * faults * columns >= entries.all.len() => {
+            Err(wrong_layout(entries, expected))
+        }
+        _ => Err(first_fault),
     }
 }

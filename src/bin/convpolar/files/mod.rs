@@ -1,5 +1,6 @@
 //! Reading files as people save them, and writing them so that a failure loses nothing.
 
+mod entries;
 mod fields;
 pub mod frames;
 pub mod indices;
@@ -9,6 +10,7 @@ mod mat;
 mod npy;
 pub mod output;
 mod raw;
+mod tables;
 mod text;
 pub mod writer;
 

@@ -6,6 +6,7 @@ use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use tempfile::NamedTempFile;
 
@@ -15,6 +16,22 @@ use crate::failure::{At, Outcome, despite_closed_pipe, failure};
 /// The temporary files, to be removed on a signal or when memory runs out. For the latter nothing
 /// may allocate under this lock, hence the linked list.
 static UNFINISHED: Mutex<LinkedList<PathBuf>> = Mutex::new(LinkedList::new());
+
+/// How long a file that cannot be replaced is waited for. On Windows a spreadsheet, a virus scanner or a
+/// backup holds a file while it has it open.
+pub const PATIENCE: Duration = Duration::from_secs(10);
+
+/// Calls `attempt` until it gives something, for as long as `patience`.
+pub fn keep_trying<T>(patience: Duration, mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    let start = Instant::now();
+    while start.elapsed() < patience {
+        std::thread::sleep(Duration::from_millis(100));
+        if let Some(done) = attempt() {
+            return Some(done);
+        }
+    }
+    None
+}
 
 pub fn discard_unfinished() {
     for path in UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).iter() {
@@ -74,18 +91,51 @@ impl Output {
     }
 
     /// Puts all `outputs` in place, but none unless all are safely on disk.
-    pub fn commit(mut outputs: Vec<Self>) -> Outcome {
+    pub fn commit(outputs: Vec<Self>) -> Outcome {
+        Self::commit_within(PATIENCE, outputs)
+    }
+
+    fn commit_within(patience: Duration, mut outputs: Vec<Self>) -> Outcome {
         outputs.iter_mut().try_for_each(|output| despite_closed_pipe(output.sink.settle().at(&output.name)))?;
         for Self { name, sink } in outputs {
             if let Sink::File { temporary, target } = sink {
-                let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-                unfinished.extract_if(|path| path == temporary.path()).for_each(drop);
-                drop(unfinished);
-                temporary.persist(target).map_err(|failed| failed.error).at(name)?;
+                replace(temporary, &target, patience).at(name)?;
             }
         }
         Ok(())
     }
+}
+
+/// Gives `temporary` the name `target`, and waits if another program holds that.
+fn replace(temporary: NamedTempFile, target: &Path, patience: Duration) -> io::Result<()> {
+    // This closes the file, and removes it in the end unless it has been renamed.
+    let temporary = temporary.into_temp_path();
+    let rename = || fs::rename(&temporary, target);
+    let renamed = match rename() {
+        Err(error) if is_held(&error) => keep_trying(patience, || rename().ok()).ok_or(error),
+        other => other,
+    };
+    let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+    unfinished.extract_if(|path| **path == *temporary).for_each(drop);
+    renamed
+}
+
+fn is_held(error: &io::Error) -> bool {
+    /// Windows' ERROR_SHARING_VIOLATION.
+    const SHARING_VIOLATION: i32 = 32;
+    matches!(error.kind(), io::ErrorKind::PermissionDenied | io::ErrorKind::ResourceBusy)
+        || (cfg!(windows) && error.raw_os_error() == Some(SHARING_VIOLATION))
+}
+
+/// Waits until `file` is on disk, where its file system can tell. A network share may not.
+fn sync(file: &File) -> io::Result<()> {
+    /// ENOTSUP, which only macOS tells from EOPNOTSUPP.
+    const NOT_SUPPORTED: i32 = 45;
+    file.sync_all().or_else(|error| {
+        let is_unsupported = matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+            || (cfg!(target_vendor = "apple") && error.raw_os_error() == Some(NOT_SUPPORTED));
+        if is_unsupported { Ok(()) } else { Err(error) }
+    })
 }
 
 impl Sink {
@@ -119,7 +169,7 @@ impl Sink {
 
     fn settle(&mut self) -> io::Result<()> {
         match self {
-            Self::File { temporary, .. } => temporary.as_file().sync_all(),
+            Self::File { temporary, .. } => sync(temporary.as_file()),
             Self::Stream { stream, spool } => {
                 if let Some(spool) = spool {
                     spool.rewind()?;
@@ -147,12 +197,24 @@ impl Write for Output {
 
 /// Writes each of `files` whole, or none.
 pub fn save<P: AsRef<Path>, B: AsRef<[u8]>>(files: impl IntoIterator<Item = (P, B)>) -> Outcome {
-    let write = |(path, bytes): (P, B)| {
-        let mut output = Output::create(path.as_ref())?;
-        despite_closed_pipe(output.write_all(bytes.as_ref()).at(&output.name))?;
-        Ok(output)
-    };
-    Output::commit(files.into_iter().map(write).collect::<Outcome<_>>()?)
+    let outputs = files.into_iter().map(|(path, bytes)| filled(path.as_ref(), bytes.as_ref()));
+    Output::commit(outputs.collect::<Outcome<_>>()?)
+}
+
+/// Writes one file whole, and does not wait if it is held.
+pub fn save_at_once(path: &Path, bytes: &[u8]) -> Outcome {
+    Output::commit_within(Duration::ZERO, vec![filled(path, bytes)?])
+}
+
+fn filled(path: &Path, bytes: &[u8]) -> Outcome<Output> {
+    let mut output = Output::create(path)?;
+    despite_closed_pipe(output.write_all(bytes).at(&output.name))?;
+    Ok(output)
+}
+
+/// Whether `path` can be written again and again, as a pipe or device cannot.
+pub fn is_replaceable(path: &Path) -> bool {
+    !is_standard_stream(path) && !path.starts_with("/dev") && (path.is_file() || !path.exists())
 }
 
 /// Fails, before any work is done, if an output cannot be written or would replace an input or

@@ -28,26 +28,26 @@ pub struct TextFrames<R> {
     /// The line of a first row 0, 1, 2, …, which may be column numbers.
     counting_row: Option<usize>,
     has_title: bool,
+    /// The refusal of a title that starts with one value. It stands if the values turn out to be a column.
+    remark_in_column: Option<Failure>,
 }
 
 impl<R: Read> TextFrames<R> {
     pub fn new(reader: R, content: Content, width: usize) -> Outcome<Self> {
-        let (values, row, total, is_column, brackets, is_wrapped, decimal_mark, counting_row, has_title) =
-            Default::default();
-        let lines = Lines::new(reader)?;
         Ok(Self {
-            lines,
+            lines: Lines::new(reader)?,
             content,
             width,
-            values,
-            row,
-            total,
-            is_column,
-            brackets,
-            is_wrapped,
-            decimal_mark,
-            counting_row,
-            has_title,
+            values: VecDeque::new(),
+            row: 0,
+            total: 0,
+            is_column: None,
+            brackets: 0,
+            is_wrapped: false,
+            decimal_mark: None,
+            counting_row: None,
+            has_title: false,
+            remark_in_column: None,
         })
     }
 
@@ -62,6 +62,9 @@ impl<R: Read> TextFrames<R> {
             (self.take_line(line).and_then(|()| without_gap(line)))
                 .map_err(|failure| with_suspect(failure, line))
                 .at(format_args!("line {}", self.lines.number))?;
+            if let Some(refusal) = self.remark_in_column.take_if(|_| self.is_column == Some(true)) {
+                return Err(refusal);
+            }
         }
         let ready = (self.values.len() - self.row) / self.width;
         out.extend(self.values.drain(..frames.min(ready) * self.width));
@@ -123,7 +126,7 @@ impl<R: Read> TextFrames<R> {
             (self.total, self.is_column) = (0, None);
             self.values.clear();
         } else if self.total + self.row + self.brackets == 0 {
-            if fields::is_title(line, Some(self.width)) {
+            if fields::is_title(line, Some(self.width)) && !self.has_a_frame(values.clone()) {
                 if self.content == Content::Bytes && values.all(|value| u8::from_str_radix(value, 16).is_ok()) {
                     return Err(failure!("these bytes are in hexadecimal; write them in decimal, or raw as .u8"));
                 }
@@ -131,6 +134,10 @@ impl<R: Read> TextFrames<R> {
                     return Err(failure!(
                         "MATLAB's display splits rows into blocks of columns; save with writematrix instead"
                     ));
+                }
+                let mut words = fields::values(line, has_decimal_commas);
+                if let (Some(1), Some(word)) = (words.next().map(|first| self.count_of(first)), words.next()) {
+                    self.remark_in_column = Some(failure!("line {}: {}", self.lines.number, not_a_number(word)));
                 }
                 self.has_title = true;
                 return Ok(true);
@@ -141,6 +148,27 @@ impl<R: Read> TextFrames<R> {
             }
         }
         Ok(false)
+    }
+
+    /// Whether a whole frame stands among the `words` of a line, which then is data with a remark.
+    fn has_a_frame<'a>(&self, words: impl Iterator<Item = &'a str>) -> bool {
+        let mut in_a_row = 0;
+        words.map(|word| self.count_of(word)).any(|count| {
+            in_a_row = if count > 0 { in_a_row + count } else { 0 };
+            in_a_row >= self.width
+        })
+    }
+
+    /// How many values `word` holds.
+    fn count_of(&self, word: &str) -> usize {
+        if self.is_run_of_bits(word) {
+            return word.len();
+        }
+        fields::number(word).is_some_and(|value| self.content.allows(value)).into()
+    }
+
+    fn is_run_of_bits(&self, word: &str) -> bool {
+        self.content == Content::Bits && word.bytes().all(|digit| matches!(digit, b'0' | b'1'))
     }
 
     /// Whether the line's commas are decimal marks: they are if something else separates the
@@ -164,7 +192,7 @@ impl<R: Read> TextFrames<R> {
         {
             return Err(failure!("{} has another decimal mark than the numbers before it", quoted(text)));
         }
-        if self.content == Content::Bits && text.bytes().all(|digit| matches!(digit, b'0' | b'1')) {
+        if self.is_run_of_bits(text) {
             return text.bytes().try_for_each(|digit| self.push(f32::from(digit - b'0')));
         }
         match fields::number(text) {
@@ -176,7 +204,7 @@ impl<R: Read> TextFrames<R> {
             None if text == "..." => {
                 Err(failure!("\"...\" stands for values that were not printed; save the array in full"))
             }
-            None => Err(failure!("{} is not a number", quoted(text))),
+            None => Err(failure!("{}", not_a_number(text))),
         }
     }
 
@@ -207,6 +235,11 @@ impl<R: Read> TextFrames<R> {
         (self.total, self.row, self.is_wrapped) = (self.total + row, 0, false);
         Ok(())
     }
+}
+
+fn not_a_number(word: &str) -> String {
+    let hint = if word.starts_with(char::is_alphabetic) { "; if it is a remark, put # before it" } else { "" };
+    format!("{} is not a number{hint}", quoted(word))
 }
 
 /// Refuses a row that has the right number of values, but an empty cell between two of them.

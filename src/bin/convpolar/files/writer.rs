@@ -35,6 +35,8 @@ impl FrameWriter {
         match self.format {
             Format::Npy | Format::Mat | Format::I8 | Format::U8 => self.buffer.extend(values),
             Format::F32 => self.buffer.extend(values.iter().flat_map(|&value| f32::from(value).to_le_bytes())),
+            Format::F64 => self.buffer.extend(values.iter().flat_map(|&value| f64::from(value).to_le_bytes())),
+            Format::I16 => self.buffer.extend(values.iter().flat_map(|&value| i16::from(value).to_le_bytes())),
             Format::Txt => self.spell(frames, values, b' '),
             Format::Csv => self.spell(frames, values, b','),
             Format::Tsv => self.spell(frames, values, b'\t'),
