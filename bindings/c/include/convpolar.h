@@ -98,6 +98,8 @@ typedef struct convpolar_design_options {
   // "monte-carlo" (the default), "reed-muller" or "undetected".
   const char *method;
   // Eb/N0 in dB, or a probability. If it is 0, a sensible point is picked unless use_point is set.
+  // The Eb/N0 is that of BPSK, and QAM needs more for the same errors. For a QAM link, leave the
+  // point to the library, and interleave the codeword.
   double point;
   bool use_point;
   uint64_t seed;
@@ -218,6 +220,7 @@ enum convpolar_status convpolar_design_order(const struct convpolar_code_options
                                              size_t order_length);
 
 // Makes a code from an order of the inputs, most reliable first. A longer order serves a shorter code.
+// A table of each input's rank is the inverse of an order: set order[rank[i]] = i.
 enum convpolar_status convpolar_code_from_order(const struct convpolar_code_options *options,
                                                 size_t dimension,
                                                 const size_t *order,
@@ -237,12 +240,13 @@ enum convpolar_status convpolar_code_from_json(const char *json, struct convpola
 enum convpolar_status convpolar_code_to_json(const struct convpolar_code *code, char **json);
 
 // Makes a text with a line for each doubt about a code: its frozen set fits far better if it is read
-// in another way, or its CRC lacks the leading term. The text is empty if there is none. Free it with
-// convpolar_string_free.
+// in another way, or is far from the best in every reading, or its CRC lacks the leading term. The text
+// is empty if there is none. Free it with convpolar_string_free.
 enum convpolar_status convpolar_code_warnings(const struct convpolar_code *code,
                                               char **warnings);
 
-// Like convpolar_code_warnings, for the arguments of convpolar_code_from_order.
+// Like convpolar_code_warnings, for the arguments of convpolar_code_from_order. It also tells if the
+// order seems to run backwards, or to be each input's rank.
 enum convpolar_status convpolar_order_warnings(const struct convpolar_code_options *options,
                                                size_t dimension,
                                                const size_t *order,
@@ -304,9 +308,11 @@ enum convpolar_status convpolar_scale_warnings_f64(const struct convpolar_decode
                                                    char **warnings);
 
 // Decodes any number of frames: N LLRs in and K bits out for each. `crc_ok` gets a byte for each
-// frame, 1 if its CRC holds; pass NULL and 0 to do without.
+// frame, 1 if its CRC holds; pass NULL and 0 to do without. A frame fails the CRC if fewer of its LLRs
+// are other than 0 than it has message and CRC bits.
 //
-// Any decoder takes LLRs of any type, but those of its own precision are the fastest.
+// Any decoder takes LLRs of any type, but those of its own precision are the fastest. Bits are no
+// LLRs: for hard decisions, pass 1 - 2 * bit.
 enum convpolar_status convpolar_decode_f32(const struct convpolar_decoder *decoder,
                                            const float *llrs,
                                            size_t llrs_length,
@@ -405,17 +411,31 @@ enum convpolar_status convpolar_decode_into_i8(const struct convpolar_decoder *d
                                                const struct convpolar_outputs *outputs);
 
 // Makes a code of 5G NR, from `dimension` (A) message bits to the `length` (E) bits that are sent.
-// `kind` is "uci", "dci" or "bch". Only "dci" has an `rnti` other than 0.
+// `kind` is "uci", "dci" or "bch". Only "dci" has an `rnti` other than 0. A does not count the CRC.
+// With a list, a frame for an RNTI that differs in few bits may pass the CRC too.
 enum convpolar_status convpolar_code_nr(const char *kind,
                                         size_t dimension,
                                         size_t length,
                                         uint16_t rnti,
                                         struct convpolar_code **code);
 
-// Makes a copy of `base` with a convolution in octal, such as "133": a PAC code.
+// Makes a text with the kind of a code of 5G NR: "uci", "dci" or "bch". For any other code it is
+// empty. Free it with convpolar_string_free.
+enum convpolar_status convpolar_code_nr_kind(const struct convpolar_code *code, char **kind);
+
+// Gives the RNTI of a "dci" code, and 0 for any other code.
+enum convpolar_status convpolar_code_rnti(const struct convpolar_code *code, uint16_t *rnti);
+
+// Makes a copy of `base` with a convolution in octal, such as "133": a PAC code. The highest bit is
+// for the present input; tools that put it last write that one as 155.
 enum convpolar_status convpolar_code_with_convolution(const struct convpolar_code *base,
                                                       const char *convolution,
                                                       struct convpolar_code **code);
+
+// Makes a text with the convolution as convpolar_code_with_convolution takes it. It is empty if there
+// is none. Free it with convpolar_string_free.
+enum convpolar_status convpolar_code_convolution(const struct convpolar_code *code,
+                                                 char **convolution);
 
 // Makes a copy of `base` in which some frozen inputs are sums of earlier inputs. For each, `parity` has
 // the input, the number of its terms, and the terms: {9, 2, 3, 5} makes input 9 the XOR of 3 and 5.

@@ -37,6 +37,8 @@ pub struct DesignOptions {
     /// "monte-carlo" (the default), "reed-muller" or "undetected".
     pub method: *const c_char,
     /// Eb/N0 in dB, or a probability. If it is 0, a sensible point is picked unless use_point is set.
+    /// The Eb/N0 is that of BPSK, and QAM needs more for the same errors. For a QAM link, leave the
+    /// point to the library, and interleave the codeword.
     pub point: f64,
     pub use_point: bool,
     pub seed: u64,
@@ -106,6 +108,7 @@ pub unsafe extern "C" fn convpolar_design_order(
 }
 
 /// Makes a code from an order of the inputs, most reliable first. A longer order serves a shorter code.
+/// A table of each input's rank is the inverse of an order: set order[rank[i]] = i.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_code_from_order(
     options: *const CodeOptions,
@@ -158,14 +161,15 @@ pub fn lines(warnings: &[Warning]) -> String {
 }
 
 /// Makes a text with a line for each doubt about a code: its frozen set fits far better if it is read
-/// in another way, or its CRC lacks the leading term. The text is empty if there is none. Free it with
-/// convpolar_string_free.
+/// in another way, or is far from the best in every reading, or its CRC lacks the leading term. The text
+/// is empty if there is none. Free it with convpolar_string_free.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_code_warnings(code: *const CodeHandle, warnings: *mut *mut c_char) -> Status {
     guard(|| unsafe { create_text("warnings", warnings, || Ok(lines(&required("code", code)?.0.warnings()))) })
 }
 
-/// Like convpolar_code_warnings, for the arguments of convpolar_code_from_order.
+/// Like convpolar_code_warnings, for the arguments of convpolar_code_from_order. It also tells if the
+/// order seems to run backwards, or to be each input's rank.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_order_warnings(
     options: *const CodeOptions,

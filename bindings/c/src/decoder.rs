@@ -191,9 +191,11 @@ fn lanes<T: Llr>(
 // cbindgen does not expand macros, so each entry point is written out.
 
 /// Decodes any number of frames: N LLRs in and K bits out for each. `crc_ok` gets a byte for each
-/// frame, 1 if its CRC holds; pass NULL and 0 to do without.
+/// frame, 1 if its CRC holds; pass NULL and 0 to do without. A frame fails the CRC if fewer of its LLRs
+/// are other than 0 than it has message and CRC bits.
 ///
-/// Any decoder takes LLRs of any type, but those of its own precision are the fastest.
+/// Any decoder takes LLRs of any type, but those of its own precision are the fastest. Bits are no
+/// LLRs: for hard decisions, pass 1 - 2 * bit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_decode_f32(
     decoder: *const DecoderHandle,

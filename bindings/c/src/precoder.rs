@@ -4,14 +4,15 @@ use std::ffi::c_char;
 
 use convpolar::{Code, Error};
 
-use crate::buffers::{Buffer, create, required, text};
+use crate::buffers::{Buffer, create, create_text, deliver, required, text};
 use crate::code::CodeHandle;
 use crate::status::{Status, guard};
 
 // SAFETY, for all blocks in this file: the pointers are the caller's, and valid or null.
 
 /// Makes a code of 5G NR, from `dimension` (A) message bits to the `length` (E) bits that are sent.
-/// `kind` is "uci", "dci" or "bch". Only "dci" has an `rnti` other than 0.
+/// `kind` is "uci", "dci" or "bch". Only "dci" has an `rnti` other than 0. A does not count the CRC.
+/// With a list, a frame for an RNTI that differs in few bits may pass the CRC too.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_code_nr(
     kind: *const c_char,
@@ -27,7 +28,21 @@ pub unsafe extern "C" fn convpolar_code_nr(
     })
 }
 
-/// Makes a copy of `base` with a convolution in octal, such as "133": a PAC code.
+/// Makes a text with the kind of a code of 5G NR: "uci", "dci" or "bch". For any other code it is
+/// empty. Free it with convpolar_string_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn convpolar_code_nr_kind(code: *const CodeHandle, kind: *mut *mut c_char) -> Status {
+    guard(|| unsafe { create_text("kind", kind, || Ok(text_or_empty(required("code", code)?.0.nr_kind()))) })
+}
+
+/// Gives the RNTI of a "dci" code, and 0 for any other code.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn convpolar_code_rnti(code: *const CodeHandle, rnti: *mut u16) -> Status {
+    guard(|| unsafe { deliver("rnti", rnti, 0, || Ok(required("code", code)?.0.rnti().unwrap_or(0))) })
+}
+
+/// Makes a copy of `base` with a convolution in octal, such as "133": a PAC code. The highest bit is
+/// for the present input; tools that put it last write that one as 155.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_code_with_convolution(
     base: *const CodeHandle,
@@ -40,6 +55,19 @@ pub unsafe extern "C" fn convpolar_code_with_convolution(
             Ok(CodeHandle(required("base", base)?.0.clone().with_convolution(convolution)?))
         })
     })
+}
+
+/// Makes a text with the convolution as convpolar_code_with_convolution takes it. It is empty if there
+/// is none. Free it with convpolar_string_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn convpolar_code_convolution(code: *const CodeHandle, convolution: *mut *mut c_char) -> Status {
+    guard(|| unsafe {
+        create_text("convolution", convolution, || Ok(text_or_empty(required("code", code)?.0.convolution())))
+    })
+}
+
+fn text_or_empty(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
 }
 
 /// Makes a copy of `base` in which some frozen inputs are sums of earlier inputs. For each, `parity` has

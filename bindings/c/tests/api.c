@@ -310,6 +310,50 @@ static void parity_inputs_pac_and_5g(void) {
     convpolar_code_free(base);
 }
 
+// Frees `code`, which must have these settings.
+static void expect_settings(convpolar_code *code, const char *kind, uint16_t rnti, const char *convolution) {
+    char *text;
+    uint16_t *number = malloc(sizeof *number);
+    OK(convpolar_code_nr_kind(code, &text));
+    EXPECT(!strcmp(text, kind));
+    convpolar_string_free(text);
+    OK(convpolar_code_rnti(code, number));
+    EXPECT(*number == rnti);
+    OK(convpolar_code_convolution(code, &text));
+    EXPECT(!strcmp(text, convolution));
+    convpolar_string_free(text);
+    free(number);
+    convpolar_code_free(code);
+}
+
+static void a_code_tells_its_kind_rnti_and_convolution(void) {
+    convpolar_code *base = small_polar_code();
+    convpolar_code *code;
+    OK(convpolar_code_nr("dci", 40, 216, 0xC601, &code));
+    expect_settings(code, "dci", 0xC601, "");
+    OK(convpolar_code_nr("uci", 20, 96, 0, &code));
+    expect_settings(code, "uci", 0, "");
+    OK(convpolar_code_nr("bch", 32, 864, 0, &code));
+    expect_settings(code, "bch", 0, "");
+    OK(convpolar_code_with_convolution(base, "0o133", &code));
+    expect_settings(code, "", 0, "133");
+    // Without its prefix, this one would be refused as binary.
+    OK(convpolar_code_with_convolution(base, "0o1011", &code));
+    expect_settings(code, "", 0, "0o1011");
+
+    char *text;
+    uint16_t rnti = 7;
+    FAILS(convpolar_code_nr_kind(NULL, &text), CONVPOLAR_NULL_POINTER, "code");
+    EXPECT(text == NULL);
+    FAILS(convpolar_code_convolution(NULL, &text), CONVPOLAR_NULL_POINTER, "code");
+    FAILS(convpolar_code_rnti(NULL, &rnti), CONVPOLAR_NULL_POINTER, "code");
+    EXPECT(rnti == 0);
+    FAILS(convpolar_code_nr_kind(base, NULL), CONVPOLAR_NULL_POINTER, "kind");
+    FAILS(convpolar_code_convolution(base, NULL), CONVPOLAR_NULL_POINTER, "convolution");
+    FAILS(convpolar_code_rnti(base, NULL), CONVPOLAR_NULL_POINTER, "rnti");
+    expect_settings(base, "", 0, "");
+}
+
 static void packed_bytes_and_codewords(void) {
     convpolar_code *code = small_polar_code();
     convpolar_decoder *decoder;
@@ -349,6 +393,7 @@ int main(int argc, char **argv) {
     other_conventions_get_a_warning();
     llrs_on_any_scale();
     parity_inputs_pac_and_5g();
+    a_code_tells_its_kind_rnti_and_convolution();
     packed_bytes_and_codewords();
     bad_input_gets_a_status_and_a_message();
     printf("convpolar %s: the C tests passed\n", convpolar_version());
