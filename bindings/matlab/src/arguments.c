@@ -6,6 +6,8 @@
 // Doubles hold every whole number up to here.
 static const double MOST_EXACT = 9007199254740992.0;
 
+static const size_t MOST_BYTES_OF_A_CHARACTER = 4;
+
 void check(convpolar_status status) {
     switch (status) {
         case CONVPOLAR_OK: return;
@@ -45,8 +47,12 @@ bool to_flag(const mxArray *value, const char *name) {
 const char *to_text(const mxArray *value, const char *name) {
     if (mxIsEmpty(value)) return NULL;
     if (!mxIsChar(value) || mxGetM(value) != 1) FAIL("type", "%s must be text", name);
-    const char *text = mxArrayToString(value);
-    if (!text || strlen(text) < mxGetN(value)) FAIL("value", "%s has a character that is no text", name);
+    // Octave never frees what mxArrayToString returns, but it does free this, even after an error.
+    size_t room = MOST_BYTES_OF_A_CHARACTER * mxGetN(value) + 1;
+    char *text = mxCalloc(room, 1);
+    if (mxGetString(value, text, room) || strlen(text) < mxGetN(value)) {
+        FAIL("value", "%s has a character that is no text", name);
+    }
     return text;
 }
 

@@ -103,7 +103,9 @@ void open_code(int wanted, mxArray *out[], const mxArray *in[]) {
     convpolar_code *code;
     convpolar_code_info info;
     check(convpolar_code_from_json(text ? text : "", &code));
-    check(convpolar_code_get_info(code, &info));
+    convpolar_status status = convpolar_code_get_info(code, &info);
+    if (status != CONVPOLAR_OK) convpolar_code_free(code);
+    check(status);
     out[0] = handles_add((handle){.code = code, .length = info.length, .dimension = info.dimension});
     if (wanted < 2) return;
     out[1] = mxCreateStructMatrix(1, 1, 0, NULL);
