@@ -18,7 +18,8 @@ classdef Code < convpolar.internal.Native
 %     Systematic      Whether the codeword shows the message.
 %     Convolution     The polynomial of a PAC code in octal, or ''.
 %     Parity          For each parity input, a row with it and its terms, from 1.
-%     Kind, RNTI      For 5G, 'uci', 'dci' or 'bch', and the RNTI. Otherwise empty.
+%     Kind            For 5G, 'uci', 'dci' or 'bch'. Otherwise ''.
+%     RNTI            That of a 'dci' code. It is empty if it is 0, and for other codes.
 %
 %   Example:
 %     code = convpolar.Code(8, [1 2 3 5], 'Depth', 1);
@@ -54,12 +55,11 @@ classdef Code < convpolar.internal.Native
             else
                 error('convpolar:type', 'give N and the frozen set, or use convpolar.design');
             end
-            [code.Id, facts] = convpolar.internal.gateway('openCode', code.Json);
+            facts = convpolar.internal.gateway('properties', code.id());
             for name = fieldnames(facts)'
                 code.(name{1}) = facts.(name{1});
             end
             code.Rate = code.K / code.N;
-            code.takeFormat2(jsondecode(code.Json));
             if nargin >= 2
                 convpolar.internal.warnAbout(code);
             end
@@ -77,28 +77,6 @@ classdef Code < convpolar.internal.Native
                 end
             end
             fprintf('%15s: %d inputs\n', 'Frozen', numel(code.Frozen), 'Parity', numel(code.Parity));
-        end
-    end
-
-    methods (Access = private)
-        function takeFormat2(code, file)
-            if isfield(file, 'convolution')
-                code.Convolution = file.convolution;
-            end
-            if isfield(file, 'nr')
-                code.Kind = file.nr.kind;
-                if isfield(file.nr, 'rnti')
-                    code.RNTI = file.nr.rnti;
-                end
-            end
-            if isfield(file, 'parity')
-                % Lists of one length are decoded as a matrix.
-                entries = file.parity;
-                if ~iscell(entries)
-                    entries = num2cell(entries, 2);
-                end
-                code.Parity = cellfun(@(entry) entry(:)' + 1, entries, 'UniformOutput', false);
-            end
         end
     end
 

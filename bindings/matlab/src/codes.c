@@ -59,6 +59,19 @@ void design(int wanted, mxArray *out[], const mxArray *in[]) {
     out[0] = into_file(code, convolution);
 }
 
+void count_inputs(int wanted, mxArray *out[], const mxArray *in[]) {
+    convpolar_code_options shape = shape_of(in[0], in[1]);
+    shape.crc = NULL;
+
+    convpolar_code *code;
+    convpolar_code_info info;
+    check(convpolar_code_from_frozen(&shape, NULL, 0, &code));
+    convpolar_status status = convpolar_code_get_info(code, &info);
+    convpolar_code_free(code);
+    check(status);
+    out[0] = mxCreateDoubleScalar((double)info.inputs);
+}
+
 void from_frozen(int wanted, mxArray *out[], const mxArray *in[]) {
     convpolar_code_options shape = shape_of(in[0], in[3]);
     const size_t *frozen = to_counts(in[1], "frozen"), *parity = to_counts(in[2], "Parity");
@@ -85,19 +98,6 @@ void nr(int wanted, mxArray *out[], const mxArray *in[]) {
     out[0] = into_file(code, NULL);
 }
 
-static void set(mxArray *properties, const char *name, mxArray *value) {
-    mxAddField(properties, name);
-    mxSetField(properties, 0, name, value);
-}
-
-static mxArray *frozen_from_1(const convpolar_code *code, size_t count) {
-    size_t *frozen = mxCalloc(count + 1, sizeof *frozen);
-    check(convpolar_code_frozen(code, frozen, count));
-    mxArray *column = mxCreateDoubleMatrix(count, 1, mxREAL);
-    for (size_t i = 0; i < count; i++) ((double *)mxGetData(column))[i] = (double)frozen[i] + 1;
-    return column;
-}
-
 void open_code(int wanted, mxArray *out[], const mxArray *in[]) {
     const char *text = to_text(in[0], "the code file");
     convpolar_code *code;
@@ -107,15 +107,6 @@ void open_code(int wanted, mxArray *out[], const mxArray *in[]) {
     if (status != CONVPOLAR_OK) convpolar_code_free(code);
     check(status);
     out[0] = handles_add((handle){.code = code, .length = info.length, .dimension = info.dimension});
-    if (wanted < 2) return;
-    out[1] = mxCreateStructMatrix(1, 1, 0, NULL);
-    set(out[1], "N", mxCreateDoubleScalar((double)info.length));
-    set(out[1], "K", mxCreateDoubleScalar((double)info.dimension));
-    set(out[1], "Breadth", mxCreateDoubleScalar((double)info.breadth));
-    set(out[1], "Depth", mxCreateDoubleScalar((double)info.depth));
-    set(out[1], "CRCLength", mxCreateDoubleScalar((double)info.crc_bits));
-    set(out[1], "Systematic", mxCreateLogicalScalar(info.systematic));
-    set(out[1], "Frozen", frozen_from_1(code, info.frozen_count));
 }
 
 void open_decoder(int wanted, mxArray *out[], const mxArray *in[]) {

@@ -13,7 +13,9 @@ command design;       // N, K, options
 command from_frozen;  // N, frozen inputs from 0, parity inputs as the C library takes them, options
 command nr;           // kind, A, E, RNTI
 
-command open_code;     // text -> id, properties
+command count_inputs;  // N, options -> the number of the circuit's inputs
+command open_code;     // text -> id
+command properties;    // id of a code -> a struct of its properties
 command open_decoder;  // id of a code, options -> id, back end
 command warnings;      // id of a code -> a line for each
 

@@ -2,10 +2,7 @@ function json = fromFrozen(N, frozen, varargin)
 %FROMFROZEN The text of the code file, for the arguments of convpolar.Code.
 %   Indices are checked here, because the library's messages count from 0.
 options = convpolar.internal.codeOptions(struct('Parity', {{}}), varargin);
-circuit = options;
-[circuit.CRC, circuit.Convolution] = deal('');
-file = jsondecode(convpolar.internal.gateway('fromFrozen', N, [], [], circuit));
-inputs = file.breadth^file.steps;
+inputs = convpolar.internal.gateway('countInputs', N, options);
 
 if islogical(frozen)
     if numel(frozen) ~= inputs
