@@ -10,6 +10,8 @@ classdef Code < convpolar.internal.Native
 %
 %   CODE = convpolar.Code(JSON) takes the text of a code file.
 %
+%   CODE.encode(MESSAGES, ...) is the same as convpolar.encode(CODE, MESSAGES, ...).
+%
 %   Properties, which cannot be changed:
 %     N, K, Rate      Transmitted bits, message bits without the CRC, and K/N.
 %     Breadth, Depth  The b and d of CP(b,d).
@@ -62,6 +64,17 @@ classdef Code < convpolar.internal.Native
             code.Rate = code.K / code.N;
             if nargin >= 2
                 convpolar.internal.warnAbout(code);
+            end
+        end
+
+        function codewords = encode(code, messages, varargin)
+            %ENCODE The same as convpolar.encode.
+            try
+                codewords = convpolar.internal.gateway('encode', code.Id, messages, varargin);
+            catch
+                narginchk(2, Inf);
+                convpolar.internal.prepare(code, 'convpolar.Code', 'code');
+                codewords = convpolar.internal.gateway('encode', code.Id, messages, varargin);
             end
         end
 

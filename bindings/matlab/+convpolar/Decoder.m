@@ -15,6 +15,8 @@ classdef Decoder < convpolar.internal.Native
 %     'Backend'    'auto' (default), 'avx512', 'avx2', 'portable' or 'reference'.
 %     'Threads'    The most threads for a call. Default 0, which is all cores.
 %
+%   DECODER.decode(LLRS, ...) is the same as convpolar.decode(DECODER, LLRS, ...).
+%
 %   Properties, which cannot be changed:
 %     Code     The code.
 %     Options  The options above, as a struct.
@@ -48,6 +50,17 @@ classdef Decoder < convpolar.internal.Native
             decoder.Code = code;
             decoder.Options = options;
             decoder.Id = decoder.reopen();
+        end
+
+        function varargout = decode(decoder, llrs, varargin)
+            %DECODE The same as convpolar.decode.
+            try
+                [varargout{1:nargout}] = convpolar.internal.gateway('decode', decoder.Id, llrs, varargin);
+            catch
+                narginchk(2, Inf);
+                convpolar.internal.prepare(decoder, 'convpolar.Decoder', 'decoder');
+                [varargout{1:nargout}] = convpolar.internal.gateway('decode', decoder.Id, llrs, varargin);
+            end
         end
     end
 

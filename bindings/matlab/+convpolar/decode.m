@@ -23,11 +23,12 @@ function varargout = decode(decoder, llrs, varargin)
 %
 %   See also convpolar.Decoder, convpolar.encode.
 
-narginchk(2, Inf);
-if nargout > 3
-    error('convpolar:value', 'there are at most three outputs');
+% The object is examined only after a failure, for speed: see prepare.m.
+try
+    [varargout{1:nargout}] = convpolar.internal.gateway('decode', decoder.Id, llrs, varargin);
+catch
+    narginchk(2, Inf);
+    convpolar.internal.prepare(decoder, 'convpolar.Decoder', 'decoder');
+    [varargout{1:nargout}] = convpolar.internal.gateway('decode', decoder.Id, llrs, varargin);
 end
-convpolar.internal.require(decoder, 'convpolar.Decoder', 'decoder');
-options = convpolar.internal.parseOptions(struct('Packed', false), varargin);
-[varargout{1:max(nargout, 1)}] = convpolar.internal.gateway('decode', decoder.id(), llrs, options.Packed);
 end

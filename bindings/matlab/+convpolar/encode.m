@@ -13,22 +13,12 @@ function codewords = encode(code, messages, varargin)
 %
 %   See also convpolar.decode, convpolar.design, convpolar.nr.
 
-narginchk(2, Inf);
-convpolar.internal.require(code, 'convpolar.Code', 'code');
-options = convpolar.internal.parseOptions(struct('Packed', false), varargin);
-if ~(isnumeric(messages) || islogical(messages)) || ~isreal(messages)
-    error('convpolar:type', 'messages must be logical, or real numbers');
+% The object is examined only after a failure, for speed: see prepare.m.
+try
+    codewords = convpolar.internal.gateway('encode', code.Id, messages, varargin);
+catch
+    narginchk(2, Inf);
+    convpolar.internal.prepare(code, 'convpolar.Code', 'code');
+    codewords = convpolar.internal.gateway('encode', code.Id, messages, varargin);
 end
-messages = full(messages);
-if isequal(options.Packed, true)
-    [converted, allowed] = deal(uint8(messages), 'a byte from 0 to 255');
-else
-    [converted, allowed] = deal(messages == 1, '0 or 1');
-end
-wrong = find(converted ~= messages, 1);
-if ~isempty(wrong)
-    [row, column] = ind2sub(size(messages), wrong);
-    error('convpolar:value', 'messages(%d, %d) is %g, not %s', row, column, messages(wrong), allowed);
-end
-codewords = convpolar.internal.gateway('encode', code.id(), converted, options.Packed);
 end

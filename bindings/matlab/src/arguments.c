@@ -44,6 +44,13 @@ bool to_flag(const mxArray *value, const char *name) {
     return number == 1;
 }
 
+const mxArray *converted(const char *function, const mxArray *value) {
+    mxArray *argument = (mxArray *)value;
+    mxArray *result;
+    mexCallMATLAB(1, &result, 1, &argument, function);
+    return result;
+}
+
 const char *to_text(const mxArray *value, const char *name) {
     if (mxIsEmpty(value)) return NULL;
     if (!mxIsChar(value) || mxGetM(value) != 1) FAIL("type", "%s must be text", name);

@@ -21,6 +21,9 @@ const char *to_text(const mxArray *value, const char *name);
 // The elements of an array of doubles, each as by `to_count`.
 size_t *to_counts(const mxArray *value, const char *name);
 
+// What the M function of that name makes of the value.
+const mxArray *converted(const char *function, const mxArray *value);
+
 // A field of a struct of options, and the same as the two arguments of the functions above.
 const mxArray *field(const mxArray *options, const char *name);
 #define OPTION(options, name) field(options, name), name

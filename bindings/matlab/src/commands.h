@@ -19,7 +19,7 @@ command properties;    // id of a code -> a struct of its properties
 command open_decoder;  // id of a code, options -> id, back end
 command warnings;      // id of a code -> a line for each
 
-command encode;  // id of a code, messages, whether they are packed -> codewords
-command decode;  // id of a decoder, LLRs, whether to pack -> messages, CRC flags, codewords
+command encode;  // id of a code, messages, cell array of options -> codewords
+command decode;  // id of a decoder, LLRs, cell array of options -> messages, CRC flags, codewords
 
 #endif

@@ -1,11 +1,40 @@
 // The commands that encode and decode. A frame is a column, so the columns of an array lie in
 // memory just as the library wants its frames, and LLRs are read where they are.
+//
+// They check their own options and bits: in Octave each call of an M function takes microseconds,
+// which is as long as a frame takes to decode.
 
+#include <ctype.h>
 #include <string.h>
 
 #include "arguments.h"
 #include "commands.h"
+#include "elements.h"
 #include "handles.h"
+
+static bool equals_in_any_case(const char *text, const char *lower_case) {
+    size_t i = 0;
+    while (text[i] && tolower((unsigned char)text[i]) == lower_case[i]) i++;
+    return text[i] == 0 && lower_case[i] == 0;
+}
+
+// The one option, from a cell array of names and values. The errors are those of parseOptions.m.
+static bool packed_option(const mxArray *pairs) {
+    if (!mxIsCell(pairs)) FAIL("internal", "the options are no cell array");
+    bool is_packed = false;
+    size_t count = mxGetNumberOfElements(pairs);
+    for (size_t first = 0; first < count; first += 2) {
+        const mxArray *name = mxGetCell(pairs, first);
+        if (mxIsClass(name, "string")) name = converted("char", name);
+        if (!mxIsChar(name) || first + 1 == count) {
+            FAIL("option", "options come as pairs of a name and a value; the names are Packed");
+        }
+        const char *text = mxIsEmpty(name) ? "" : to_text(name, "the name of an option");
+        if (!equals_in_any_case(text, "packed")) FAIL("option", "there is no option '%s'; the names are Packed", text);
+        is_packed = to_flag(mxGetCell(pairs, first + 1), "Packed");
+    }
+    return is_packed;
+}
 
 // The number of frames in `array`, whose columns must have `rows` values.
 static size_t count_frames(const mxArray *array, const char *name, size_t rows) {
@@ -28,26 +57,45 @@ static mxArray *columns_like(const mxArray *like, size_t rows, bool is_logical) 
 
 static size_t packed_rows(handle entry) { return (entry.dimension + 7) / 8; }
 
+// A byte for each element of `messages`, which must be bits, or bytes if they are packed.
+static const uint8_t *to_bytes(const mxArray *messages, bool is_packed) {
+    elements all = elements_of(messages);
+    if (all.type == mxLOGICAL_CLASS || (all.type == mxUINT8_CLASS && is_packed)) return all.data;
+    double most = is_packed ? UINT8_MAX : 1;
+    uint8_t *bytes = mxMalloc(all.count + 1);
+    for (size_t i = 0; i < all.count; i++) {
+        double value = element_at(all, i);
+        if (!(value >= 0 && value <= most && value == (uint8_t)value)) {
+            size_t rows = mxGetM(messages);
+            FAIL("value", "messages(%.0f, %.0f) is %g, not %s", (double)(i % rows + 1), (double)(i / rows + 1), value,
+                 is_packed ? "a byte from 0 to 255" : "0 or 1");
+        }
+        bytes[i] = (uint8_t)value;
+    }
+    return bytes;
+}
+
 void encode(int wanted, mxArray *out[], const mxArray *in[]) {
     handle code = handles_code(in[0]);
     const mxArray *messages = in[1];
-    bool is_packed = to_flag(in[2], "Packed");
-    if (!(is_packed ? mxIsUint8(messages) : mxIsLogical(messages))) FAIL("type", "messages have the wrong class");
+    bool is_packed = packed_option(in[2]);
+    if (!(mxIsNumeric(messages) || mxIsLogical(messages)) || mxIsComplex(messages)) {
+        FAIL("type", "messages must be logical, or real numbers");
+    }
+    if (mxIsSparse(messages)) messages = converted("full", messages);
+    const uint8_t *bytes = to_bytes(messages, is_packed);
     size_t frames = count_frames(messages, "messages", is_packed ? packed_rows(code) : code.dimension);
     out[0] = columns_like(messages, code.length, true);
     check((is_packed ? convpolar_encode_packed : convpolar_encode)(
-        code.code, mxGetData(messages), mxGetNumberOfElements(messages), mxGetData(out[0]), frames * code.length));
-}
-
-// `llrs` must be double or single.
-static double float_at(const mxArray *llrs, size_t i) {
-    return mxIsDouble(llrs) ? ((const double *)mxGetData(llrs))[i] : ((const float *)mxGetData(llrs))[i];
+        code.code, bytes, mxGetNumberOfElements(messages), mxGetData(out[0]), frames * code.length));
 }
 
 static void warn_of_bits(const mxArray *llrs) {
+    if (!mxIsDouble(llrs) && !mxIsSingle(llrs)) return;
+    elements all = elements_of(llrs);
     bool has[2] = {false, false};
-    for (size_t i = 0; (mxIsDouble(llrs) || mxIsSingle(llrs)) && i < mxGetNumberOfElements(llrs); i++) {
-        double llr = float_at(llrs, i);
+    for (size_t i = 0; i < all.count; i++) {
+        double llr = element_at(all, i);
         if (llr != 0 && llr != 1) return;
         has[llr == 1] = true;
     }
@@ -56,8 +104,10 @@ static void warn_of_bits(const mxArray *llrs) {
 
 // The library's own message counts from 0.
 static void fail_at_nan(const mxArray *llrs) {
-    for (size_t i = 0, rows = mxGetM(llrs); i < mxGetNumberOfElements(llrs); i++) {
-        if (mxIsNaN(float_at(llrs, i))) {
+    elements all = elements_of(llrs);
+    size_t rows = mxGetM(llrs);
+    for (size_t i = 0; i < all.count; i++) {
+        if (mxIsNaN(element_at(all, i))) {
             FAIL("value", "llrs(%.0f, %.0f) is NaN", (double)(i % rows + 1), (double)(i / rows + 1));
         }
     }
@@ -89,7 +139,8 @@ static convpolar_status decode_any(const convpolar_decoder *decoder, const mxArr
 void decode(int wanted, mxArray *out[], const mxArray *in[]) {
     handle decoder = handles_decoder(in[0]);
     const mxArray *llrs = in[1];
-    bool is_packed = to_flag(in[2], "Packed");
+    bool is_packed = packed_option(in[2]);
+    if (wanted > 3) FAIL("value", "there are at most three outputs");
     if (!mxIsDouble(llrs) && !mxIsSingle(llrs) && !mxIsInt16(llrs) && !mxIsInt8(llrs)) {
         FAIL("type", "llrs must be double, single, int16 or int8, not %s", mxGetClassName(llrs));
     }

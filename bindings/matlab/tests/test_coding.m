@@ -16,6 +16,22 @@ assert(convpolar.encode(small, [16 64], 'packed', true), codewords);
 assert({small.N, small.K, small.Rate, small.Frozen}, {8, 4, 0.5, [1; 2; 3; 5]});
 assert(convpolar.Code(8, ismember(1:8, [1 2 3 5]), 'Depth', 1).Json, small.Json);
 
+% The methods are the functions.
+decoder = convpolar.Decoder(small);
+[again, crcOk, decoded] = decoder.decode(llrs);
+assert({again, crcOk, decoded}, {messages, [true true], codewords});
+assert(decode(decoder, llrs, 'Packed', false, 'PACKED', 1), uint8([16 64]));
+assert(small.encode(messages), codewords);
+assert(encode(small, uint8([16 64]), 'Packed', true), codewords);
+decoder.decode(llrs);
+assert(ans, messages);
+
+% Bits and bytes may have any class.
+for kind = {@double, @single, @int8, @uint8, @int16, @uint16, @int32, @uint32, @int64, @uint64, @sparse}
+    assert(small.encode(kind{1}(messages)), codewords);
+    assert(small.encode(kind{1}([16 64]), 'Packed', true), codewords);
+end
+
 % Input 5 is the copy of input 4, so the two rows of the generator add up.
 assert(convpolar.encode(convpolar.Code(8, [1 2 3 5], 'Depth', 1, 'Parity', {[5 4]}), [1; 0; 0; 0]), ...
     logical([0 1 1 1 1 0 0 0]'));

@@ -10,7 +10,20 @@ for llrs = {true(8, 1), uint8(ones(8, 1)), 1i * ones(8, 1), sparse(ones(8, 1)), 
 end
 fails(@() convpolar.decode(code, ones(8, 1)), 'type', 'convpolar.Decoder');
 fails(@() convpolar.decode(decoder, ones(8, 1), 'Packed', 'yes'), 'type', 'Packed');
+fails(@() decoder.decode(ones(8, 1), 'Pack', true), 'option', 'no option ''Pack''');
+fails(@() decoder.decode(ones(8, 1), 'Packed2', true), 'option', 'no option ''Packed2''');
+fails(@() decoder.decode(ones(8, 1), '', true), 'option', 'no option');
+fails(@() decoder.decode(ones(8, 1), 'Packed'), 'option', 'pairs');
+fails(@() decoder.decode(ones(8, 1), 1, true), 'option', 'pairs');
+fails(@() convpolar.decode([], ones(8, 1)), 'type', 'decoder must be');
+fails(@() convpolar.encode(decoder, ones(4, 1)), 'type', 'code must be');
+fails(@() decode(ones(8, 1), decoder), 'type', 'decoder must be');
+fails(@() fourOutputs(decoder), 'value', 'three outputs');
 
+fails(@() code.encode(uint8([0; 1; 2; 0])), 'value', 'messages(3, 1) is 2');
+fails(@() code.encode(int16([0; 256; 0; 0])), 'value', 'messages(2, 1) is 256');
+fails(@() code.encode(int8(-1), 'Packed', true), 'value', '0 to 255');
+fails(@() code.encode(1i * ones(4, 1)), 'type', 'messages');
 for wrong = [2, -1, 0.5, NaN]
     fails(@() convpolar.encode(code, [0 0; 0 0; 0 wrong; 0 0]), 'value', 'messages(3, 2)');
 end
@@ -45,4 +58,8 @@ frozen = plain.Frozen;
 fails(@() convpolar.Code(64, setdiff(1:64, frozen), 'Depth', 1), 'convention', 'swapped');
 fails(@() convpolar.Code(64, frozen + 1, 'Depth', 1), 'convention', '1 too high');
 fails(@() convpolar.decode(convpolar.Decoder(code, 'Precision', 'i8', 'Scale', 1e3), ones(8, 99)), 'scale', 'saturate');
+end
+
+function fourOutputs(decoder)
+[~, ~, ~, ~] = decoder.decode(ones(8, 1));
 end

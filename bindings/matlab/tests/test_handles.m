@@ -25,7 +25,7 @@ assert(alive(), 0);
 % An id of the wrong kind, or one that was made up.
 code = convpolar.Code(8, [1 2 3 5], 'Depth', 1);
 for id = {code.Id, decoder.Id, uint64(12345678), 1, [], 'id', {}}
-    fails(@() convpolar.internal.gateway('decode', id{1}, llrs, false), 'staleHandle', 'deleted');
+    fails(@() convpolar.internal.gateway('decode', id{1}, llrs, {}), 'staleHandle', 'deleted');
 end
 
 % As after loading, or on a worker of parfor.
@@ -35,6 +35,9 @@ delete(decoder);
 code.Id = [];
 decoder.Id = [];
 assert(convpolar.decode(decoder, llrs), expected);
+delete(decoder);
+decoder.Id = [];
+assert(decoder.decode(llrs), expected);
 
 % Clearing functions leaves objects whole.
 clear functions

@@ -17,6 +17,9 @@ rand('seed', 1);
 randn('seed', 1);
 run(repository('bindings', 'matlab', 'examples', 'simulator.m'));
 assert(all(fer(:) > 0) && all(all(diff(fer, 1, 2) < 0)) && fer(2, end) < fer(1, end) / 2);
+
+printed = evalc('run(repository(''bindings'', ''matlab'', ''examples'', ''one_frame.m''))');
+assert(numel(strfind(printed, ' us ')), 3 * numel(calls));
 end
 
 function alone(source)
