@@ -10,6 +10,8 @@ classdef Code < convpolar.internal.Native
 %
 %   CODE = convpolar.Code(JSON) takes the text of a code file.
 %
+%   convpolar.Code() is blank, as are the gaps in an array of codes. It cannot be used.
+%
 %   CODE.encode(MESSAGES, ...) is the same as convpolar.encode(CODE, MESSAGES, ...).
 %
 %   Properties, which cannot be changed:
@@ -50,7 +52,10 @@ classdef Code < convpolar.internal.Native
 
     methods
         function code = Code(first, varargin)
-            if nargin == 1 && ischar(convpolar.internal.plain(first))
+            if nargin == 0
+                % An array fills its gaps with these.
+                return
+            elseif nargin == 1 && ischar(convpolar.internal.plain(first))
                 code.Json = strtrim(char(first));
             elseif nargin >= 2
                 code.Json = convpolar.internal.fromFrozen(first, varargin{:});
@@ -79,10 +84,18 @@ classdef Code < convpolar.internal.Native
         end
 
         function same = isequal(code, other)
-            same = isa(code, 'convpolar.Code') && isa(other, 'convpolar.Code') && strcmp(code.Json, other.Json);
+            same = isa(code, 'convpolar.Code') && isa(other, 'convpolar.Code') ...
+                && isequal(size(code), size(other)) && isequal({code.Json}, {other.Json});
         end
 
         function disp(code)
+            if ~isscalar(code)
+                fprintf('  convpolar.Code array of size %s\n', mat2str(size(code)));
+                return
+            elseif isempty(code.N)
+                fprintf('  blank convpolar.Code\n');
+                return
+            end
             fprintf('  convpolar.Code with properties:\n\n');
             for name = {'N', 'K', 'Breadth', 'Depth', 'CRCLength', 'Systematic', 'Convolution', 'Kind', 'RNTI'}
                 if ~isempty(code.(name{1}))
@@ -95,6 +108,9 @@ classdef Code < convpolar.internal.Native
 
     methods (Hidden)
         function id = reopen(code)
+            if ~ischar(code.Json)
+                error('convpolar:blank', 'this code is blank, like an element of an array that was never assigned');
+            end
             id = convpolar.internal.gateway('openCode', code.Json);
         end
     end

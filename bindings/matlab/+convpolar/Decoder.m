@@ -15,6 +15,8 @@ classdef Decoder < convpolar.internal.Native
 %     'Backend'    'auto' (default), 'avx512', 'avx2', 'portable' or 'reference'.
 %     'Threads'    The most threads for a call. Default 0, which is all cores.
 %
+%   convpolar.Decoder() is blank, as are the gaps in an array of decoders. It cannot be used.
+%
 %   DECODER.decode(LLRS, ...) is the same as convpolar.decode(DECODER, LLRS, ...).
 %
 %   Properties, which cannot be changed:
@@ -37,7 +39,8 @@ classdef Decoder < convpolar.internal.Native
     methods
         function decoder = Decoder(code, varargin)
             if nargin == 0
-                code = [];
+                % An array fills its gaps with these.
+                return
             end
             convpolar.internal.require(code, 'convpolar.Code', 'code');
             defaults = struct('Precision', 'f32', 'ListSize', 1, 'Adaptive', false, 'Metric', 'max-log', ...
@@ -66,6 +69,9 @@ classdef Decoder < convpolar.internal.Native
 
     methods (Hidden)
         function id = reopen(decoder)
+            if isempty(decoder.Options)
+                error('convpolar:blank', 'this decoder is blank, like an element of an array that was never assigned');
+            end
             code = decoder.Code;
             [id, decoder.Backend] = convpolar.internal.gateway('openDecoder', code.id(), decoder.Options);
         end

@@ -7,7 +7,7 @@ function saveCode(code, file)
 %   See also convpolar.loadCode.
 
 narginchk(2, 2);
-convpolar.internal.require(code, 'convpolar.Code', 'code');
+convpolar.internal.prepare(code, 'convpolar.Code', 'code');
 file = convpolar.internal.fileName(file);
 [~, unique] = fileparts(tempname());
 temporary = fullfile(fileparts(file), ['.convpolar-' unique]);

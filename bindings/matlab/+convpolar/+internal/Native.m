@@ -17,9 +17,10 @@ classdef Native < handle
     end
 
     methods
-        function delete(object)
-            if ~isempty(object.Id)
-                convpolar.internal.gateway('free', object.Id);
+        function delete(objects)
+            % Octave passes a whole array at once.
+            for known = [objects.Id]
+                convpolar.internal.gateway('free', known);
             end
         end
     end
