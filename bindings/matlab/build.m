@@ -5,22 +5,16 @@ function build()
 %       run bindings/matlab/build.m
 
 here = fileparts(mfilename('fullpath'));
-library = buildLibrary(fullfile(here, '..', '..'));
+isOctave = exist('OCTAVE_VERSION', 'builtin') > 0;
+target = convpolar.internal.rustTarget(computer('arch'), compilerName(isOctave));
+library = convpolar.internal.buildLibrary(fullfile(here, '..', '..'), target);
 sources = dir(fullfile(here, 'src', '*.c'));
 sources = cellfun(@(name) fullfile(here, 'src', name), {sources.name}, 'UniformOutput', false);
 include = ['-I' fullfile(here, '..', 'c', 'include')];
 folder = fullfile(here, '+convpolar', '+internal');
+system_libraries = target.Libraries;
 
-% Rust's standard library needs these.
-if ispc
-    system_libraries = {'-lws2_32', '-luserenv', '-lntdll'};
-elseif ismac
-    system_libraries = {};
-else
-    system_libraries = {'-lpthread', '-ldl', '-lm'};
-end
-
-if exist('OCTAVE_VERSION', 'builtin')
+if isOctave
     % Octave unloads even a locked file as it quits, while the library's threads still run its code.
     if isunix && ~ismac
         system_libraries{end + 1} = '-Wl,-z,nodelete';
@@ -32,6 +26,10 @@ if exist('OCTAVE_VERSION', 'builtin')
     if mex('-o', fullfile('+convpolar', '+internal', 'gateway'), '-I../c/include', local{:}, system_libraries{:})
         error('convpolar:build', 'mex failed');
     end
+elseif strcmp(target.Triple, 'x86_64-pc-windows-gnu')
+    % On Windows, mex looks for libraries under Microsoft's names, so these go straight to the linker.
+    linked = sprintf('LINKLIBS=$LINKLIBS "%s" %s', library, strjoin(system_libraries));
+    mex('-outdir', folder, '-output', 'gateway', include, linked, sources{:});
 else
     mex('-outdir', folder, '-output', 'gateway', include, sources{:}, library, system_libraries{:});
 end
@@ -39,19 +37,15 @@ addpath(here);
 fprintf('Built convpolar. In later sessions, run: addpath(''%s'')\n', here);
 end
 
-function library = buildLibrary(root)
-% The static C library.
-target = getenv('CARGO_TARGET_DIR');
-if isempty(target)
-    target = fullfile(root, 'target');
+function name = compilerName(isOctave)
+if isOctave
+    % On Windows, Octave comes with MinGW.
+    name = 'gcc';
+    return
 end
-manifest = fullfile(root, 'bindings', 'c', 'Cargo.toml');
-if system(sprintf('cargo build --release --locked --manifest-path "%s" --target-dir "%s"', manifest, target))
-    error('convpolar:build', 'cargo failed. It comes with Rust, and must be on the PATH of this program.');
+selected = mex.getCompilerConfigurations('C', 'Selected');
+if isempty(selected)
+    error('convpolar:build', 'MEX has no C compiler; choose one with mex -setup C');
 end
-if ispc
-    library = fullfile(target, 'release', 'convpolar_c.lib');
-else
-    library = fullfile(target, 'release', 'libconvpolar_c.a');
-end
+name = selected(1).Name;
 end
