@@ -8,6 +8,10 @@ classdef Code < convpolar.internal.Native
 %   convpolar.design, so a plain polar code needs 'Depth', 1. A CRC takes the last inputs
 %   that are not frozen. 'Parity', {[10 4 6]} makes frozen input 10 the XOR of inputs 4 and 6.
 %
+%   CODE = convpolar.Code(N, 'Information', SET, ...) takes the inputs that are not frozen
+%   instead: indices, a mask, or a rate profile in hexadecimal, as papers on PAC codes give
+%   it. The first input is the highest bit, so '0x0117' is inputs 8, 12, 14, 15 and 16.
+%
 %   CODE = convpolar.Code(JSON) takes the text of a code file.
 %
 %   convpolar.Code() is blank, as are the gaps in an array of codes. It cannot be used.
