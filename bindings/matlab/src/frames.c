@@ -91,7 +91,6 @@ void encode(int wanted, mxArray *out[], const mxArray *in[]) {
 }
 
 static void warn_of_bits(const mxArray *llrs) {
-    if (!mxIsDouble(llrs) && !mxIsSingle(llrs)) return;
     elements all = elements_of(llrs);
     bool has[2] = {false, false};
     for (size_t i = 0; i < all.count; i++) {

@@ -52,7 +52,10 @@ fails(@() convpolar.Decoder(code, 'Precision', 'i4'), 'value', 'i8');
 warning('error', 'convpolar:convention');
 warning('error', 'convpolar:scale');
 warning('error', 'convpolar:bits');
-fails(@() convpolar.decode(decoder, [1 1 0 0 1 1 0 0]'), 'bits', 'sign');
+for kind = {@double, @single, @int16, @int8}
+    fails(@() convpolar.decode(decoder, kind{1}([1 1 0 0 1 1 0 0]')), 'bits', 'sign');
+    assert(convpolar.decode(decoder, kind{1}([-1 -1 1 1 -1 -1 0 1]')), logical([0 1 0 0]'));
+end
 plain = convpolar.design(64, 32, 'Depth', 1, 'Frames', 1024);
 frozen = plain.Frozen;
 fails(@() convpolar.Code(64, setdiff(1:64, frozen), 'Depth', 1), 'convention', 'swapped');
