@@ -2,7 +2,8 @@ function saveCode(code, file)
 %SAVECODE Write a code file.
 %   convpolar.saveCode(CODE, FILE) writes the JSON that fixes the code for good. The
 %   command line and every other binding read it. An existing file is replaced
-%   whole, or not at all.
+%   whole, or not at all. If another program holds it, that is tried again for a
+%   second or two.
 %
 %   See also convpolar.loadCode.
 
@@ -19,23 +20,34 @@ bytes = [unicode2native(code.Json, 'UTF-8'), 10];
 fwrite(stream, bytes);
 fclose(stream);
 
-% Octave's fclose does not tell of a full disk, so the file is read again.
-stream = fopen(temporary, 'r');
-isWhole = isequal(fread(stream, [1, Inf], '*uint8'), bytes);
-fclose(stream);
 cause = 'it could not be written';
-if isWhole && ~isfolder(file)
-    cause = replace(file, temporary);
+if ~isfolder(file)
+    % On Windows, a virus scanner or an editor may hold either file for a moment.
+    for delay = [0, 0.05, 0.1, 0.2, 0.4, 0.8]
+        pause(delay);
+        cause = replace(file, temporary, bytes);
+        if isempty(cause)
+            return
+        end
+    end
 end
-if ~isempty(cause)
-    delete(temporary);
-    error('convpolar:file', '%s: %s', file, cause);
-end
+delete(temporary);
+error('convpolar:file', '%s: %s', file, cause);
 end
 
-function cause = replace(file, temporary)
+function cause = replace(file, temporary, bytes)
+% Octave's fclose does not tell of a full disk, so the file is read again.
+[stream, cause] = fopen(temporary, 'r');
+if stream < 0
+    return
+end
+isWhole = isequal(fread(stream, [1, Inf], '*uint8'), bytes);
+fclose(stream);
+
 % Octave's movefile goes through a shell, and MATLAB has no rename.
-if exist('OCTAVE_VERSION', 'builtin')
+if ~isWhole
+    cause = 'it could not be written';
+elseif exist('OCTAVE_VERSION', 'builtin')
     [~, cause] = rename(temporary, tilde_expand(file));
 else
     [~, cause] = movefile(temporary, file, 'f');
