@@ -6,7 +6,9 @@ function varargout = decode(decoder, llrs, varargin)
 %   Each frame is fastest when there are hundreds in a call.
 %
 %   [MESSAGES, CRCOK] = convpolar.decode(...) also tells, in a 1-by-F row, which frames
-%   pass the CRC. Without a CRC, all do.
+%   pass the CRC. Without a CRC, all do. A frame fails it if fewer of its LLRs are other
+%   than 0 than it has message and CRC bits. Success is true, whereas nrDCIDecode and
+%   nrUCIDecode of the 5G Toolbox give 0 for it.
 %
 %   [MESSAGES, CRCOK, CODEWORDS] = convpolar.decode(...) also gives the N-by-F
 %   codewords of those messages, as interference cancellation needs.

@@ -10,11 +10,14 @@ function code = design(N, K, varargin)
 %     'Breadth'      Wires of a gate, 2 to 4. Default 2, or that of 'Kernel'.
 %     'CRC'          A length such as 16, a name such as 'crc24c', or a polynomial
 %                    such as '0x11021'. It comes on top of K.
-%     'Point'        The Eb/N0 in dB, or the probability, to design for.
+%     'Point'        The Eb/N0 in dB, or the probability, to design for. The Eb/N0 is
+%                    that of BPSK, and QAM needs more for the same errors. For a QAM
+%                    link, leave this out, and interleave the codeword.
 %     'Channel'      'awgn' (default), 'rayleigh', 'bsc' or 'bec'.
 %     'ForList'      The list size to design for. Default 1.
 %     'Method'       'monte-carlo' (default), 'reed-muller' or 'undetected'.
-%     'Convolution'  Octal digits such as '133', which make it a PAC code.
+%     'Convolution'  Octal digits such as '133', which make it a PAC code. The highest
+%                    bit is for the present input; tools that put it last write '155'.
 %     'Systematic'   Whether the codeword shows the message. Default false.
 %     'Boundary'     'open' (default) or 'periodic'.
 %     'Kernel'       The rows of the gate, such as '111,101,011'.

@@ -5,6 +5,10 @@ function code = nr(kind, A, E, varargin)
 %   decoding undoes all that. The standard was made for a list of 8.
 %
 %   CODE = convpolar.nr('dci', A, E, 'RNTI', RNTI) also masks the CRC. Default 0.
+%   With a list, a frame for an RNTI that differs in few bits may pass the CRC too.
+%
+%   A does not count the CRC, as in nrDCIDecode and nrUCIDecode of the 5G Toolbox; the K of
+%   nrPolarDecode counts it. The first two give 0 on success, and convpolar.decode gives true.
 %
 %   Example:
 %     code = convpolar.nr('dci', 40, 432, 'RNTI', 17921);

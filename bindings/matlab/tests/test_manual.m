@@ -9,6 +9,8 @@ for file = glob(repository('bindings', 'matlab', '+convpolar', '*.m'))'
     end
 end
 
+assert(~isempty(strfind(evalc('help convpolar.Contents'), 'convpolar.Decoder')));
+
 blocks = regexp(fileread(repository('docs', 'matlab.md')), '```matlab\n(.*?)```', 'tokens');
 assert(numel(blocks) >= 2);
 cellfun(@(block) alone(block{1}), blocks);
