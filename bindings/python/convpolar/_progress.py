@@ -1,6 +1,7 @@
 """The progress of a simulation: a caller's function, or a bar."""
 
 import contextlib
+import functools
 import json
 import sys
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ._arguments import wrong_type
+from ._checkpoints import Checkpoints
 from ._report import Report
 
 Watcher = Callable[[Report], object]
@@ -45,6 +47,11 @@ class _Bar:
             print(file=sys.stderr, flush=True)
 
 
+def _call(progress: Watcher, checkpoints: Checkpoints, report: Report) -> None:
+    with checkpoints.collecting():
+        progress(report)
+
+
 @contextlib.contextmanager
 def watching(progress: object, points: list[float], max_seconds: float | None = None) -> Iterator[Watcher | None]:
     """What to call with each report, for the argument ``progress``."""
@@ -54,6 +61,7 @@ def watching(progress: object, points: list[float], max_seconds: float | None = 
     elif progress is None or progress is False or progress is np.False_:
         yield None
     elif callable(progress):
-        yield progress
+        with contextlib.closing(Checkpoints()) as checkpoints:
+            yield functools.partial(_call, progress, checkpoints)
     else:
         raise wrong_type("progress", "True, False or a function", progress)

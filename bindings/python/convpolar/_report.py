@@ -12,13 +12,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _arguments, _files, _native, _plot
+from . import _arguments, _checkpoints, _files, _native, _plot
 from ._code import Code
 
 
 @dataclasses.dataclass(frozen=True)
 class Point:
-    """The counts at one point of the channel. The fields are those of the result file."""
+    """The counts at one point of the channel. The fields are those of the result file.
+
+    Attributes:
+        point: Eb/N0 in dB, or the probability.
+        frames, frame_errors, bit_errors: the frames that were sent, and the wrong messages and message bits.
+        undetected_errors: the wrong messages that passed the CRC.
+        fer, ber: the frame and bit error rates.
+        fer_low, fer_high: the 95% interval of the FER.
+        seconds, decoder_seconds: the time in all, and in the decoder.
+        stop: the limit that ended it, or "unfinished".
+    """
 
     point: float
     frames: int
@@ -37,14 +47,18 @@ class Point:
 class Report:
     """The results of a simulation. Its file is the one that the command line reads and writes.
 
-    Each array has that field of all ``points``, in their order. A notebook shows a report as a table.
+    A notebook shows a report as a table.
+
+    Attributes:
+        points: a ``Point`` for each point of the channel.
+        channel, seed: as given to ``simulate``.
+        point, frames, frame_errors, fer, fer_low, fer_high, ber: arrays of that field of all ``points``.
     """
 
     points: tuple[Point, ...]
     channel: str
     seed: int
     point: NDArray[np.float64]
-    """Eb/N0 in dB, or the probability."""
     frames: NDArray[np.int64]
     frame_errors: NDArray[np.int64]
     fer: NDArray[np.float64]
@@ -111,9 +125,12 @@ class Report:
         """Replaces the file whole or not at all, so it can serve as a checkpoint.
 
         A name that ends in .csv gets the table, which cannot be loaded again. Any other gets JSON.
+
+        Within the ``progress`` of a run, a save that fails for a moment only warns: if the file is in use, or if it
+        was saved before. The run tries the last one again when it ends.
         """
         is_table = _files.to_path(path).suffix.lower() == ".csv"
-        _files.write(path, self.to_csv().removesuffix("\n") if is_table else self._text)
+        _checkpoints.save(path, self.to_csv().removesuffix("\n") if is_table else self._text)
 
     @classmethod
     def merge(cls, reports: Iterable[Report]) -> Report:

@@ -44,14 +44,14 @@ def simulate(
     resume: Report | None = None,
     progress: Watcher | bool | None = None,
 ) -> Report:
-    """Measures error rates with random messages, at Eb/N0 in dB or at probabilities.
+    """Measures error rates with random messages, at BPSK's Eb/N0 in dB or at probabilities.
 
     A point stops at ``frame_errors`` (0 is no limit), after ``max_frames`` or after ``max_seconds``. Without
     either of the last two, it stops after about half a minute's worth of frames. The counts depend on the
     seed, but not on threads or back end. Frames are numbered, and the run starts at ``first_frame``.
 
     ``progress=True`` shows a bar. A function gets the report so far about ten times a second; pass such a report
-    as ``resume`` to go on.
+    as ``resume`` to go on. If it calls ``save`` and that fails for a moment, the run warns and goes on.
     """
     first = count("first_frame", first_frame)
     if max_frames is None and first > 0:
