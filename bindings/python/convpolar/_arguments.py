@@ -11,6 +11,8 @@ _PRECISIONS = {"float32": "f32", "int16": "i16", "int8": "i8"}
 _CRC_LENGTHS = (6, 11, 16, 24, 32)
 # Whole numbers above this are polynomials.
 _LONGEST_CRC = 64
+# Usual polynomials for lengths that have no name.
+_POLYNOMIALS = {1: 0x3, 3: 0xB, 4: 0x13, 5: 0x25, 7: 0x89, 8: 0x19B, 10: 0x633, 12: 0x180F, 15: 0xC599}
 
 
 def wrong_type(name: str, wanted: str, value: object) -> TypeError:
@@ -69,9 +71,32 @@ def crc(value: Any) -> str | None:
         raise wrong_type("crc", 'a length such as 16, a name such as "crc24c", or a polynomial', value)
     if value > _LONGEST_CRC:
         return hex(value)
-    if value and value not in _CRC_LENGTHS:
-        raise ValueError(f'crc={value} is taken as a length, and none has it; give a polynomial as "{hex(value)}"')
+    if count("crc", value) and value not in _CRC_LENGTHS:
+        raise ValueError(_crc_advice(int(value)))
     return str(value) if value else None
+
+
+def _crc_advice(number: int) -> str:
+    lengths = ", ".join(map(str, _CRC_LENGTHS))
+    advice = f"crc={number} is taken as a length, but the named CRCs have {lengths} bits; "
+    advice += "for another length, give a polynomial with its leading term"
+    if number in _POLYNOMIALS:
+        return f'{advice}, such as "{_POLYNOMIALS[number]:#x}" for this one'
+    # Every polynomial ends in + 1.
+    if number % 2 == 1:
+        return f'{advice}; if {number} is that polynomial, write "{number:#x}"'
+    return f'{advice}, such as "{_POLYNOMIALS[8]:#x}" for 8 bits'
+
+
+def either(name: str, value: T | None, alias: str, other: T | None) -> T:
+    """The value of an argument that has two names."""
+    if value is not None and other is not None:
+        raise TypeError(f"{alias} is another name for {name}, so give only one of them")
+    if value is not None:
+        return value
+    if other is not None:
+        return other
+    raise TypeError(f"the argument {name}, or {alias}, is missing")
 
 
 def precision(value: Any) -> str:
