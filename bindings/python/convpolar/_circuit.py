@@ -18,6 +18,12 @@ class Circuit:
     It is shortened unless ``length`` is a power of ``breadth``. ``boundary`` is "open" or "periodic".
     ``kernel`` gives the gate's rows, such as "111,101,011"; the default is the paper's.
     A notebook draws a circuit of up to 256 wires.
+
+    Attributes:
+        breadth, depth, length, boundary, kernel: as above.
+        steps: the rounds of gates.
+        inputs: breadth ** steps.
+        optimal_width, cone_gates, complexity: the paper's w*, m and C.
     """
 
     breadth: int
@@ -27,13 +33,9 @@ class Circuit:
     kernel: str
     steps: int
     inputs: int
-    """breadth ** steps."""
     optimal_width: int
-    """The paper's w*."""
     cone_gates: int
-    """The paper's m."""
     complexity: float
-    """The paper's C."""
 
     def __init__(
         self, breadth: int, depth: int, length: int, boundary: str = "open", kernel: str | None = None
@@ -47,7 +49,7 @@ class Circuit:
 
     def ln_first_error(self, probability: float) -> NDArray[np.float64]:
         """ln P_U(i) for each input: the chance that a BSC's errors first show at input i."""
-        return np.array(self._native.ln_first_error(real("probability", probability)))
+        return self._native.ln_first_error(real("probability", probability))
 
     def log10_undetected(self, probability: float, dimension: int) -> float:
         """log10 of the sum of the ``dimension`` smallest P_U(i)."""

@@ -55,7 +55,7 @@ class Code:
     ) -> None:
         if not isinstance(circuit, Circuit):
             raise TypeError(f"{wrong_type('circuit', 'a Circuit', circuit)}; Code.design(N, K) chooses a code")
-        inputs = _conventions.frozen_inputs(circuit, frozen, information, one_based, bit_reversed)
+        inputs = np.array(_conventions.frozen_inputs(circuit, frozen, information, one_based, bit_reversed), np.uintp)
         self._adopt(_native.Code(circuit._native, inputs, _arguments.crc(crc), flag("systematic", systematic)))
         _conventions.warn(
             self._native.warnings(), information=information is not None, one_based=one_based, bit_reversed=bit_reversed
@@ -63,12 +63,12 @@ class Code:
 
     def _adopt(self, native: _native.Code) -> Code:
         self._native = native
-        circuit, self.dimension, frozen, self.crc, self.systematic = native.parts()
+        circuit, self.dimension, self.crc, self.systematic = native.parts()
         self.circuit = Circuit(*circuit.parameters())
         self.length, self.convolution = native.length(), native.convolution()
-        self.parity = tuple(map(tuple, native.parity()))
+        self.parity = tuple(tuple(entry.tolist()) for entry in native.parity())
         self.nr_kind, self.rnti = native.standard()
-        self.frozen = np.array(frozen, np.int64)
+        self.frozen = native.frozen().astype(np.int64)
         self.frozen.flags.writeable = False
         return self
 
@@ -139,7 +139,9 @@ class Code:
         3GPP's table needs ``least_reliable_first``. The other keywords, and the warnings, are those of ``Code``.
         """
         design = _design(circuit, dimension, crc, systematic)
-        inputs = _conventions.best_first(circuit, order, least_reliable_first, one_based, bit_reversed)
+        inputs = np.array(
+            _conventions.best_first(circuit, order, least_reliable_first, one_based, bit_reversed), np.uintp
+        )
         _conventions.warn(
             design.order_warnings(inputs), least_reliable_first=least_reliable_first, bit_reversed=bit_reversed
         )
@@ -291,7 +293,7 @@ def _design(
 
 def _build(
     design: _native.Design, channel: str, point: float | None, method: str, seed: int, frames: int | None
-) -> tuple[_native.Code, list[int]]:
+) -> tuple[_native.Code, NDArray[np.uintp]]:
     where = text("channel", channel), real_or_none("point", point)
     sample = count("seed", seed), None if frames is None else count("frames", frames)
     return design.build(*where, text("method", method), *sample)

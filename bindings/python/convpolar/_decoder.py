@@ -40,7 +40,7 @@ class Decoder:
     """A planned decoder for one code. Threads may share it; it releases the GIL while it decodes.
 
     precision: "f32", "i16" or "i8", or np.float32, np.int16 or np.int8. The narrower, the faster.
-    metric: "max-log", or "exact" in "f32".
+    metric: "max-log", which is also called "min-sum", or "exact" in "f32".
     width: how many inputs are decided together.
     list_size: how many paths are kept, from 1 to 64.
     adaptive: use lists only on the frames that fail the CRC without them.
@@ -48,16 +48,20 @@ class Decoder:
         floats or integers that is far from the range of the precision is brought into it.
     backend: "auto", "avx512", "avx2", "portable" or "reference".
     threads: the most threads that one call uses; 0 is all cores.
+
+    Attributes:
+        code: the code that it decodes.
+        backend: the back end that runs.
+        scale: the scale that was set, or the default of the precision.
+        operations: the vector operations for one frame or path.
+        memory: about the bytes of scratch memory of each decoding thread.
     """
 
     code: Code
     backend: str
-    """The back end that runs."""
     scale: float | None
     operations: int
-    """The vector operations for one frame or path."""
     memory: int
-    """About the bytes of scratch memory of each decoding thread."""
 
     def __init__(
         self,
@@ -99,7 +103,8 @@ class Decoder:
     ) -> Any:
         """Decodes LLRs of shape (..., N) to message bits of shape (..., K).
 
-        Arrays in C order of float32, float64, int16 or int8 are not copied.
+        Arrays in C order of float32, float64, int16 or int8 are not copied. LLRs that are all 0 or 1, like bits,
+        get a warning, or in a wider integer type a TypeError.
 
         out: an array of uint8 to write the messages to. It is also returned.
         packed: give bytes of shape (..., ceil(K / 8)), as ``np.packbits(bits, axis=-1)`` would.
@@ -119,7 +124,10 @@ class Decoder:
     def decode_with_status(
         self, llrs: ArrayLike, *, out: Bits | None = None, packed: bool = False, return_codeword: bool = False
     ) -> Any:
-        """Like ``decode``, and after the messages it tells, in shape (...), which pass the CRC. Without one all do."""
+        """Like ``decode``, and after the messages it tells, in shape (...), which pass the CRC. Without one all do.
+
+        A frame with fewer LLRs other than 0 than message and CRC bits fails the CRC, as it cannot tell them all.
+        """
         result = self._native.decode_directly(llrs, out, packed, True, return_codeword)
         return self._decode_in_parts(llrs, out, packed, True, return_codeword) if result is None else result
 
@@ -159,10 +167,10 @@ class Decoder:
         _arrays.check_llrs(llrs, stacklevel)
         rows = llrs.reshape(-1, self.code.length * frames_each)
         step = max(1, self._native.frames_in_a_call // frames_each)
-        finds_scale = self._options.scale is None and self._options.metric == "max-log"
+        finds_scale = self._options.scale is None and self._native.is_max_log()
         for start in range(0, len(rows), step):
             flat = _arrays.flat_llrs(rows[start : start + step], frames_each, finds_scale)
-            if start == 0 and self._options.scale is not None and (warning := self._native.warning(flat)):
+            if start == 0 and (warning := self._native.warning(flat)):
                 warnings.warn(warning, stacklevel=stacklevel)
             yield slice(start, start + step), flat
 

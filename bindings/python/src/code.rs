@@ -10,6 +10,7 @@ use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
 use crate::Outcome;
+use crate::memory::{self, Array, Text};
 
 /// Runs `work` on a thread of its own, so that this one can answer Ctrl-C. It then sets `stop`,
 /// and leaves the thread to end by itself.
@@ -41,6 +42,7 @@ fn with_keywords(warnings: &[Warning]) -> Vec<(&'static str, String)> {
         Warning::OneBased => "one_based",
         Warning::BitReversed => "bit_reversed",
         Warning::DepthOne => "depth",
+        Warning::Ranks => "ranks",
         _ => "",
     };
     warnings.iter().map(|warning| (keyword(warning), warning.to_string())).collect()
@@ -66,18 +68,21 @@ impl Circuit {
         (self.0.steps(), self.0.inputs(), self.0.optimal_width(), self.0.cone_gates(), self.0.complexity())
     }
 
-    fn ln_first_error(&self, py: Python<'_>, probability: f64) -> Outcome<Vec<f64>> {
+    fn ln_first_error<'py>(&self, py: Python<'py>, probability: f64) -> Outcome<Array<'py, f64>> {
+        memory::require_room(self.0.inputs())?;
         let circuit = self.0.clone();
-        interruptibly(py, &AtomicBool::default(), move || circuit.ln_first_error(probability))
+        let values = interruptibly(py, &AtomicBool::default(), move || circuit.ln_first_error(probability))?;
+        memory::array(py, &values)
     }
 
     fn log10_undetected(&self, py: Python<'_>, probability: f64, dimension: usize) -> Outcome<f64> {
+        memory::require_room(self.0.inputs())?;
         let circuit = self.0.clone();
         interruptibly(py, &AtomicBool::default(), move || circuit.log10_undetected(probability, dimension))
     }
 
-    fn to_svg(&self, start: usize, end: usize) -> Outcome<String> {
-        Ok(self.0.to_svg(start..end)?)
+    fn to_svg<'py>(&self, py: Python<'py>, start: usize, end: usize) -> Outcome<Text<'py>> {
+        memory::text(py, &self.0.to_svg(start..end)?)
     }
 }
 
@@ -87,14 +92,16 @@ pub struct Code(pub convpolar::Code);
 #[pymethods]
 impl Code {
     #[new]
-    fn new(circuit: &Circuit, frozen: Vec<usize>, crc: Option<&str>, systematic: bool) -> Outcome<Self> {
-        let code = convpolar::Code::new(circuit.0.clone(), &frozen)?;
+    fn new(circuit: &Circuit, frozen: PyReadonlyArray1<usize>, crc: Option<&str>, systematic: bool) -> Outcome<Self> {
+        memory::require_room(circuit.0.inputs())?;
+        let code = convpolar::Code::new(circuit.0.clone(), frozen.as_slice()?)?;
         let code = if let Some(crc) = crc { code.with_crc(crc.parse()?)? } else { code };
         Ok(Self(if systematic { code.with_systematic()? } else { code }))
     }
 
     #[staticmethod]
     fn from_json(text: &str) -> Outcome<Self> {
+        memory::require_room_for_file(text)?;
         Ok(Self(convpolar::Code::from_json(text)?))
     }
 
@@ -104,10 +111,12 @@ impl Code {
     }
 
     fn with_parity(&self, parity: Vec<Vec<usize>>) -> Outcome<Self> {
+        memory::require_room_for_code(&self.0)?;
         Ok(Self(self.0.clone().with_parity(&parity)?))
     }
 
     fn with_convolution(&self, convolution: &str) -> Outcome<Self> {
+        memory::require_room_for_code(&self.0)?;
         Ok(Self(self.0.clone().with_convolution(convolution.parse()?)?))
     }
 
@@ -115,8 +124,13 @@ impl Code {
         self.0.length()
     }
 
-    fn parity(&self) -> Vec<Vec<usize>> {
-        self.0.parity()
+    fn frozen<'py>(&self, py: Python<'py>) -> Outcome<Array<'py, usize>> {
+        memory::require_room(self.0.circuit().inputs())?;
+        memory::array(py, &self.0.frozen())
+    }
+
+    fn parity<'py>(&self, py: Python<'py>) -> Outcome<Vec<Array<'py, usize>>> {
+        self.0.parity().iter().map(|entry| memory::array(py, entry)).collect()
     }
 
     fn convolution(&self) -> Option<String> {
@@ -127,27 +141,23 @@ impl Code {
         (self.0.nr_kind().map(|kind| kind.to_string()), self.0.rnti())
     }
 
-    fn to_json(&self) -> String {
-        self.0.to_json()
+    fn to_json<'py>(&self, py: Python<'py>) -> Outcome<Text<'py>> {
+        memory::require_room_for_code(&self.0)?;
+        memory::text(py, &self.0.to_json())
     }
 
-    fn to_svg(&self, start: usize, end: usize) -> Outcome<String> {
-        Ok(self.0.to_svg(start..end)?)
+    fn to_svg<'py>(&self, py: Python<'py>, start: usize, end: usize) -> Outcome<Text<'py>> {
+        memory::text(py, &self.0.to_svg(start..end)?)
     }
 
-    fn warnings(&self, py: Python<'_>) -> Vec<(&'static str, String)> {
-        with_keywords(&py.detach(|| self.0.warnings()))
+    fn warnings(&self, py: Python<'_>) -> Outcome<Vec<(&'static str, String)>> {
+        memory::require_room(self.0.circuit().inputs())?;
+        Ok(with_keywords(&py.detach(|| self.0.warnings())))
     }
 
-    fn parts(&self) -> (Circuit, usize, Vec<usize>, Option<String>, bool) {
+    fn parts(&self) -> (Circuit, usize, Option<String>, bool) {
         let code = &self.0;
-        (
-            Circuit(code.circuit().clone()),
-            code.dimension(),
-            code.frozen(),
-            code.crc().map(|crc| crc.to_string()),
-            code.is_systematic(),
-        )
+        (Circuit(code.circuit().clone()), code.dimension(), code.crc().map(|crc| crc.to_string()), code.is_systematic())
     }
 
     fn encode(
@@ -186,6 +196,7 @@ impl Design {
     #[new]
     #[pyo3(signature = (circuit, dimension, crc, systematic, threads = 0))]
     fn new(circuit: &Circuit, dimension: usize, crc: Option<&str>, systematic: bool, threads: usize) -> Outcome<Self> {
+        memory::require_room(circuit.0.inputs())?;
         let mut design = convpolar::Design::new(circuit.0.clone(), dimension).systematic(systematic).threads(threads);
         if let Some(crc) = crc {
             design = design.crc(crc.parse()?);
@@ -197,15 +208,15 @@ impl Design {
         Self(self.0.clone().for_list(list))
     }
 
-    fn build(
+    fn build<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         channel: &str,
         point: Option<f64>,
         method: &str,
         seed: u64,
         frames: Option<u64>,
-    ) -> Outcome<(Code, Vec<usize>)> {
+    ) -> Outcome<(Code, Array<'py, usize>)> {
         let stop = Arc::new(AtomicBool::default());
         let mut design =
             self.0.clone().channel(channel.parse()?).method(method.parse()?).seed(seed).interrupt(stop.clone());
@@ -216,14 +227,18 @@ impl Design {
             design = design.frames(frames);
         }
         let (code, order) = interruptibly(py, &stop, move || design.build_with_order())?;
-        Ok((Code(code), order))
+        Ok((Code(code), memory::array(py, &order)?))
     }
 
-    fn build_from_order(&self, order: Vec<usize>) -> Outcome<Code> {
-        Ok(Code(self.0.build_from_order(&order)?))
+    fn build_from_order(&self, order: PyReadonlyArray1<usize>) -> Outcome<Code> {
+        let order = order.as_slice()?;
+        memory::require_room(order.len())?;
+        Ok(Code(self.0.build_from_order(order)?))
     }
 
-    fn order_warnings(&self, py: Python<'_>, order: Vec<usize>) -> Outcome<Vec<(&'static str, String)>> {
-        Ok(with_keywords(&py.detach(|| self.0.order_warnings(&order))?))
+    fn order_warnings(&self, py: Python<'_>, order: PyReadonlyArray1<usize>) -> Outcome<Vec<(&'static str, String)>> {
+        let order = order.as_slice()?;
+        memory::require_room(order.len())?;
+        Ok(with_keywords(&py.detach(|| self.0.order_warnings(order))?))
     }
 }

@@ -13,6 +13,8 @@ use pyo3::types::PyTuple;
 
 use crate::Outcome;
 use crate::code::Code;
+use crate::doubts;
+use crate::memory::{self, Array};
 
 /// About a second's work. Python can answer Ctrl-C only between calls.
 const OPERATIONS_IN_A_CALL: u64 = 4_000_000_000;
@@ -55,8 +57,6 @@ macro_rules! decode_any {
         }
     };
 }
-
-type Array<'py, T> = Bound<'py, PyArrayDyn<T>>;
 
 /// The arrays that a call fills, in C order.
 #[derive(FromPyObject)]
@@ -118,14 +118,28 @@ impl Decoder {
         (decoder.options().backend.to_string(), decoder.options().scale, decoder.operations(), decoder.memory())
     }
 
+    fn is_max_log(&self) -> bool {
+        self.decoder.options().metric == convpolar::Metric::MaxLog
+    }
+
     fn warning(&self, llrs: Llrs) -> Outcome<Option<String>> {
-        let warning = match &llrs {
-            Llrs::I8(array) => self.decoder.scale_warning(array.as_slice()?),
-            Llrs::F32(array) => self.decoder.scale_warning(array.as_slice()?),
-            Llrs::I16(array) => self.decoder.scale_warning(array.as_slice()?),
-            Llrs::F64(array) => self.decoder.scale_warning(array.as_slice()?),
-        };
-        Ok(warning.map(|warning| warning.to_string()))
+        Ok(match &llrs {
+            Llrs::I8(array) => doubts::of_llrs(&self.decoder, array.as_slice()?),
+            Llrs::F32(array) => doubts::of_llrs(&self.decoder, array.as_slice()?),
+            Llrs::I16(array) => doubts::of_llrs(&self.decoder, array.as_slice()?),
+            Llrs::F64(array) => doubts::of_llrs(&self.decoder, array.as_slice()?),
+        })
+    }
+
+    /// The warning for bits alone, for a caller that changes the sign before it decodes.
+    #[staticmethod]
+    fn bits_warning(llrs: Llrs) -> Outcome<Option<String>> {
+        Ok(match &llrs {
+            Llrs::I8(array) => doubts::of_bits(array.as_slice()?),
+            Llrs::F32(array) => doubts::of_bits(array.as_slice()?),
+            Llrs::I16(array) => doubts::of_bits(array.as_slice()?),
+            Llrs::F64(array) => doubts::of_bits(array.as_slice()?),
+        })
     }
 
     fn decode(&self, py: Python<'_>, first: usize, llrs: Llrs, results: Results, packed: bool) -> Outcome<()> {
@@ -171,7 +185,7 @@ impl Decoder {
 }
 
 impl Decoder {
-    fn directly<'py, T: Llr + Element>(
+    fn directly<'py, T: Llr + Element + From<i8> + PartialEq>(
         &self,
         llrs: &Bound<'py, PyAny>,
         out: Option<&Bound<'py, PyAny>>,
@@ -188,18 +202,19 @@ impl Decoder {
             return Ok(None);
         }
         let width = if wanted.packed { code.dimension().div_ceil(8) } else { code.dimension() };
-        let bytes = |width: usize| PyArrayDyn::zeros(py, [leading, &[width]].concat(), false);
+        let bytes = |width: usize| memory::zeros(py, leading.iter().copied().chain([width]));
         let fits = |out: &Array<u8>| out.is_c_contiguous() && out.shape().split_last() == Some((&width, leading));
         let messages = match out.map(|out| out.cast::<PyArrayDyn<u8>>()) {
-            None => bytes(width),
+            None => bytes(width)?,
             Some(Ok(out)) if fits(out) => out.clone(),
             Some(_) => return Ok(None),
         };
-        let crc_ok = wanted.status.then(|| PyArrayDyn::zeros(py, leading, false));
-        let results = Results(messages, crc_ok, wanted.codewords.then(|| bytes(length)));
+        let crc_ok = wanted.status.then(|| memory::zeros(py, leading.iter().copied())).transpose()?;
+        let codewords = wanted.codewords.then(|| bytes(length)).transpose()?;
+        let results = Results(messages, crc_ok, codewords);
 
-        if let Some(warning) = self.decoder.scale_warning(llrs) {
-            let text = CString::new(warning.to_string()).unwrap_or_default();
+        if let Some(warning) = doubts::of_llrs(&self.decoder, llrs) {
+            let text = CString::new(warning).unwrap_or_default();
             PyErr::warn(py, &py.get_type::<PyUserWarning>(), &text, 2)?;
         }
         results.lend(wanted.packed, |outputs| Ok(py.detach(|| self.decoder.decode_into(llrs, outputs))?))?;

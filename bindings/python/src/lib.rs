@@ -3,6 +3,8 @@
 
 mod code;
 mod decoder;
+mod doubts;
+mod memory;
 mod simulation;
 
 use convpolar::Error;

@@ -5,10 +5,22 @@ use std::ops::ControlFlow;
 use convpolar::{Channel, Error, Report, Simulation, Source};
 use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
 
 use crate::Outcome;
 use crate::code::Code;
 use crate::decoder::Decoder;
+use crate::memory::{self, Text};
+
+fn read(text: &str) -> convpolar::Result<Report> {
+    memory::require_room_for_file(text)?;
+    Report::from_json(text)
+}
+
+fn write<'py>(py: Python<'py>, report: &Report) -> Outcome<Text<'py>> {
+    memory::require_room_for_code(&report.code)?;
+    memory::text(py, &report.to_json())
+}
 
 #[derive(FromPyObject)]
 pub struct Settings {
@@ -21,13 +33,14 @@ pub struct Settings {
 }
 
 #[pyfunction]
-pub fn simulate(
-    py: Python<'_>,
+pub fn simulate<'py>(
+    py: Python<'py>,
     decoder: &Decoder,
     settings: Settings,
     earlier: Option<&str>,
     progress: Option<Py<PyAny>>,
-) -> Outcome<String> {
+) -> Outcome<Text<'py>> {
+    memory::require_room_for_code(decoder.decoder.code())?;
     let Settings { points, channel, seed, frame_errors, frames, max_seconds } = settings;
     let mut simulation =
         Simulation::new(&decoder.decoder, channel.parse()?, &points).seed(seed).frame_errors(frame_errors);
@@ -38,41 +51,43 @@ pub fn simulate(
         simulation = simulation.max_seconds(seconds);
     }
     if let Some(earlier) = earlier {
-        simulation = simulation.resume(Report::from_json(earlier)?);
+        simulation = simulation.resume(read(earlier)?);
     }
     let mut raised = Ok(());
     let report = py.detach(|| {
         simulation.run_with(|report, _| {
             raised = Python::attach(|py| {
-                progress.iter().try_for_each(|progress| progress.call1(py, (report.to_json(),)).map(drop))?;
+                if let Some(progress) = &progress {
+                    progress.call1(py, (write(py, report)?,))?;
+                }
                 py.check_signals()
             });
             if raised.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })
     });
     raised?;
-    Ok(report?.to_json())
+    write(py, &report?)
 }
 
 /// With one report, this only checks it.
 #[pyfunction]
-pub fn merge_reports(reports: Vec<String>) -> Outcome<String> {
+pub fn merge_reports(py: Python<'_>, reports: Vec<PyBackedStr>) -> Outcome<Text<'_>> {
     let (first, others) =
         reports.split_first().ok_or_else(|| Error::Parameter("there are no reports to merge".into()))?;
-    let mut merged = Report::from_json(first)?;
-    others.iter().try_for_each(|other| merged.merge(&Report::from_json(other)?))?;
-    Ok(merged.to_json())
+    let mut merged = read(first)?;
+    others.iter().try_for_each(|other| merged.merge(&read(other)?))?;
+    write(py, &merged)
 }
 
 #[pyfunction]
-pub fn report_to_csv(report: &str) -> Outcome<String> {
-    Ok(Report::from_json(report)?.to_csv())
+pub fn report_to_csv<'py>(py: Python<'py>, report: &str) -> Outcome<Text<'py>> {
+    memory::text(py, &read(report)?.to_csv())
 }
 
 /// The name of a report's curve.
 #[pyfunction]
 pub fn report_label(report: &str) -> Outcome<String> {
-    let Report { label, code, decoder, .. } = Report::from_json(report)?;
+    let Report { label, code, decoder, .. } = read(report)?;
     Ok(label.unwrap_or_else(|| format!("{code}, {decoder}")))
 }
 
