@@ -1,7 +1,6 @@
 """From whatever the caller has to the arrays that the native part takes."""
 
 import warnings
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -102,24 +101,3 @@ def flat_bytes(name: str, values: NDArray[Any]) -> NDArray[np.uint8]:
     if values.dtype != np.uint8 and (wrong := values[(values < 0) | (values > 255)]).size:
         raise ValueError(f"packed {name} must be bytes from 0 to 255, but one is {wrong[0]}")
     return np.ascontiguousarray(values, np.uint8).reshape(-1)
-
-
-def indices(
-    name: str, values: ArrayLike | Iterable[int], mask_size: int | None = None, one_based: bool = False
-) -> list[int]:
-    """Whole numbers from any sequence or set; or, given a size, the true places of a boolean mask."""
-    is_lazy = isinstance(values, Iterable) and not hasattr(values, "__getitem__")
-    listed = np.atleast_1d(np.squeeze(array(name, list(values) if is_lazy else values)))  # type: ignore[arg-type]
-    if listed.ndim != 1:
-        raise ValueError(f"{name} must be one list, not of shape {listed.shape}")
-    if listed.dtype == np.bool_ and mask_size is not None:
-        if listed.size != mask_size:
-            raise ValueError(f"{name} is a mask of {listed.size} flags, but there are {mask_size} inputs")
-        return [int(index) for index in np.flatnonzero(listed)]
-    if listed.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must hold whole numbers, not {listed.dtype}")
-    if (wrong := listed[(listed < 0) | (listed >= 2**63) | (listed != np.floor(listed))]).size:
-        raise ValueError(f"{name}: {wrong[0]} is not an index")
-    if one_based and (listed == 0).any():
-        raise ValueError(f"{name} has an index 0, but one_based counts from 1")
-    return [int(index) - int(one_based) for index in listed]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import numbers
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,8 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments, _arrays, _conventions, _files, _native
-from ._arguments import count, flag, instance, real_or_none, text, wrong_type
+from ._arguments import count, either, flag, real_or_none, text, wrong_type
 from ._circuit import Circuit, cone_ends
+
+# What a bare length means. A design is this package's own, but a set or order nearly always comes from a tool for the
+# plain polar code.
+_DEPTH_OF_A_DESIGN = 2
+_DEPTH_OF_A_SET = 1
 
 
 class Code:
@@ -18,48 +25,66 @@ class Code:
 
     Most codes come from ``Code.design``, ``Code.nr`` or ``Code.load``. Here the frozen set is given.
 
-    ``frozen`` holds indices from 0, or is a boolean mask. ``crc`` is a length such as 16, a name such as "crc24c",
-    or a polynomial such as "0x11021". It takes the last non-frozen inputs.
+    ``circuit`` may be just N, also as ``n``. That is the plain polar code unless ``depth`` says otherwise, since
+    nearly all sets from elsewhere are made for it. A set that looks like one for CP(2,2) then gets a ``UserWarning``.
 
-    For a set from another tool: ``information`` takes the inputs that are not frozen instead, ``one_based``
-    counts from 1, and ``bit_reversed`` reverses the bits (or base-b digits) of each index. A set that fits the
-    circuit far better in another reading gets a ``UserWarning``.
+    ``frozen`` holds indices from 0, or is a mask, or a mask in hexadecimal such as "0xFEE8", whose highest bit is the
+    first input. ``crc`` is a length such as 16, a name such as "crc24c", or a polynomial such as "0x11021". It takes
+    the last non-frozen inputs.
+
+    For a set from another tool: ``information`` takes the inputs that are not frozen instead, such as the rate profile
+    of a PAC code, ``one_based`` counts from 1, and ``bit_reversed`` reverses the bits (or base-b digits) of each index.
+    A set that fits the circuit far better in another reading gets a ``UserWarning``, as does one that is bad in all.
+
+    Attributes:
+        circuit: its ``Circuit``.
+        length: N, the transmitted bits.
+        dimension: K, the message bits, without the CRC.
+        frozen: the frozen inputs, in rising order. Parity inputs are among them.
+        information: the other inputs, which carry the message and the CRC.
+        crc: its name or polynomial, or None.
+        systematic: whether a codeword shows the message.
+        parity: each parity input, followed by the earlier inputs that it is the sum of.
+        convolution: the polynomial of a PAC code in octal, or None.
+        nr_kind: "uci", "dci" or "bch" for a code of 5G NR, or None. The circuit, inputs and CRC are then those of
+            each block.
+        rnti: that of a "dci" code, or None.
     """
 
     circuit: Circuit
     length: int
-    """N, the transmitted bits."""
     dimension: int
-    """K, the message bits, without the CRC."""
     frozen: NDArray[np.int64]
     crc: str | None
     systematic: bool
     parity: tuple[tuple[int, ...], ...]
-    """Each parity input, followed by the earlier inputs that it is the sum of."""
     convolution: str | None
-    """The polynomial of a PAC code, in octal."""
     nr_kind: str | None
-    """For a code of 5G NR: "uci", "dci" or "bch". The circuit, frozen set and CRC are then those of each block."""
     rnti: int | None
 
     def __init__(
         self,
-        circuit: Circuit,
+        circuit: Circuit | int | None = None,
         frozen: ArrayLike | Iterable[int] | None = None,
         *,
+        n: int | None = None,
+        depth: int | None = None,
         information: ArrayLike | Iterable[int] | None = None,
         one_based: bool = False,
         bit_reversed: bool = False,
         crc: str | int | None = None,
         systematic: bool = False,
     ) -> None:
-        if not isinstance(circuit, Circuit):
-            raise TypeError(f"{wrong_type('circuit', 'a Circuit', circuit)}; Code.design(N, K) chooses a code")
-        inputs = np.array(_conventions.frozen_inputs(circuit, frozen, information, one_based, bit_reversed), np.uintp)
+        is_bare = not isinstance(circuit, Circuit)
+        if is_bare and isinstance(frozen, numbers.Real):
+            raise TypeError(f"{wrong_type('frozen', 'a set of inputs', frozen)}; Code.design(N, K) chooses a code")
+        circuit = _circuit(circuit, n, None, depth, _DEPTH_OF_A_SET)
+        inputs = _conventions.frozen_inputs(circuit, frozen, information, one_based, bit_reversed)
         self._adopt(_native.Code(circuit._native, inputs, _arguments.crc(crc), flag("systematic", systematic)))
-        _conventions.warn(
-            self._native.warnings(), information=information is not None, one_based=one_based, bit_reversed=bit_reversed
-        )
+        doubts = self._native.warnings()
+        if is_bare and depth is None:
+            doubts += _conventions.deeper_doubts(circuit, self.frozen)
+        _conventions.warn(doubts, information=information is not None, one_based=one_based, bit_reversed=bit_reversed)
 
     def _adopt(self, native: _native.Code) -> Code:
         self._native = native
@@ -71,6 +96,13 @@ class Code:
         self.frozen = native.frozen().astype(np.int64)
         self.frozen.flags.writeable = False
         return self
+
+    @functools.cached_property
+    def information(self) -> NDArray[np.int64]:
+        """The inputs that are not frozen, in rising order."""
+        inputs = np.delete(np.arange(self.circuit.inputs, dtype=np.int64), self.frozen)
+        inputs.flags.writeable = False
+        return inputs
 
     @property
     def n(self) -> int:
@@ -90,9 +122,11 @@ class Code:
     @classmethod
     def design(
         cls,
-        circuit: Circuit | int,
-        dimension: int,
+        circuit: Circuit | int | None = None,
+        dimension: int | None = None,
         *,
+        n: int | None = None,
+        k: int | None = None,
         breadth: int | None = None,
         depth: int | None = None,
         crc: str | int | None = None,
@@ -108,15 +142,19 @@ class Code:
         """Chooses the frozen set for ``dimension`` message bits; a CRC comes on top.
 
         ``circuit`` may be just N: ``Code.design(1024, 512)`` is a CP(2,2) code, unless ``breadth`` or ``depth``
-        says otherwise. ``depth=1`` gives a plain polar code.
+        says otherwise. ``depth=1`` gives a plain polar code. N and K may also be given as ``n`` and ``k``.
 
         ``channel`` is "awgn", "bsc", "bec" or "rayleigh", and ``point`` is Eb/N0 in dB or a probability.
         Without a point, one is picked where the frame error rate will be about 1e-2 to 1e-3.
+        The Eb/N0 is that of BPSK. A link with QAM needs far more for the same errors, and a design at its Eb/N0 is a
+        bad one: leave the point out, and interleave the codeword before it is mapped.
+
         ``method`` is "monte-carlo", which samples ``frames`` frames, "reed-muller", or the paper's "undetected".
         ``for_list`` designs for a list of that size at ``point``, which adds parity inputs.
         ``threads`` is the most threads that it uses; 0 is all cores. The code does not depend on it.
         """
-        design = _design(_circuit(circuit, breadth, depth), dimension, crc, systematic, threads)
+        circuit = _circuit(circuit, n, breadth, depth, _DEPTH_OF_A_DESIGN)
+        design = _design(circuit, _dimension(dimension, k), crc, systematic, threads)
         native = _build(design.for_list(count("for_list", for_list)), channel, point, method, seed, frames)[0]
         _conventions.warn(native.warnings())
         return cls.__new__(cls)._adopt(native)
@@ -124,10 +162,14 @@ class Code:
     @classmethod
     def from_order(
         cls,
-        circuit: Circuit,
-        dimension: int,
-        order: ArrayLike | Iterable[int],
+        circuit: Circuit | int | None = None,
+        dimension: int | None = None,
+        order: ArrayLike | Iterable[int] | None = None,
         *,
+        n: int | None = None,
+        k: int | None = None,
+        depth: int | None = None,
+        ranks: bool = False,
         least_reliable_first: bool = False,
         one_based: bool = False,
         bit_reversed: bool = False,
@@ -136,26 +178,44 @@ class Code:
     ) -> Code:
         """The code from an order of the inputs, most reliable first. A longer order serves a shorter code.
 
-        3GPP's table needs ``least_reliable_first``. The other keywords, and the warnings, are those of ``Code``.
+        3GPP's table needs ``least_reliable_first``. With ``ranks``, entry i is the rank of input i instead: rank 0, or
+        1 with ``one_based``, is the most reliable, or the least with ``least_reliable_first``.
+
+        ``k`` is another name for ``dimension``. The other keywords, and the warnings, are those of ``Code``. So a bare
+        length is the plain polar code, and an order that was designed for CP(2,2) needs ``depth=2``.
         """
-        design = _design(circuit, dimension, crc, systematic)
-        inputs = np.array(
-            _conventions.best_first(circuit, order, least_reliable_first, one_based, bit_reversed), np.uintp
-        )
-        _conventions.warn(
-            design.order_warnings(inputs), least_reliable_first=least_reliable_first, bit_reversed=bit_reversed
-        )
-        return cls.__new__(cls)._adopt(design.build_from_order(inputs))
+        is_bare = not isinstance(circuit, Circuit)
+        circuit = _circuit(circuit, n, None, depth, _DEPTH_OF_A_SET)
+        design = _design(circuit, _dimension(dimension, k), crc, systematic)
+        if order is None:
+            raise TypeError("the argument order is missing")
+        inputs = _conventions.best_first(circuit, order, ranks, least_reliable_first, one_based, bit_reversed)
+        code = cls.__new__(cls)._adopt(design.build_from_order(inputs))
+        doubts = design.order_warnings(inputs)
+        if is_bare and depth is None:
+            doubts += _conventions.deeper_doubts(circuit, code.frozen)
+        _conventions.warn(doubts, ranks=ranks, least_reliable_first=least_reliable_first, bit_reversed=bit_reversed)
+        return code
 
     @classmethod
-    def nr(cls, kind: str, dimension: int, length: int, *, rnti: int = 0) -> Code:
+    def nr(
+        cls,
+        kind: str,
+        dimension: int | None = None,
+        length: int | None = None,
+        *,
+        k: int | None = None,
+        n: int | None = None,
+        rnti: int = 0,
+    ) -> Code:
         """A code of 5G NR: the whole chain from ``dimension`` (A) message bits to the ``length`` (E) that are sent.
 
-        ``kind`` is "uci", "dci" or "bch". Only "dci" has an ``rnti``.
+        ``kind`` is "uci", "dci" or "bch". Only "dci" has an ``rnti``. A and E may also be given as ``k`` and ``n``.
         """
         if count("rnti", rnti) > 0xFFFF:
             raise ValueError(f"rnti must be from 0 to 65535, not {rnti}")
-        native = _native.Code.nr(text("kind", kind), count("dimension", dimension), count("length", length), int(rnti))
+        length = count("length" if n is None else "n", either("length", length, "n", n))
+        native = _native.Code.nr(text("kind", kind), _dimension(dimension, k), length, int(rnti))
         return cls.__new__(cls)._adopt(native)
 
     def with_parity(self, parity: Iterable[Iterable[int]]) -> Code:
@@ -250,9 +310,12 @@ class Code:
 
 
 def reliability_order(
-    circuit: Circuit | int,
-    dimension: int,
+    circuit: Circuit | int | None = None,
+    dimension: int | None = None,
     *,
+    n: int | None = None,
+    k: int | None = None,
+    depth: int | None = None,
     crc: str | int | None = None,
     channel: str = "awgn",
     point: float | None = None,
@@ -261,30 +324,41 @@ def reliability_order(
     frames: int | None = None,
     threads: int = 0,
 ) -> NDArray[np.int64]:
-    """The order behind ``Code.design``: all inputs, most reliable first."""
-    design = _design(_circuit(circuit), dimension, crc, False, threads)
-    return np.array(_build(design, channel, point, method, seed, frames)[1], np.int64)
+    """The order behind ``Code.design``: all inputs, most reliable first.
+
+    The arguments are those of ``Code.design``: a bare length is CP(2,2), and ``point`` is BPSK's Eb/N0.
+    """
+    circuit = _circuit(circuit, n, None, depth, _DEPTH_OF_A_DESIGN)
+    design = _design(circuit, _dimension(dimension, k), crc, False, threads)
+    return _build(design, channel, point, method, seed, frames)[1].astype(np.int64)
 
 
-def _circuit(circuit: Circuit | int, breadth: int | None = None, depth: int | None = None) -> Circuit:
+def _circuit(
+    circuit: Circuit | int | None, n: int | None, breadth: int | None, depth: int | None, default_depth: int
+) -> Circuit:
     """The circuit itself, or the one of that length."""
-    if isinstance(circuit, Circuit):
+    given = either("circuit", circuit, "n", None if n is None else count("n", n))
+    if isinstance(given, Circuit):
         if breadth is not None or depth is not None:
             raise TypeError("breadth and depth go with a length, not with a Circuit")
-        return circuit
+        return given
     try:
-        length = count("the length", circuit)
+        length = count("the length", given)
     except TypeError:
-        raise wrong_type("circuit", "a Circuit or a length", circuit) from None
-    return Circuit(2 if breadth is None else breadth, 2 if depth is None else depth, length)
+        raise wrong_type("circuit", "a Circuit or a length", given) from None
+    return Circuit(2 if breadth is None else breadth, default_depth if depth is None else depth, length)
+
+
+def _dimension(dimension: int | None, k: int | None) -> int:
+    return count("dimension" if k is None else "k", either("dimension", dimension, "k", k))
 
 
 def _design(
     circuit: Circuit, dimension: int, crc: str | int | None, systematic: bool, threads: int = 0
 ) -> _native.Design:
     return _native.Design(
-        instance("circuit", circuit, Circuit)._native,
-        count("dimension", dimension),
+        circuit._native,
+        dimension,
         _arguments.crc(crc),
         flag("systematic", systematic),
         count("threads", threads),

@@ -1,9 +1,13 @@
+import contextlib
 import re
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pytest
+from numpy.typing import NDArray
 
 import convpolar
 
@@ -13,6 +17,11 @@ ROOT = Path(__file__).parents[3]
 @pytest.fixture(scope="session")
 def code():
     return convpolar.Code.design(convpolar.Circuit(2, 2, 64), 24, crc="crc6", frames=1024)
+
+
+@pytest.fixture(scope="session")
+def plain_order() -> NDArray[np.int64]:
+    return convpolar.reliability_order(convpolar.Circuit(2, 1, 256), 128, frames=1024)
 
 
 @pytest.fixture
@@ -35,6 +44,15 @@ def run_page(run_script):
             run_script(block)
 
     return run
+
+
+@contextlib.contextmanager
+def warns_among_others(pattern: str) -> Iterator[None]:
+    """Unlike ``pytest.warns``, this lets other doubts about the same list pass."""
+    with pytest.warns(UserWarning) as caught:
+        yield
+    messages = [str(warning.message) for warning in caught]
+    assert any(re.search(pattern, message) for message in messages), messages
 
 
 def counts(report):
