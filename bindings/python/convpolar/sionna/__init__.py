@@ -4,6 +4,6 @@ They follow Sionna's convention, in which a positive logit means 1. They run on 
 """
 
 from ._nr import Polar5GDecoder, Polar5GEncoder
-from ._plain import PolarDecoder, PolarEncoder, PolarSCLDecoder
+from ._plain import PolarDecoder, PolarEncoder, PolarSCDecoder, PolarSCLDecoder
 
-__all__ = ["Polar5GDecoder", "Polar5GEncoder", "PolarDecoder", "PolarEncoder", "PolarSCLDecoder"]
+__all__ = ["Polar5GDecoder", "Polar5GEncoder", "PolarDecoder", "PolarEncoder", "PolarSCDecoder", "PolarSCLDecoder"]

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import functools
+import warnings
 from typing import Any
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
+from sionna.phy.fec import polar
+from sionna.phy.fec.crc import CRCEncoder
 
 from .._code import Code
-from ._plain import PolarDecoder, PolarEncoder, _CodeBlock
+from ._block import CodeBlock, size, warn_of_unused
+from ._plain import PolarDecoder, PolarEncoder, PolarSCLDecoder
 
 _KINDS = {"uplink": "uci", "downlink": "dci"}
 
 
-class _Sizes(_CodeBlock):
+class _Sizes(CodeBlock):
     """The sizes under Sionna's names."""
 
     @property
@@ -37,13 +43,19 @@ class _Sizes(_CodeBlock):
 class Polar5GEncoder(_Sizes, PolarEncoder):
     """Encodes bits of shape [..., k] to the bits that are sent, of shape [..., n].
 
-    ``channel_type`` is "uplink" for UCI, or "downlink" for DCI, which takes an ``rnti``. The input is always checked.
+    ``channel_type`` is "uplink" for UCI, or "downlink" for DCI, which takes an ``rnti``. As in Sionna, a
+    fraction of ``k`` or ``n`` is dropped. ``check_input`` is that of ``PolarEncoder``.
     """
+
+    # These only permute an array by the standard's tables, whatever the encoder.
+    subblock_interleaving = polar.Polar5GEncoder.subblock_interleaving
+    channel_interleaver = polar.Polar5GEncoder.channel_interleaver
+    input_interleaver = polar.Polar5GEncoder.input_interleaver
 
     def __init__(
         self,
-        k: int,
-        n: int,
+        k: float,
+        n: float,
         channel_type: str = "uplink",
         verbose: bool = False,
         *,
@@ -51,13 +63,21 @@ class Polar5GEncoder(_Sizes, PolarEncoder):
         check_input: bool = True,
         precision: str | None = None,
         device: str | None = None,
+        **unused: Any,
     ) -> None:
         if channel_type not in _KINDS:
             raise ValueError(f'channel_type must be "uplink" or "downlink", not {channel_type!r}')
-        super().__init__(Code.nr(_KINDS[channel_type], k, n, rnti=rnti), precision=precision, device=device)
+        code = Code.nr(_KINDS[channel_type], size("k", k), size("n", n), rnti=rnti)
+        super().__init__(code, precision=precision, device=device, check_input=check_input)
+        warn_of_unused(unused)
         self.channel_type = channel_type
         if verbose:
             print(f"{self.code!r}: blocks of {self.k_polar} bits in {self.n_polar}, with {self.code.crc}")
+
+    @functools.cached_property
+    def enc_crc(self) -> CRCEncoder:
+        """Sionna's encoder for the code's CRC. It lacks the downlink's ones and RNTI, and knows of no blocks."""
+        return CRCEncoder(str(self.code.crc).upper(), k=self.k, precision=self.precision, device=self.device)
 
 
 class Polar5GDecoder(_Sizes, PolarDecoder):
@@ -82,6 +102,43 @@ class Polar5GDecoder(_Sizes, PolarDecoder):
         options = {"list_size": 1 if dec_type == "SC" else list_size, "adaptive": dec_type == "hybSCL", **options}
         super().__init__(code, return_crc_status=return_crc_status, **options)
         self.dec_type = dec_type
+
+    @property
+    def llr_max(self) -> float:
+        """The size of the LLR that Sionna's decoder gives a shortened bit. This one takes such a bit as certain."""
+        return 100.0
+
+    @functools.cached_property
+    def polar_dec(self) -> PolarDecoder | PolarSCLDecoder:
+        """A decoder of one block, from ``n_polar`` logits to ``k_polar`` bits. Only in the uplink is it CRC-aided."""
+        options = {"precision": self.precision, "device": self.device}
+        # The standard's frozen set suits the rate matching, which a check of the set alone cannot know.
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            block = Code(self.code.circuit, self.code.frozen)
+            if self.code.parity:
+                block = block.with_parity(self.code.parity)
+            if self.dec_type == "SC":
+                return PolarDecoder(block, **options)
+            crc_degree = str(self.code.crc).upper() if self.code.nr_kind == "uci" else None
+            return PolarSCLDecoder(block, None, self._decoder._options.list_size, crc_degree, **options)
+
+    @property
+    def ind_sub_int_inv(self) -> NDArray[np.intp]:
+        """The inverse of the sub-block interleaver."""
+        return np.argsort(Polar5GEncoder.subblock_interleaving(self, np.arange(self.n_polar)))
+
+    @property
+    def ind_ch_int_inv(self) -> NDArray[np.intp]:
+        """The inverse of the uplink's channel interleaver, for a code of one block."""
+        return np.argsort(Polar5GEncoder.channel_interleaver(self, np.arange(self.n)))
+
+    @property
+    def ind_iil_inv(self) -> NDArray[np.intp] | None:
+        """The inverse of the downlink's input interleaver, or None in the uplink."""
+        if self.code.nr_kind == "uci":
+            return None
+        return np.argsort(Polar5GEncoder.input_interleaver(self, np.arange(self.k_polar)))
 
 
 def _code_of_sionnas(encoder: Any) -> Code:

@@ -5,67 +5,46 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-import numpy as np
 import torch
-from numpy.typing import ArrayLike, NDArray
-from sionna.phy import Block
+from numpy.typing import ArrayLike
 from sionna.phy.fec.crc import CRCEncoder
 
-from .._circuit import Circuit
+from .. import _native
+from .._arguments import flag
 from .._code import Code
-from .._decoder import Decoder
+from .._decoder import Decoder, _Options
+from ._block import CodeBlock, DecoderBlock, warn_of_unused
 
 
-class _CodeBlock(Block):
-    def __init__(self, code: Code | ArrayLike, n: int | None, precision: str | None, device: str | None) -> None:
-        super().__init__(precision=precision, device=device)
-        if isinstance(code, Code) != (n is None):
-            raise TypeError("give either a convpolar.Code, or frozen_pos and n")
-        self.code = code if isinstance(code, Code) else Code(Circuit(2, 1, n or 0), code)
-
-    @property
-    def k(self) -> int:
-        """The message bits, without a CRC of the code."""
-        return self.code.dimension
-
-    @property
-    def n(self) -> int:
-        return self.code.length
-
-    @property
-    def frozen_pos(self) -> NDArray[np.int64]:
-        return self.code.frozen
-
-    @property
-    def info_pos(self) -> NDArray[np.int64]:
-        return np.setdiff1d(np.arange(self.code.circuit.inputs), self.code.frozen)
-
-    def _tensor(self, bits: NDArray[np.uint8]) -> torch.Tensor:
-        return torch.from_numpy(bits).to(device=self.device, dtype=self.dtype)
-
-
-class PolarEncoder(_CodeBlock):
+class PolarEncoder(CodeBlock):
     """Encodes bits of shape [..., k] to shape [..., n].
 
     It takes a ``convpolar.Code`` or, like Sionna's encoder, the ``frozen_pos`` and ``n`` of a plain polar code.
+    Without ``check_input``, a value that is not a bit is no error, and stands for the lowest bit of its whole part.
     """
 
     def __init__(
         self,
         frozen_pos: Code | ArrayLike,
-        n: int | None = None,
+        n: float | None = None,
         *,
         precision: str | None = None,
         device: str | None = None,
+        check_input: bool = True,
+        **unused: Any,
     ) -> None:
         super().__init__(frozen_pos, n, precision, device)
+        self._check_input = flag("check_input", check_input)
+        warn_of_unused(unused)
 
     @torch.compiler.disable
     def call(self, bits: torch.Tensor) -> torch.Tensor:
+        if not self._check_input:
+            bits = bits.to(torch.uint8) & 1
         return self._tensor(self.code.encode(bits.numpy(force=True)))
 
 
-class PolarDecoder(_CodeBlock):
+class PolarDecoder(DecoderBlock):
     """Decodes logits of shape [..., n] to bits of shape [..., k].
 
     It takes the code as ``PolarEncoder`` does, and the options of ``convpolar.Decoder``. As ``precision`` is
@@ -76,7 +55,7 @@ class PolarDecoder(_CodeBlock):
     def __init__(
         self,
         frozen_pos: Code | ArrayLike,
-        n: int | None = None,
+        n: float | None = None,
         *,
         lanes: str = "f32",
         return_crc_status: bool = False,
@@ -90,18 +69,26 @@ class PolarDecoder(_CodeBlock):
                 raise ValueError("return_crc_status needs a CRC: give a convpolar.Code that has one")
             warnings.warn("the code has no CRC, so return_crc_status reports every frame as passed", stacklevel=2)
         options.setdefault("metric", "exact" if lanes == "f32" else "max-log")
-        self._decoder = Decoder(self.code, precision=lanes, **options)
+        known = {name: options.pop(name) for name in _Options._fields if name in options}
+        warn_of_unused(options)
+        self._decoder = Decoder(self.code, precision=lanes, **known)
         self._return_crc_status = return_crc_status
 
     @torch.compiler.disable
     def call(self, llr_ch: torch.Tensor) -> torch.Tensor | tuple[torch.Tensor, torch.Tensor]:
-        bits, crc_ok = self._decoder.decode_with_status(-llr_ch.to(self.dtype).numpy(force=True))
+        logits = llr_ch.to(self.dtype).contiguous().numpy(force=True)
+        if _native.Decoder.bits_warning(logits.reshape(-1)):
+            warnings.warn("all logits are 0 or 1 like bits, but logits have a sign: 2 * bits - 1", stacklevel=1)
+        bits, crc_ok = self._decoder.decode_with_status(-logits)
         if self._return_crc_status:
             return self._tensor(bits), torch.from_numpy(crc_ok).to(self.device)
         return self._tensor(bits)
 
 
-class PolarSCLDecoder(_CodeBlock):
+PolarSCDecoder = PolarDecoder
+
+
+class PolarSCLDecoder(DecoderBlock):
     """Decodes logits of shape [..., n] to the k inputs that are not frozen, with a list.
 
     As in Sionna, those include the bits of ``crc_degree``. They are computed from the message, and made wrong for a
@@ -110,8 +97,8 @@ class PolarSCLDecoder(_CodeBlock):
 
     def __init__(
         self,
-        frozen_pos: ArrayLike,
-        n: int,
+        frozen_pos: Code | ArrayLike,
+        n: float | None,
         list_size: int = 8,
         crc_degree: str | None = None,
         ind_iil_inv: ArrayLike | None = None,
@@ -126,7 +113,7 @@ class PolarSCLDecoder(_CodeBlock):
             raise ValueError("ind_iil_inv is not supported: Polar5GDecoder undoes the interleaver of the downlink")
         if return_crc_status and crc_degree is None:
             raise ValueError("return_crc_status needs a crc_degree")
-        code = self.code if crc_degree is None else Code(self.code.circuit, self.code.frozen, crc=crc_degree)
+        code = self.code if crc_degree is None else _with_crc(self.code, crc_degree)
         options.update(
             list_size=list_size, return_crc_status=crc_degree is not None, precision=precision, device=device
         )
@@ -143,3 +130,8 @@ class PolarSCLDecoder(_CodeBlock):
         bits = self._append_crc(message)
         bits[..., -1] = torch.where(crc_ok, bits[..., -1], 1 - bits[..., -1])
         return (bits, crc_ok) if self._return_crc_status else bits
+
+
+def _with_crc(code: Code, crc: str) -> Code:
+    checked = Code(code.circuit, code.frozen, crc=crc)
+    return checked.with_parity(code.parity) if code.parity else checked
