@@ -7,7 +7,6 @@ for given = {'0x0117', ' 0X0117 ', information, flip(information)', ismember(1:1
     assert(isequal(convpolar.Code(16, 'Information', given{1}, 'Depth', 1, 'Convolution', '133'), expected));
 end
 assert(convpolar.Code(8, 'Depth', 1, 'information', '0x7f').Frozen, 1);
-assert(convpolar.Code(2, 'Depth', 1, 'Information', '0x4').Frozen, 1);
 assert(convpolar.Code(8, 'Depth', 1, 'Information', []).K, 0);
 
 % More bits than a double holds: the Reed-Muller code (128,64).
@@ -20,7 +19,7 @@ fails(@() convpolar.Code(16, 'Information', ''), 'value', 'hexadecimal');
 fails(@() convpolar.Code(16, 'Information', 0x0117), 'value', 'as text');
 fails(@() convpolar.Code(16, '0x0117', 'Depth', 1), 'type', '''Information''');
 fails(@() convpolar.Code(32, 'Information', '0x0117'), 'size', '8 hexadecimal digits');
-fails(@() convpolar.Code(2, 'Information', '0x5'), 'value', 'beyond its 2 inputs');
+fails(@() convpolar.Code(2, 'Information', '0x5'), 'size', 'list them');
 fails(@() convpolar.Code(14, 'Information', information), 'value', 'shortening');
 fails(@() convpolar.Code(16, 'Information', [0 7]), 'value', 'count from 1');
 fails(@() convpolar.Code(16, 1:11, 'Information', information), 'option', 'either');

@@ -35,6 +35,7 @@ class Code:
     For a set from another tool: ``information`` takes the inputs that are not frozen instead, such as the rate profile
     of a PAC code, ``one_based`` counts from 1, and ``bit_reversed`` reverses the bits (or base-b digits) of each index.
     A set that fits the circuit far better in another reading gets a ``UserWarning``, as does one that is bad in all.
+    ``convolution`` makes a PAC code as ``with_convolution`` does, and has its set judged as one for a list.
 
     Attributes:
         circuit: its ``Circuit``.
@@ -74,6 +75,7 @@ class Code:
         bit_reversed: bool = False,
         crc: str | int | None = None,
         systematic: bool = False,
+        convolution: str | None = None,
     ) -> None:
         is_bare = not isinstance(circuit, Circuit)
         if is_bare and isinstance(frozen, numbers.Real):
@@ -81,6 +83,8 @@ class Code:
         circuit = _circuit(circuit, n, None, depth, _DEPTH_OF_A_SET)
         inputs = _conventions.frozen_inputs(circuit, frozen, information, one_based, bit_reversed)
         self._adopt(_native.Code(circuit._native, inputs, _arguments.crc(crc), flag("systematic", systematic)))
+        if convolution is not None:
+            self._adopt(self.with_convolution(convolution)._native)
         doubts = self._native.warnings()
         if is_bare and depth is None:
             doubts += _conventions.deeper_doubts(circuit, self.frozen)

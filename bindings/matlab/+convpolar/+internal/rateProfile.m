@@ -5,13 +5,13 @@ if ~isrow(text) || isempty(regexpi(strtrim(text), '^0x[0-9a-f]+$', 'once'))
 end
 text = strtrim(text);
 digits = text(3:end);
-needed = ceil(inputs / 4);
+if mod(inputs, 4) ~= 0
+    error('convpolar:size', 'Information: %d inputs do not fill whole hexadecimal digits; list them instead', inputs);
+end
+needed = inputs / 4;
 if numel(digits) ~= needed
     error('convpolar:size', 'Information: %d inputs take %d hexadecimal digits, not %d', inputs, needed, numel(digits));
 end
 bits = dec2bin(hex2dec(digits(:)), 4)' == '1';
-if any(bits(inputs + 1:end))
-    error('convpolar:value', 'Information: the rate profile has a 1 beyond its %d inputs', inputs);
-end
-mask = bits(1:inputs);
+mask = bits(:)';
 end
