@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the C library, and installs it with its header and its pkg-config and CMake files.
+# Builds the C library, and installs it with its header, its pkg-config and CMake files and its licences.
 # Usage: install.sh [PREFIX]    The default is /usr/local. DESTDIR is honoured.
 set -euo pipefail
 
@@ -11,7 +11,7 @@ case $prefix in
   *) prefix=$PWD/$prefix ;;
 esac
 root=${DESTDIR:-}$prefix
-mkdir -p "$root/include" "$root/lib/pkgconfig" "$root/lib/cmake/convpolar"
+mkdir -p "$root/include" "$root/lib/pkgconfig" "$root/lib/cmake/convpolar" "$root/share/doc/convpolar"
 
 target=${CARGO_TARGET_DIR:-$here/../../target}
 cargo build --release --locked --manifest-path "$here/Cargo.toml" --target-dir "$target"
@@ -23,6 +23,7 @@ else
   suffix=so shared=libconvpolar.so.0 system_libraries="-lpthread -ldl -lm"
 fi
 install -m 644 "$here/include/convpolar.h" "$root/include/"
+install -m 644 "$here/../../LICENSE-APACHE" "$here/../../LICENSE-MIT" "$root/share/doc/convpolar/"
 install -m 644 "$target/release/libconvpolar_c.a" "$root/lib/libconvpolar.a"
 install -m 755 "$target/release/libconvpolar_c.$suffix" "$root/lib/$shared"
 ln -sf "$shared" "$root/lib/libconvpolar.$suffix"

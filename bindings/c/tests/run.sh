@@ -8,6 +8,9 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 "$here/versions.sh"
 "$here/../install.sh" "$work/prefix"
+for licence in LICENSE-APACHE LICENSE-MIT; do
+  cmp "$here/../../../$licence" "$work/prefix/share/doc/convpolar/$licence"
+done
 
 export PKG_CONFIG_PATH=$work/prefix/lib/pkgconfig
 read -ra flags <<<"$(pkg-config --cflags --libs convpolar)"
