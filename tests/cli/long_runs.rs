@@ -144,16 +144,47 @@ fn threads_reserve_no_heaps_of_their_own() {
     assert!(peak.parse::<u64>().unwrap() < program + 64 * 1024, "{peak} kB of addresses");
 }
 
+/// A file that a release wrote. The README beside it has its command.
+fn sample(release: &str, name: &str) -> String {
+    std::fs::read_to_string(format!("{}/tests/samples/{release}/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
 #[test]
-fn a_checkpoint_of_the_first_release_resumes_with_its_design() {
-    let folder = Folder::new();
-    folder.write("r.json", include_str!("../samples/0.1.0/checkpoint.json"));
-    folder.run(
-        "simulate -b 3 -d 2 -N 24 -K 8 --kernel 100,110,101 --crc crc6 --systematic --design 4 --design-seed 5
-         --design-frames 640 --precision i8 --list 4 --adaptive --seed 7 --points 0,9 --max-frames 1400000 --json r.json",
-    );
-    let theirs: serde_json::Value = serde_json::from_str(include_str!("../samples/0.1.0/resumed.json")).unwrap();
-    for field in ["/code", "/points/1/frames", "/points/1/bit_errors", "/points/1/stop"] {
-        assert_eq!(folder.json("r.json").pointer(field), theirs.pointer(field), "{field}");
+fn a_checkpoint_of_each_release_resumes_with_its_design() {
+    for (release, simulate) in [
+        (
+            "ee6d7bd",
+            "simulate -b 3 -d 2 -N 24 -K 8 --kernel 100,110,101 --crc crc6 --systematic --design 4 --design-seed 5
+             --design-frames 640 --precision i8 --list 4 --adaptive --seed 7 --points 0,9 --max-frames 1400000",
+        ),
+        (
+            "405f78d",
+            "simulate -N 64 -K 32 --for-list 8 --design 3 --design-seed 5 --design-frames 640
+             --precision i8 --list 8 --seed 7 --frame-errors 1000 --points 0,4 --max-frames 150000",
+        ),
+    ] {
+        let folder = Folder::new();
+        folder.write("r.json", sample(release, "checkpoint.json"));
+        folder.write("theirs.json", sample(release, "resumed.json"));
+        folder.run(&format!("{simulate} --json r.json"));
+        let ours = folder.json("r.json");
+        let theirs = folder.json("theirs.json");
+        for field in ["/code", "/points/1/frames", "/points/1/bit_errors", "/points/1/stop"] {
+            assert_eq!(ours.pointer(field).unwrap(), theirs.pointer(field).unwrap(), "{release}: {field}");
+        }
+    }
+}
+
+#[test]
+fn the_commands_of_each_release_construct_the_same_codes() {
+    for (release, count) in [("ee6d7bd", 2), ("405f78d", 6)] {
+        let readme = sample(release, "README.md").replace("\\\n", "");
+        let commands: Vec<&str> = readme.lines().filter_map(|line| line.strip_prefix("convpolar construct")).collect();
+        assert_eq!(commands.len(), count);
+        for command in commands {
+            let (options, name) = command.split_once(" -o ").unwrap();
+            let ours = Folder::new().run(&format!("construct {options} -o -"));
+            assert_eq!(ours, sample(release, name), "{release}: {name}");
+        }
     }
 }
