@@ -9,7 +9,7 @@ stage_lint() {
 
 stage_tests() {
   cargo test
-  cargo test --tests -- --ignored --skip published::
+  cargo test --tests -- --ignored --skip published:: --skip on_request::
 }
 
 stage_c() {

@@ -38,7 +38,7 @@ def test_reports_merge_resume_and_pickle(code, tmp_path):
 
 
 def test_the_name_of_a_file_picks_its_format(tmp_path):
-    sample = ROOT / "tests/samples/0.1.0/finished.json"
+    sample = ROOT / "tests/samples/ee6d7bd/finished.json"
     report = Report.load(sample)
     for name in ["r.csv", "R2.CSV"]:
         report.save(tmp_path / name)
