@@ -135,7 +135,7 @@ impl Case<'_> {
             let Self { code, channel, list, .. } = self;
             println!("{code}, {channel}, list {list}, {decibels} dB: {float} errors, {counts:?}, {losses:.3?} dB");
             worst = losses.into_iter().fold(f64::MIN, f64::max);
-            if worst < 0.6 * MOST_LOSS_DB || worst > 10.0 * MOST_LOSS_DB {
+            if !(0.6..=10.0).contains(&(worst / MOST_LOSS_DB)) {
                 break;
             }
         }
