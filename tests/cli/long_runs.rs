@@ -176,6 +176,24 @@ fn a_checkpoint_of_each_release_resumes_with_its_design() {
 }
 
 #[test]
+fn a_point_that_a_release_counted_in_saturation_starts_afresh_once() {
+    for (name, code) in [
+        ("saturated-repeats.json", "--nr uci -K 20 -N 8192"),
+        ("saturated-rate.json", "-d 1 -N 256 -K 2 --design 3 --design-frames 128"),
+    ] {
+        let folder = Folder::new();
+        folder.write("r.json", sample("405f78d", name));
+        let simulate = format!("simulate {code} --precision i8 --list 2 --points 3 --frame-errors 0 --max-frames 1024");
+        assert!(folder.warnings(&format!("{simulate} --json r.json")).contains("point 3 starts afresh"), "{name}");
+        assert_eq!(folder.warnings(&format!("{simulate} --json r.json")), "");
+        folder.run(&format!("{simulate} --json fresh.json"));
+        for field in ["frames", "bit_errors", "scale"] {
+            assert_eq!(folder.json("r.json")["points"][0][field], folder.json("fresh.json")["points"][0][field]);
+        }
+    }
+}
+
+#[test]
 fn the_commands_of_each_release_construct_the_same_codes() {
     for (release, count) in [("ee6d7bd", 2), ("405f78d", 6)] {
         let readme = sample(release, "README.md").replace("\\\n", "");
