@@ -199,7 +199,7 @@ def plot(measured: list[Contest]) -> str:
 def main() -> None:
     keys = {contest.key for contest in contests()}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("other", type=Path, help="aff3ct, built for AVX2; pcsim of ant-uni-bremen; or an older convpolar")
+    parser.add_argument("other", type=Path, help="aff3ct for AVX2, pcsim of ant-uni-bremen, or an older convpolar")
     parser.add_argument("--convpolar", type=Path, default=Path(__file__).parents[1] / "target/release/convpolar")
     parser.add_argument("--only", choices=sorted(keys | versions.KEYS), action="append")
     parser.add_argument("--rounds", type=int, default=7)

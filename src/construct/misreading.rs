@@ -17,6 +17,9 @@ const MARGIN: f64 = 0.75;
 const LIST_MARGIN: f64 = 6.0;
 /// The margin for ranks, which are compared with one other reading, and where they differ most.
 const RANKS_MARGIN: f64 = 0.25;
+/// The ranks of a long, poor order can be less poor by chance. So they count only with at most this share of the
+/// misfit of a random set.
+const RANKS_SHARE: f64 = 0.1;
 /// A set is far from the best if it has this share of the misfit of a random one, and [`FAR_MARGIN`] more.
 const FAR_SHARE: f64 = 0.4;
 const FAR_MARGIN: f64 = 1.0;
@@ -202,7 +205,8 @@ fn best_reading(circuit: &Circuit, reversal_margin: f64, read: &Read<'_>) -> Res
         }
         for information in read(reading) {
             let misfit = judge.misfit(&information, reading.depth(circuit))?;
-            if FACTOR * misfit.own + margin < least {
+            let is_chance = reading.is_ranks && judge.sees_blocks() && misfit.own > RANKS_SHARE * misfit.of_random;
+            if FACTOR * misfit.own + margin < least && !is_chance {
                 best = reading;
                 least = misfit.own;
                 is_far = misfit.own > FAR_SHARE * misfit.of_random + FAR_MARGIN;

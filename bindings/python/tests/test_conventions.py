@@ -61,5 +61,5 @@ def test_bits_are_not_llrs():
 
 def test_a_set_for_a_list_gets_no_advice_to_reverse_its_bits(recwarn):
     frozen = [0, 1, 2, 4, 8, 16, 32, 64, 68, 72, 80, 96]
-    code = convpolar.Code(128, frozen, convolution="355")
+    code = Code(128, frozen, convolution="355")
     assert (code.convolution, code.frozen.tolist(), list(recwarn)) == ("355", frozen, [])
