@@ -23,6 +23,8 @@ install_packages() {
 # What the default stages need. It is installed before the lanes start, since apt runs only once at a time.
 install_basics() {
   local packages=(g++ cmake pkgconf valgrind qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross octave octave-dev)
+  # Even a type check of the standard library for Windows calls dlltool.
+  packages+=(binutils-mingw-w64-x86-64)
   python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
   install_packages "${packages[@]}"
   if ! cargo fmt --version >/dev/null 2>&1 || ! cargo clippy --version >/dev/null 2>&1; then
