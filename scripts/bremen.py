@@ -6,6 +6,7 @@ for `pcsim` also the best of its precisions and of its systematic and other deco
 
 import argparse
 import csv
+import subprocess
 import sys
 from pathlib import Path
 
@@ -26,7 +27,8 @@ ROWS = [(depth, precision, backend) for depth in (1, 2) for precision in ("i8", 
 
 
 def is_pcsim(program: Path) -> bool:
-    return "--pathlimit" in output_of(program, "--help")
+    """Whether its help has that program's flag. AFF3CT answers `--help` with a failure."""
+    return b"--pathlimit" in subprocess.run([program.absolute(), "--help"], capture_output=True, check=False).stdout
 
 
 def peer_time(program: Path, flags: str, folder: Path) -> tuple[float, float]:

@@ -205,6 +205,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--seconds", type=float, help="of each run of the other [default: 1, or 0.15 for convpolar]")
     parser.add_argument("--plot", type=Path, help="also draw the ratios against AFF3CT, as SVG")
+    parser.add_argument("--equal-terms", action="store_true", help="only the rows on AVX2, which AFF3CT runs on")
     options = parser.parse_args()
     if options.rounds < 1 or (options.seconds is not None and not 0 < options.seconds < 1e6):
         parser.error("--rounds and --seconds must be above 0")
@@ -215,8 +216,8 @@ def main() -> None:
     if unknown := set(options.only or []) - (module.KEYS if module else keys):
         parser.error(f"there are no rows for {', '.join(sorted(unknown))} against {options.other}")
     if module:
-        if options.plot:
-            parser.error("--plot is for AFF3CT alone")
+        if options.plot or options.equal_terms:
+            parser.error("--plot and --equal-terms are for AFF3CT alone")
         with tempfile.TemporaryDirectory() as folder:
             module.compare(options, Path(folder))
         return
@@ -225,6 +226,10 @@ def main() -> None:
     output_of(options.other, f"{PEER_CHAIN} -N 64 -K 32 -m 0 -M 0 --sim-max-fra 1")
 
     chosen = [contest for contest in contests() if contest.key in (options.only or [contest.key])]
+    if options.equal_terms:
+        for contest in chosen:
+            contest.rows = [row for row in contest.rows if row.name.endswith("on AVX2")]
+        chosen = [contest for contest in chosen if contest.rows]
     print("| AFF3CT | cw/s | FER (errors) | convpolar | cw/s | FER (errors) | Ratio | Range |\n" + "|---" * 8 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for contest in chosen:
