@@ -102,6 +102,28 @@ fn a_remark_gets_the_same_answer_on_the_first_line_as_on_the_second() {
 }
 
 #[test]
+fn punctuation_does_not_hide_the_data_of_a_first_line() {
+    let folder = Folder::new();
+    for text in ["1011: first\n0100\n", "1011. first\n0100\n", "msg=1011\n0100\n"] {
+        folder.write("in.txt", text);
+        folder.fails("encode --code code.json in.txt out.txt", &["line 1"]);
+    }
+    let construct = "construct -d 1 -N 8 --information in.txt -o out.json";
+    folder.write("in.txt", "3: weakest\n5\n6\n7\n");
+    folder.fails(construct, &["line 1", "not an index"]);
+    for (text, lost) in [
+        ("info = 3\n5\n6\n7\n", "its 3 is not in the set"),
+        ("the weakest 3 5\n6\n7\n", "its 3 is not in the set, nor is its 5"),
+        ("first set = 3 5\nthe rest\n6\n7\n", "line 1 is skipped as a title, so its 3"),
+    ] {
+        folder.write("in.txt", text);
+        assert!(folder.warnings(construct).contains(lost), "{text}");
+    }
+    folder.write("in.txt", "N = 8, K = 4\n3\n5\n6\n7\n");
+    assert_eq!(folder.warnings(construct), "");
+}
+
+#[test]
 fn a_title_may_start_with_a_number_that_cannot_be_data() {
     let sets = ["2026 design\n0 1 2 4\n", "4 frozen inputs\n0 1 2 4\n", "3 dB\n1 1 1 0 1 0 0 0\n"];
     assert_gives_the_known_code("--frozen", "set.txt", sets.map(Vec::from));

@@ -21,6 +21,7 @@ pub struct Entry {
     pub number: f64,
 }
 
+#[derive(Default)]
 pub struct Entries {
     pub all: Vec<Entry>,
     /// What [`Entry::at`] counts.
@@ -33,6 +34,8 @@ pub struct Entries {
     pub title: Option<(usize, String)>,
     /// The titles that start with a number.
     pub remarks: Vec<Remark>,
+    /// The numbers that titles end in, which may be indices with a label.
+    pub labelled: Vec<Entry>,
 }
 
 /// A line that was skipped as a title, but may be an index with a remark.
@@ -44,9 +47,9 @@ pub struct Remark {
 
 impl Remark {
     fn of(line: &str, at: usize) -> Option<Self> {
-        let mut values = fields::values(line, false);
-        let number = fields::number(values.next()?)?;
-        Some(Self { number, at, word: values.find(|value| fields::number(value).is_none())?.to_owned() })
+        let number = fields::number(fields::words(line, false).next()?)?;
+        let word = fields::values(line, false).find(|value| fields::number(value).is_none())?;
+        Some(Self { number, at, word: word.to_owned() })
     }
 
     /// What it would get on any later line.
@@ -80,12 +83,11 @@ impl Entries {
         let mut numbers = Vec::new();
         array.read(MAX_ENTRIES, &mut numbers)?;
         let all = numbers.into_iter().enumerate().map(|(at, number)| Entry { at, number: number.into() }).collect();
-        Ok(Self { all, unit: "position", columns, declared: None, title: None, remarks: Vec::new() })
+        Ok(Self { all, unit: "position", columns, ..Self::default() })
     }
 
     fn from_text(input: impl Read, is_pc: bool, flags: Option<usize>) -> Outcome<Self> {
-        let mut entries =
-            Self { all: Vec::new(), unit: "line", columns: None, declared: None, title: None, remarks: Vec::new() };
+        let mut entries = Self { unit: "line", ..Self::default() };
         let mut lines = Lines::new(input)?;
         let mut is_noise_next = false;
         // The refusal of a first word that may be a profile without its `0x`. It stands unless indices follow.
@@ -124,6 +126,7 @@ impl Entries {
                 entries.take_profile(digits, inputs, at)?;
             } else if is_at_start && (line == UNNAMED_COLUMNS || fields::is_title(line, None)) {
                 entries.remarks.extend(Remark::of(line, at));
+                entries.labelled.extend(labelled_numbers(line).into_iter().map(|number| Entry { at, number }));
                 entries.title = Some((at, line.to_owned()));
             } else if is_alone && flags == Some(first.len()) && first.bytes().all(|digit| matches!(digit, b'0' | b'1'))
             {
@@ -131,7 +134,7 @@ impl Entries {
             } else {
                 entries.take_numbers(line, at)?;
             }
-            if entries.all.len() > MAX_ENTRIES {
+            if entries.all.len().max(entries.labelled.len()) > MAX_ENTRIES {
                 return Err(failure!("line {at}: there are more than the limit of {MAX_ENTRIES} entries"));
             }
         }
@@ -187,6 +190,18 @@ impl Entries {
 
 /// The header that pandas writes above row numbers and one column without a name.
 const UNNAMED_COLUMNS: &str = ",0";
+
+/// The numbers that a title ends in, unless it gives a parameter of the code, as `K = 4` does.
+fn labelled_numbers(title: &str) -> Vec<f64> {
+    const PARAMETERS: [&str; 13] =
+        ["n", "k", "a", "e", "r", "d", "length", "size", "rate", "crc", "snr", "eb/n0", "sigma"];
+    let words: Vec<&str> = fields::words(title, false).collect();
+    let Some(label) = words.iter().rposition(|word| fields::number(word).is_none()) else { return Vec::new() };
+    if PARAMETERS.contains(&words[label].to_lowercase().as_str()) {
+        return Vec::new();
+    }
+    words[label + 1..].iter().filter_map(|word| fields::number(word)).collect()
+}
 
 fn not_an_index(text: &str, at: usize, column: usize) -> Failure {
     let hint = if hexadecimal(text).is_some() {

@@ -86,6 +86,12 @@ pub fn values(line: &str, has_decimal_commas: bool) -> impl Iterator<Item = &str
     split(line, has_decimal_commas).filter_map(|field| if let Field::Value(value) = field { Some(value) } else { None })
 }
 
+/// The values of a line that may be a title, freed from what joins them to a label: `3:`, `3.` and `x=3` all give 3.
+pub fn words(line: &str, has_decimal_commas: bool) -> impl Iterator<Item = &str> + Clone {
+    let pieces = values(line, has_decimal_commas).flat_map(|value| value.split([':', '=']));
+    pieces.map(|piece| piece.trim_end_matches(['.', '!', '?'])).filter(|word| !word.is_empty())
+}
+
 /// A number as any program prints it; also `true` and `false`.
 pub fn number(text: &str) -> Option<f64> {
     text.parse().ok().or_else(|| match text.to_lowercase().as_str() {

@@ -5,7 +5,7 @@ use std::path::Path;
 use convpolar::Channel;
 
 use super::entries::{Entries, Entry, Remark};
-use super::{Input, extension, fields, open, tables};
+use super::{Input, extension, open, tables};
 use crate::failure::{At, Failure, Outcome, failure};
 
 /// What the user has said about a file.
@@ -70,7 +70,7 @@ fn set_of(entries: &Entries, inputs: usize, reading: Reading) -> Outcome<Set> {
         return Ok(Set { inputs, warning: None });
     }
     let listed = indices(entries, inputs, reading.is_one_based, EXPECTED)?;
-    Ok(Set { warning: index_in_title(entries, inputs, reading), inputs: listed })
+    Ok(Set { warning: indices_in_title(entries, inputs, reading), inputs: listed })
 }
 
 pub fn parse_order(input: Box<dyn Input>, extension: &str, length: usize, reading: Reading) -> Outcome<Vec<usize>> {
@@ -122,12 +122,14 @@ fn could_be_added(number: f64, entries: &Entries, inputs: usize, reading: Readin
     is_index && entries.all.len() < inputs && entries.all.iter().all(|entry| entry.number != number)
 }
 
-/// A warning if the title ends in an index that is not listed, as a first line with a label does.
-fn index_in_title(entries: &Entries, inputs: usize, reading: Reading) -> Option<String> {
-    let (line, title) = entries.title.as_ref().filter(|(_, title)| !title.contains('='))?;
-    let last = fields::number(fields::values(title, false).last()?)?;
-    could_be_added(last, entries, inputs, reading)
-        .then(|| format!("line {line} is skipped as a title, so its {last} is not in the set"))
+/// A warning if a title ends in indices that are not listed, as a first line with a label does.
+fn indices_in_title(entries: &Entries, inputs: usize, reading: Reading) -> Option<String> {
+    const MOST_NAMED: usize = 8;
+    let mut lost = entries.labelled.iter().filter(|entry| could_be_added(entry.number, entries, inputs, reading));
+    let first = lost.next()?;
+    let others = lost.take(MOST_NAMED).take_while(|entry| entry.at == first.at);
+    let others: String = others.map(|entry| format!(", nor is its {}", entry.number)).collect();
+    Some(format!("line {} is skipped as a title, so its {} is not in the set{others}", first.at, first.number))
 }
 
 fn wrong_layout(entries: &Entries, expected: &str) -> Failure {

@@ -126,7 +126,7 @@ impl<R: Read> TextFrames<R> {
             (self.total, self.is_column) = (0, None);
             self.values.clear();
         } else if self.total + self.row + self.brackets == 0 {
-            if fields::is_title(line, Some(self.width)) && !self.has_a_frame(values.clone()) {
+            if fields::is_title(line, Some(self.width)) && !self.has_a_frame(fields::words(line, has_decimal_commas)) {
                 if self.content == Content::Bytes && values.all(|value| u8::from_str_radix(value, 16).is_ok()) {
                     return Err(failure!("these bytes are in hexadecimal; write them in decimal, or raw as .u8"));
                 }
@@ -135,7 +135,7 @@ impl<R: Read> TextFrames<R> {
                         "MATLAB's display splits rows into blocks of columns; save with writematrix instead"
                     ));
                 }
-                let mut words = fields::values(line, has_decimal_commas);
+                let mut words = fields::words(line, has_decimal_commas);
                 if let (Some(1), Some(word)) = (words.next().map(|first| self.count_of(first)), words.next()) {
                     self.remark_in_column = Some(failure!("line {}: {}", self.lines.number, not_a_number(word)));
                 }
