@@ -19,8 +19,8 @@ use crate::{Backend, Code, Metric, Precision, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DecoderOptions {
-    /// What a lane holds. Below rate 1/48, `i8` cannot hold both the LLRs and their sums, so it runs on
-    /// lanes of `i16` unless the scale is set or the code is one of 5G NR.
+    /// What a lane holds. At very low rates, and for lists of very long codes, `i8` cannot hold both the
+    /// LLRs and their sums. It then runs on lanes of `i16`, unless the scale is set or the code is one of 5G NR.
     pub precision: Precision,
     /// The exact metric needs `f32`.
     pub metric: Metric,
@@ -76,16 +76,26 @@ impl DecoderOptions {
         Budget::new(code, &self.widened(code).resolve(code)?).map(drop)
     }
 
-    /// These options with the precision of the lanes. Where N/K bits are added up on the way to a decision,
-    /// no scale keeps the LLRs from being rounded away and their sums from saturating.
+    /// These options with the precision of the lanes, which is wider than `i8` where that would lose too much.
     pub(super) fn widened(self, code: &Code) -> Self {
-        let is_too_narrow = self.precision == Precision::I8 && code.length() > 48 * code.dimension().max(1);
-        // A code of 5G gets such a rate by repetition, and rounds late instead.
-        if is_too_narrow && self.scale.is_none() && code.framing().is_none() {
-            self.precision(Precision::I16)
-        } else {
-            self
+        // A code of 5G gets a low rate by repetition, and rounds late instead.
+        let may_widen = self.precision == Precision::I8 && self.scale.is_none() && code.framing().is_none();
+        if !may_widen || self.do_bytes_suffice(code) {
+            return self;
         }
+        let wide = self.precision(Precision::I16);
+        let fits = wide.resolve(code).and_then(|wide| Budget::new(code, &wide)).is_ok();
+        if fits { wide } else { self }
+    }
+
+    /// Whether `i8` loses under 0.05 dB. N/K bits are added up on the way to a decision. If they are many, no
+    /// scale keeps the LLRs from being rounded away and their sums from saturating. The costs of a list
+    /// add up such sums over the whole length. The bounds are measured.
+    fn do_bytes_suffice(&self, code: &Code) -> bool {
+        let length = code.length() as f64;
+        let terms = length / code.dimension().max(1) as f64;
+        let most_terms = if length <= 1024.0 { 48.0 } else { 32.0 };
+        terms <= most_terms && (self.list == 1 || terms * length <= 131_072.0)
     }
 
     /// Checks the options, and fills in the default scale and the back end that `auto` stands for.

@@ -43,12 +43,12 @@ fn codes_of_5g() -> Vec<Code> {
     uci.into_iter().chain(dci).chain([Code::nr(Nr::Bch, 32, 864)]).map(Result::unwrap).collect()
 }
 
-/// Those, and others at both ends of that range and at the lowest rate that has lanes of `i8`.
+/// Those, and others at both ends of that range and at the lowest rates that have lanes of `i8`.
 fn codes() -> Vec<Code> {
     let design = |(depth, length, dimension)| {
         quick_design(2, depth, length, dimension).crc("crc6".parse().unwrap()).build().unwrap()
     };
-    let others = [(1, 2000, 5), (2, 1024, 8), (1, 1024, 22), (2, 1024, 22), (2, 256, 224)];
+    let others = [(1, 2000, 5), (2, 1024, 8), (1, 1024, 22), (2, 1024, 22), (2, 256, 224), (1, 4096, 128)];
     codes_of_5g().into_iter().chain(others.map(design)).collect()
 }
 
@@ -174,6 +174,15 @@ fn a_code_that_repeats_its_bits_has_the_errors_of_f32() {
 fn a_code_of_a_very_low_rate_gets_wider_lanes_unless_the_scale_is_set() {
     let code = quick_design(2, 1, 2048, 5).build().unwrap();
     let errors = |options: DecoderOptions| measure(&code, options.list(8), Channel::Awgn, 2.0, 4096).frame_errors;
+    let wide = errors(DecoderOptions::new().precision(Precision::I16));
+    assert_eq!(errors(in_i8()), wide);
+    assert!(errors(in_i8().scale(6.0)) > wide);
+}
+
+#[test]
+fn a_list_of_a_long_code_gets_wider_lanes() {
+    let code = quick_design(2, 1, 8192, 300).build().unwrap();
+    let errors = |options: DecoderOptions| measure(&code, options.list(8), Channel::Awgn, 0.25, 2048).frame_errors;
     let wide = errors(DecoderOptions::new().precision(Precision::I16));
     assert_eq!(errors(in_i8()), wide);
     assert!(errors(in_i8().scale(6.0)) > wide);
