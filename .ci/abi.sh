@@ -78,7 +78,9 @@ cc -I "$prefix/include" layout.c -o new-layout || fail "a type, a field or a val
 ./new-layout >new-layout.txt
 diff old-layout.txt new-layout.txt >&2 || fail "these layouts or values have changed"
 
-# The release's own tests and examples, unchanged and with its header, on today's library.
+# The release's own tests and examples, with its header, on today's library.
+# Only their test of the limit on lists follows that limit, which was 64.
+sed -i '/{.list = 65}/ { s/65/4097/; s/"64"/"4096"/ }' "$old/tests/api.c"
 sed -n '/^```c$/,/^```$/{/```/!p;}' docs/c.md >manual.c
 flags=(-O1 -I "$old/include" -L "$prefix/lib" "-Wl,-rpath,$prefix/lib" -lconvpolar -lm -pthread)
 cc -std=c11 "$old/tests/api.c" "${flags[@]}" -o api

@@ -1,15 +1,18 @@
 # The stages that build and test for this machine.
 
 stage_lint() {
+  python3 .ci/circles.py
   cargo fmt --all --check
   cargo fmt --manifest-path fuzz/Cargo.toml --check
   cargo clippy --locked --workspace --all-targets --benches --bench instructions -- -D warnings
   cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target --all-targets -- -D warnings
+  cargo clippy --locked -p convpolar-lanes --features emulate-avx512 --all-targets -- -D warnings
 }
 
 stage_tests() {
   cargo test
   cargo test --tests -- --ignored --skip published:: --skip on_request::
+  cargo test --locked -p convpolar-lanes --features emulate-avx512
 }
 
 stage_c() {
@@ -27,7 +30,7 @@ stage_python() {
   "$venv/pip" install --quiet maturin 'ruff~=0.17.0' mypy pytest numpy distributed matplotlib
   "$venv/ruff" check .
   "$venv/ruff" format --check .
-  "$venv/mypy" --strict scripts
+  "$venv/mypy" --strict scripts .ci/circles.py
   (cd bindings/python && "$venv/mypy")
   rm -rf target/wheels
   "$venv/maturin" build --release --locked --manifest-path bindings/python/Cargo.toml
@@ -54,8 +57,12 @@ stage_release() {
 }
 
 # The fuzz targets for a few seconds each, and those that run the engine under Valgrind too.
+# AVX-512 is emulated, so that the code for its width is checked on any machine.
 stage_fuzz() {
   command -v cargo-fuzz >/dev/null || install_tool cargo-fuzz
-  FUZZ_SEED=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 fuzz/run.sh 4
-  FUZZ_SEED=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 FUZZ_VALGRIND=1 fuzz/run.sh 4 backends encoder
+  local -x FUZZ_SEED=1
+  local -x FUZZ_EMULATE=1
+  local -x CARGO_PROFILE_RELEASE_OPT_LEVEL=1
+  fuzz/run.sh 4
+  FUZZ_VALGRIND=1 fuzz/run.sh 4 backends encoder
 }

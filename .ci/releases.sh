@@ -39,7 +39,7 @@ stage_package() {
     --config profile.dev.opt-level=0
     --config profile.dev.debug=false
     --config profile.dev.incremental=false
-    --config profile.dev.package.convpolar-batch.opt-level=0
+    --config profile.dev.package.convpolar-codelets.opt-level=0
   )
   cargo package --locked --allow-dirty --no-default-features --target-dir "$folder" "${unoptimised[@]}" "${selection[@]}"
   for crate in "$folder"/package/*.crate; do

@@ -37,7 +37,7 @@ fn check(workload: Workload) {
 #[bench::cp42(args = (workload(4, 2, in_i8())), config = at_most(1_275_000))]
 #[bench::cp22_f32(args = (workload(2, 2, in_i8().precision(Precision::F32))), config = at_most(4_080_000))]
 #[bench::cp22_exact(args = (workload(2, 2, in_i8().precision(Precision::F32).metric(Metric::Exact))), config = at_most(7_570_000))]
-#[bench::cp21_list8(args = (workload(2, 1, in_i8().list(8))), config = at_most(7_400_000))]
+#[bench::cp21_list8(args = (workload(2, 1, in_i8().list(8))), config = at_most(5_240_000))]
 #[bench::cp22_list8(args = (workload(2, 2, in_i8().list(8))), config = at_most(13_700_000))]
 fn decode(mut workload: Workload) -> Workload {
     workload.run();

@@ -30,7 +30,8 @@ fn record(name: &str, rate: f64) {
 /// Times the work that `prepare` returns, which handles `frames` frames. `prepare` runs only if
 /// the benchmark is selected, and checks the work's output.
 fn measure<W: FnMut()>(criterion: &mut Criterion, group: &str, name: &str, frames: usize, prepare: impl Fn() -> W) {
-    let (mut work, full_name) = (None, format!("{group}/{name}"));
+    let mut work = None;
+    let full_name = format!("{group}/{name}");
     let mut group = criterion.benchmark_group(group);
     group.throughput(Throughput::Elements(frames as u64)).sampling_mode(SamplingMode::Flat);
     group.bench_function(name, |bencher| {
@@ -54,8 +55,8 @@ fn decoding(code: &Code, options: DecoderOptions, eb_n0: f64, frames: usize) -> 
 
 fn cancellation(criterion: &mut Criterion) {
     for (breadth, depth) in (2..=4).flat_map(|breadth| (1..=4).map(move |depth| (breadth, depth))) {
-        let (code, group) =
-            (LazyCell::new(|| design(breadth, depth).build().unwrap()), format!("CP({breadth},{depth})"));
+        let code = LazyCell::new(|| design(breadth, depth).build().unwrap());
+        let group = format!("CP({breadth},{depth})");
         let max_log = [Precision::I8, Precision::I16, Precision::F32]
             .map(|each| (each.to_string(), DecoderOptions::new().precision(each)));
         for (name, options) in
@@ -86,10 +87,12 @@ fn single_frames(criterion: &mut Criterion) {
     for (depth, systematic) in [(1, false), (1, true), (2, false), (2, true)] {
         let code = &design(2, depth).systematic(systematic).build().unwrap();
         let name = format!("CP(2,{depth}){}", if systematic { " systematic" } else { "" });
-        let (mut sent, mut llrs) = (vec![0; code.dimension()], vec![0.0; code.length()]);
+        let mut sent = vec![0; code.dimension()];
+        let mut llrs = vec![0.0; code.length()];
         // The one frame must come out right, and at 3 dB these rough designs lose a few.
         Source::new(code, Channel::Awgn, 4.0, 1).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
-        let (sent, llrs) = (&sent, &llrs);
+        let sent = &sent;
+        let llrs = &llrs;
         measure(criterion, "encode one", &name, 1, || {
             let mut codeword = vec![0; code.length()];
             code.encode(sent, &mut codeword).unwrap();
@@ -109,13 +112,16 @@ fn single_frames(criterion: &mut Criterion) {
 
 fn parts(criterion: &mut Criterion) {
     let code = &design(2, 2).build().unwrap();
-    let (length, dimension) = (code.length(), code.dimension());
+    let length = code.length();
+    let dimension = code.dimension();
     let in_i8 = DecoderOptions::new().precision(Precision::I8).threads(1);
 
     for (name, code) in [("plain", code.clone()), ("systematic", code.clone().with_systematic().unwrap())] {
         measure(criterion, "encoder", name, GROUP, || {
             let messages: Vec<u8> = (0..GROUP * dimension).map(|at| u8::from(at % 7 < 3)).collect();
-            let (code, mut codewords, mut decoded) = (&code, vec![0; GROUP * length], vec![0; messages.len()]);
+            let code = &code;
+            let mut codewords = vec![0; GROUP * length];
+            let mut decoded = vec![0; messages.len()];
             code.encode(&messages, &mut codewords).unwrap();
             let llrs: Vec<i8> = codewords.iter().map(|&bit| 1 - 2 * bit as i8).collect();
             Decoder::new(code, in_i8).unwrap().decode(&llrs, &mut decoded).unwrap();
@@ -126,7 +132,8 @@ fn parts(criterion: &mut Criterion) {
 
     // The two differ by just the transposes. A polar code of rate 1 has hardly any other work.
     let open = Decoder::new(&Code::new(Circuit::new(2, 1, length).unwrap(), &[]).unwrap(), in_i8).unwrap();
-    let (open, ones) = (&open, &vec![-1i8; GROUP * length]);
+    let open = &open;
+    let ones = &vec![-1i8; GROUP * length];
     measure(criterion, "transposes", "with", GROUP, || {
         let mut messages = vec![0; GROUP * length];
         open.decode(ones, &mut messages).unwrap();
@@ -144,7 +151,9 @@ fn parts(criterion: &mut Criterion) {
     {
         measure(criterion, "noise", &channel.to_string(), GROUP, || {
             let mut source = Source::new(code, channel, point, 1).unwrap();
-            let (mut sent, mut llrs, mut decoded) = (vec![0; dimension], vec![0.0; GROUP * length], vec![0; dimension]);
+            let mut sent = vec![0; dimension];
+            let mut llrs = vec![0.0; GROUP * length];
+            let mut decoded = vec![0; dimension];
             source.lanes(0, &mut sent, &mut llrs).unwrap();
             Decoder::new(code, in_i8).unwrap().decode_lanes(&llrs, &mut decoded, &mut [0]).unwrap();
             assert!(decoded == sent);

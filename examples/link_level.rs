@@ -14,7 +14,8 @@ fn normal(random: &mut impl RngExt) -> f32 {
 
 fn main() -> convpolar::Result<()> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    let (mut codewords, mut decoded) = (vec![0; FRAMES * N], vec![0; FRAMES * K]);
+    let mut codewords = vec![0; FRAMES * N];
+    let mut decoded = vec![0; FRAMES * K];
     for depth in [1, 2] {
         let code = Design::new(Circuit::new(2, depth, N)?, K).point(2.25).build()?;
         let decoder = Decoder::new(&code, DecoderOptions::new().precision(Precision::I8))?;

@@ -1,15 +1,16 @@
 #!/usr/bin/env bash
 # Runs fuzz targets on stable Rust, starting from the inputs in seeds/. Needs cargo-fuzz.
 # Usage: fuzz/run.sh SECONDS_EACH [TARGET...]    The default is all targets.
-# FUZZ_SEED fixes the random choices. FUZZ_VALGRIND=1 runs under Valgrind's memory checker, which
-# has no AVX-512.
+# FUZZ_SEED fixes the random choices. FUZZ_VALGRIND=1 runs under Valgrind's memory checker.
+# FUZZ_EMULATE=1 puts plain code in the place of AVX-512, which Valgrind and many CPUs lack.
 set -euo pipefail
 
 cd "$(dirname "$0")"
 seconds=${1:?usage: $0 SECONDS_EACH [TARGET...]}
 shift
 # Tracing comparisons would slow the decoders several times over.
-RUSTFLAGS="${RUSTFLAGS:-} -C debuginfo=0" cargo fuzz build --sanitizer none --no-trace-compares --codegen-units 16
+RUSTFLAGS="${RUSTFLAGS:-} -C debuginfo=0" cargo fuzz build --sanitizer none --no-trace-compares --codegen-units 16 \
+  ${FUZZ_EMULATE:+--features emulate-avx512}
 host=$(rustc -vV | sed -n 's/^host: //p')
 for target in ${*:-$(cargo fuzz list)}; do
   mkdir -p "corpus/$target" "artifacts/$target"

@@ -11,7 +11,7 @@ pub const MAX_BREADTH: usize = 4;
 /// The most layers in a step.
 pub const MAX_DEPTH: usize = 4;
 /// The longest list.
-pub const MAX_LIST: usize = 64;
+pub const MAX_LIST: usize = 4096;
 /// The most parity inputs that a code lists.
 pub const MAX_PARITY_INPUTS: usize = 4096;
 /// The most terms in all their sums, or in those that a convolution makes.

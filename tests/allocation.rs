@@ -60,8 +60,10 @@ fn code(breadth: usize, depth: usize, length: usize) -> Code {
 #[test]
 fn decoding_allocates_nothing() {
     let llrs: Vec<f32> = (0..300 * 256).map(|at| (at * 7919 % 201) as f32 - 100.0).collect();
-    let (mut messages, mut crc_ok) = (vec![0; 300 * 128], vec![false; 300]);
-    let (float, narrow) = (DecoderOptions::new().threads(1), DecoderOptions::new().threads(1).precision(Precision::I8));
+    let mut messages = vec![0; 300 * 128];
+    let mut crc_ok = vec![false; 300];
+    let float = DecoderOptions::new().threads(1);
+    let narrow = DecoderOptions::new().threads(1).precision(Precision::I8);
     for code in [code(2, 1, 256), code(2, 2, 256), code(4, 3, 256)] {
         for options in [
             float,
@@ -73,7 +75,8 @@ fn decoding_allocates_nothing() {
         ] {
             let decoder = Decoder::new(&code, options).unwrap();
             for frames in [1, 65, 300] {
-                let (llrs, messages) = (&llrs[..frames * 256], &mut messages[..frames * 128]);
+                let llrs = &llrs[..frames * 256];
+                let messages = &mut messages[..frames * 128];
                 let (result, bytes, _) = counted(|| decoder.decode_with_status(llrs, messages, &mut crc_ok[..frames]));
                 assert_eq!((result, bytes), (Ok(()), 0), "{code}, {options}, {frames} frames");
             }
@@ -91,7 +94,8 @@ fn codes_of_5g_and_pac_codes_allocate_nothing_either() {
     {
         let decoder = Decoder::new(&code, DecoderOptions::new().threads(1).precision(Precision::I8).list(8)).unwrap();
         let llrs: Vec<f32> = (0..65 * code.length()).map(|at| (at * 7919 % 21) as f32 - 10.0).collect();
-        let (mut messages, mut sent) = (vec![0; 65 * code.dimension()], vec![0; code.length()]);
+        let mut messages = vec![0; 65 * code.dimension()];
+        let mut sent = vec![0; code.length()];
         let (result, bytes, _) = counted(|| {
             decoder.decode(&llrs, &mut messages).and_then(|()| code.encode(&messages[..code.dimension()], &mut sent))
         });
@@ -102,7 +106,9 @@ fn codes_of_5g_and_pac_codes_allocate_nothing_either() {
 #[test]
 fn packed_bytes_and_codewords_allocate_only_once() {
     let decoder = Decoder::new(&code(2, 2, 64), DecoderOptions::new().threads(1)).unwrap();
-    let (llrs, mut packed, mut codewords) = ([1.0; 65 * 64], [0; 65 * 4], [0; 65 * 64]);
+    let llrs = [1.0; 65 * 64];
+    let mut packed = [0; 65 * 4];
+    let mut codewords = [0; 65 * 64];
     let mut decode = || decoder.decode_into(&llrs, Outputs::new().packed(&mut packed).codewords(&mut codewords));
     decode().unwrap();
     assert_eq!(counted(decode), (Ok(()), 0, 0));
@@ -112,7 +118,8 @@ fn packed_bytes_and_codewords_allocate_only_once() {
 fn decoding_lanes_without_flags_allocates_nothing() {
     let decoder = Decoder::new(&code(2, 2, 64), DecoderOptions::new().threads(1)).unwrap();
     let llrs: Vec<f32> = (0..3 * 64 * 64).map(|at| (at * 7919 % 201) as f32 - 100.0).collect();
-    let (mut with_flags, mut without) = ([0; 3 * 32], [0; 3 * 32]);
+    let mut with_flags = [0; 3 * 32];
+    let mut without = [0; 3 * 32];
     decoder.decode_lanes(&llrs, &mut with_flags, &mut [0; 3]).unwrap();
     let (result, bytes, _) = counted(|| decoder.decode_lanes(&llrs, &mut without, &mut []));
     assert_eq!((result, bytes, without), (Ok(()), 0, with_flags));
@@ -160,7 +167,8 @@ fn a_lack_of_memory_while_planning_is_an_error() {
 #[test]
 fn encoding_one_frame_allocates_nothing() {
     for code in [code(2, 1, 80), code(2, 2, 1024), code(3, 2, 729), code(2, 2, 32768)] {
-        let (message, mut codeword) = (vec![1; code.dimension()], vec![0; code.length()]);
+        let message = vec![1; code.dimension()];
+        let mut codeword = vec![0; code.length()];
         let (result, bytes, _) = counted(|| code.encode(&message, &mut codeword));
         assert_eq!((result, bytes), (Ok(()), 0), "{code}");
     }
@@ -169,7 +177,8 @@ fn encoding_one_frame_allocates_nothing() {
 #[test]
 fn memory_is_linear_in_length_and_list_size() {
     let held = |length, list| {
-        let (code, options) = (code(2, 2, length), DecoderOptions::new().list(list));
+        let code = code(2, 2, length);
+        let options = DecoderOptions::new().list(list);
         let (decoder, _, held) = counted(|| Decoder::new(&code, options).unwrap());
         assert!((0.5..2.5).contains(&(held as f64 / decoder.memory() as f64)), "{held} against {}", decoder.memory());
         held as f64
@@ -186,7 +195,7 @@ fn limits_are_enforced_before_allocating() {
     let requests: [(&dyn Fn() -> convpolar::Result<Decoder>, &str); 5] = [
         (&|| Decoder::new(&whole(Circuit::new(2, 2, 1 << 40))?, DecoderOptions::new()), "1048576"),
         (&|| Decoder::new(&whole(Circuit::new(2, 200, 1024))?, DecoderOptions::new()), "limit of 4"),
-        (&|| Decoder::new(&whole(Circuit::new(2, 2, 1024))?, DecoderOptions::new().list(1 << 30)), "limit of 64"),
+        (&|| Decoder::new(&whole(Circuit::new(2, 2, 1024))?, DecoderOptions::new().list(1 << 30)), "limit of 4096"),
         (&|| Decoder::new(&whole(exploding())?, DecoderOptions::new()), "limit of 12"),
         (&|| Decoder::new(&whole(Circuit::new(2, 4, 1 << 20))?, DecoderOptions::new().list(64)), "8192 MiB"),
     ];

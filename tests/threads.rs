@@ -11,7 +11,8 @@ fn threads() -> usize {
 #[test]
 fn only_work_that_may_use_threads_starts_them() {
     let code = Code::new(Circuit::new(2, 2, 256).unwrap(), &Vec::from_iter(0..128)).unwrap();
-    let (before, options) = (threads(), DecoderOptions::new().precision(Precision::I8).threads(0));
+    let before = threads();
+    let options = DecoderOptions::new().precision(Precision::I8).threads(0);
     let decoder = Decoder::new(&code, options).unwrap();
     let decode = |frames: usize| decoder.decode(&vec![1.0f32; frames * 256], &mut vec![0; frames * 128]).unwrap();
     for frames in [1, 64, 65] {

@@ -25,7 +25,8 @@ pub struct Workload {
 impl Workload {
     pub fn new(code: &Code, options: DecoderOptions, eb_n0: f64, frames: usize) -> Self {
         let decoder = Decoder::new(code, options.threads(1)).unwrap();
-        let (mut sent, mut llrs) = (vec![0; frames * code.dimension()], vec![0.0; frames * code.length()]);
+        let mut sent = vec![0; frames * code.dimension()];
+        let mut llrs = vec![0.0; frames * code.length()];
         Source::new(code, Channel::Awgn, eb_n0, 1).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
         let scaled = llrs.iter().map(|llr| (llr * decoder.options().scale.unwrap_or(1.0)).round());
         let llrs = match options.precision {

@@ -27,9 +27,17 @@ impl<'a> Choices<'a> {
         self.number(1..=count) == count
     }
 
+    /// A list size. One in four is beyond 64, and up to `most`.
+    pub fn list(&mut self, most: usize) -> usize {
+        let longest = if self.one_in(4) { most.min(128 << self.number(0..=5)) } else { 64 };
+        self.number(if longest > 64 { 65 } else { 2 }..=longest)
+    }
+
     /// A code of up to `most` inputs.
     pub fn code(&mut self, most: usize) -> Code {
-        let (breadth, depth, length) = (self.number(2..=4), self.number(1..=4), self.number(1..=most));
+        let breadth = self.number(2..=4);
+        let depth = self.number(1..=4);
+        let length = self.number(1..=most);
         let full = breadth.pow(length.ilog(breadth).max(1));
         let shortened = Circuit::new(breadth, depth, length).ok().filter(|circuit| circuit.inputs() <= most);
         let mut circuit =
@@ -43,7 +51,9 @@ impl<'a> Choices<'a> {
             circuit = rows.join(",").parse().and_then(|kernel| circuit.clone().with_kernel(kernel)).unwrap_or(circuit);
         }
         // Runs of frozen and of other inputs, short or long.
-        let (mut frozen, mut input, longest) = (Vec::new(), 0, 1 << self.number(1..=8));
+        let mut frozen = Vec::new();
+        let mut input = 0;
+        let longest = 1 << self.number(1..=8);
         while input < circuit.inputs() {
             let end = circuit.inputs().min(input + self.number(0..=longest - 1));
             frozen.extend(input..end);
@@ -62,7 +72,8 @@ impl<'a> Choices<'a> {
     }
 
     fn with_parity(&mut self, code: Code) -> Code {
-        let (rarity, mut parity) = (self.number(1..=8), Vec::new());
+        let rarity = self.number(1..=8);
+        let mut parity = Vec::new();
         for input in code.frozen().into_iter().filter(|&input| (1..code.length()).contains(&input)) {
             if self.one_in(rarity) {
                 let terms: std::collections::BTreeSet<_> =
@@ -76,7 +87,8 @@ impl<'a> Choices<'a> {
     /// A code of 5G NR, unless the standard excludes the sizes.
     pub fn nr_code(&mut self) -> Option<Code> {
         let (kind, most) = if self.one_in(2) { (Nr::Uci, 1 << self.number(5..=11)) } else { (Nr::Dci, 140) };
-        let (dimension, most_added) = (self.number(1..=most), 1 << self.number(5..=12));
+        let dimension = self.number(1..=most);
+        let most_added = 1 << self.number(5..=12);
         let code = Code::nr(kind, dimension, dimension + self.number(0..=most_added)).ok()?;
         Some(code.clone().with_rnti(self.number(0..=0xFFFF) as u16).unwrap_or(code))
     }
@@ -134,7 +146,8 @@ pub fn decode_among(decoder: &Decoder, frame: &[f32], index: usize, frames: usiz
     let rotation = |other: usize| frame.iter().cycle().skip(other ^ index).take(frame.len());
     let llrs: Vec<f32> = (0..frames).flat_map(rotation).copied().collect();
     let dimension = decoder.code().dimension();
-    let (mut messages, mut crc_ok) = (vec![9; frames * dimension], vec![false; frames]);
+    let mut messages = vec![9; frames * dimension];
+    let mut crc_ok = vec![false; frames];
     decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok).unwrap();
     assert!(messages.iter().all(|&bit| bit <= 1));
     (messages[index * dimension..][..dimension].to_vec(), crc_ok[index])

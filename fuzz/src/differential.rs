@@ -1,6 +1,6 @@
 //! The engine against the reference, against itself, and against the circuit's definition.
 
-use convpolar::limits::MAX_LLR;
+use convpolar::limits::{MAX_LIST, MAX_LLR};
 use convpolar::{Backend, Code, DecoderOptions, Metric, Precision, Reference};
 
 use crate::cases::{Choices, decode_among, decoder, within_limits};
@@ -26,7 +26,8 @@ pub fn audit(bytes: &[u8]) {
     let options = with_scale_1(choices.options(&code));
     // A frame on its own has another layout.
     let frames = if choices.one_in(2) { 1 } else { choices.number(1..=70) };
-    let (index, backends) = (choices.number(0..=frames - 1), Backend::available());
+    let index = choices.number(0..=frames - 1);
+    let backends = Backend::available();
     let backend = backends[choices.number(0..=2) % backends.len()];
     if !is_affordable(&code) || (code.is_systematic() && code.crc().is_some()) {
         return;
@@ -66,7 +67,8 @@ fn widen(llrs: &[f32]) -> Vec<f64> {
 /// A frame's result is the same on every back end, alone and anywhere in any batch, also in saturation.
 pub fn backends(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let (most, standard) = (if choices.one_in(8) { 512 } else { 81 }, choices.one_in(6).then(|| choices.nr_code()));
+    let most = if choices.one_in(8) { 512 } else { 81 };
+    let standard = choices.one_in(6).then(|| choices.nr_code());
     let code = standard.flatten().unwrap_or_else(|| choices.code(most));
     let mut options = choices.options(&code);
     // Without a set scale, each frame's is found.
@@ -74,12 +76,15 @@ pub fn backends(bytes: &[u8]) {
         options = with_scale_1(options);
     }
     if choices.one_in(2) {
-        options = options.width(1).list(choices.number(2..=64)).adaptive(code.crc().is_some() && choices.one_in(2));
+        let list = choices.list(if code.length() <= 81 { MAX_LIST } else { 256 });
+        options = options.width(1).list(list).adaptive(code.crc().is_some() && choices.one_in(2));
     }
     // A whole batch has at most 32 frames with a list, and 64 without.
     let frames = choices.number(1..=if options.list > 1 { 64 / options.list + 3 } else { 130 });
-    let (index, llrs) = (choices.number(0..=frames - 1), choices.llrs(code.length()));
-    let Some(first) = decoder(&code, options).filter(|decoder| decoder.operations() < 300_000) else { return };
+    let index = choices.number(0..=frames - 1);
+    let llrs = choices.llrs(code.length());
+    let most_operations = 300_000 / options.list.div_ceil(64) as u64;
+    let Some(first) = decoder(&code, options).filter(|decoder| decoder.operations() < most_operations) else { return };
     let expected = decode_among(&first, &llrs, 0, 1);
     for backend in Backend::available() {
         let decoder = decoder(&code, options.backend(backend)).unwrap();
@@ -94,7 +99,9 @@ pub fn backends(bytes: &[u8]) {
 /// an `f32` holds exactly, so there are no ties to excuse a difference.
 pub fn lists(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let (code, list, frames) = (choices.code(16), choices.number(2..=64), choices.number(1..=9));
+    let code = choices.code(16);
+    let list = choices.list(MAX_LIST);
+    let frames = choices.number(1..=9);
     let mut llr = |position: usize| {
         let magnitude = (choices.number(0..=3) << 16 | 1 << position) as f32 / 256.0;
         if choices.one_in(2) { -magnitude } else { magnitude }
@@ -117,12 +124,14 @@ pub fn encoder(bytes: &[u8]) {
     let code = choices.code(300);
     let options = choices.options(&code);
     let frames = if choices.one_in(2) { 1 } else { choices.number(1..=130) };
-    let (length, dimension) = (code.length(), code.dimension());
+    let length = code.length();
+    let dimension = code.dimension();
     let pattern: Vec<u8> = (0..=dimension).map(|_| choices.number(0..=1) as u8).collect();
     let messages: Vec<u8> = pattern.into_iter().cycle().take(frames * dimension).collect();
     let mut codewords = vec![9; frames * length];
     code.encode(&messages, &mut codewords).unwrap();
-    let (message, codeword) = (&messages[(frames - 1) * dimension..], &codewords[(frames - 1) * length..]);
+    let message = &messages[(frames - 1) * dimension..];
+    let codeword = &codewords[(frames - 1) * length..];
 
     let mut block = message.to_vec();
     if let Some(crc) = code.crc() {

@@ -13,7 +13,8 @@ use crate::numbers;
 fn read(bytes: &[u8], format: Format, content: Content, width: usize, chunk: usize) -> Option<Vec<u32>> {
     let mut reader =
         FrameReader::new(String::new(), Box::new(Cursor::new(bytes.to_vec())), format, None, content, width).ok()?;
-    let (mut all, mut values) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut values = Vec::new();
     while let frames @ 1.. = reader.read(chunk, &mut values).ok()? {
         assert!(frames <= chunk && values.len() == frames * width);
         assert!(values.iter().all(|&value| if content == Content::Bits {

@@ -19,7 +19,8 @@ impl Channel {
         let noise = self.at(point, dimension, length)?;
         let capacity = noise.mean(|information| information);
         let dispersion = noise.mean(|information| (information - capacity).powi(2));
-        let (length, dimension) = (length as f64, dimension as f64);
+        let length = length as f64;
+        let dimension = dimension as f64;
         // The erasure channel lacks the third term of the expansion.
         let third = if self == Self::Bec { 0.0 } else { length.log2() / 2.0 };
         Ok(normal_tail((length * capacity - dimension + third) / (length * dispersion).sqrt().max(1e-9)))
@@ -44,7 +45,8 @@ impl Channel {
             Self::Bec => (1.0, 0.0),
         };
         let crossing = |&wanted: &f64| {
-            let (mut above, mut below) = (noisiest, cleanest);
+            let mut above = noisiest;
+            let mut below = cleanest;
             for _ in 0..20 {
                 let middle = (above + below) / 2.0;
                 *if rate(middle) > Some(wanted) { &mut above } else { &mut below } = middle;

@@ -36,22 +36,27 @@ impl Noise {
         llrs: &mut [T],
     ) {
         let mut streams = Streams::new(seeder);
-        let (mean, spread) = ((2.0 / self.level.powi(2)) as f32, (8f64.sqrt() / self.level) as f32);
-        let (sure, threshold) = (self.typical_llr() as f32, (self.level * 2f64.powi(32)).round() as u32);
-        let (hit, is_certain) = (if self.channel == Channel::Bsc { -sure } else { 0.0 }, self.level >= 1.0);
+        let mean = (2.0 / self.level.powi(2)) as f32;
+        let spread = (8f64.sqrt() / self.level) as f32;
+        let sure = self.typical_llr() as f32;
+        let threshold = (self.level * 2f64.powi(32)).round() as u32;
+        let hit = if self.channel == Channel::Bsc { -sure } else { 0.0 };
+        let is_certain = self.level >= 1.0;
         // Every channel is symmetric: a 1 gets the negative of the LLR that a 0 would get.
         backend.instruction_set().vectorised(
             here!(),
             #[inline(always)]
             move || {
                 for (&word, out) in codeword.iter().zip(llrs.as_chunks_mut::<GROUP>().0) {
-                    let (first, second) = (streams.next(), streams.next());
+                    let first = streams.next();
+                    let second = streams.next();
                     let mut zeros = [[0.0; HALF]; 2];
                     match self.channel {
                         Channel::Awgn => {
                             for i in 0..HALF {
                                 let [low, high] = normal_pair(first[i], second[i]);
-                                (zeros[0][i], zeros[1][i]) = (mean + spread * low, mean + spread * high);
+                                zeros[0][i] = mean + spread * low;
+                                zeros[1][i] = mean + spread * high;
                             }
                         }
                         Channel::Rayleigh => {

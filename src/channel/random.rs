@@ -36,8 +36,12 @@ impl Streams {
         let mut out = [0; HALF];
         for i in 0..HALF {
             out[i] = a[i].wrapping_add(d[i]).rotate_left(7).wrapping_add(a[i]);
-            let (ac, bd) = (a[i] ^ c[i], b[i] ^ d[i]);
-            (a[i], b[i], c[i], d[i]) = (a[i] ^ bd, b[i] ^ ac, ac ^ b[i] << 9, bd.rotate_left(11));
+            let ac = a[i] ^ c[i];
+            let bd = b[i] ^ d[i];
+            a[i] ^= bd;
+            c[i] = ac ^ b[i] << 9;
+            b[i] ^= ac;
+            d[i] = bd.rotate_left(11);
         }
         out
     }

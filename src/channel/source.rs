@@ -42,11 +42,13 @@ impl<'a> Source<'a> {
     /// Fills the buffers with the frames from number `first` on, one after another: K message
     /// bits and N LLRs for each.
     pub fn frames(&mut self, first: u64, messages: &mut [u8], llrs: &mut [f32]) -> Result<()> {
-        let (length, dimension) = (self.code.length(), self.code.dimension());
+        let length = self.code.length();
+        let dimension = self.code.dimension();
         let frames = whole_frames("llrs", llrs.len(), length)?;
         exact_frames("messages", messages.len(), frames, dimension)?;
         ensure!(first.checked_add(frames as u64).is_some(), Parameter, "frames are numbered below 2^64");
-        let (mut words, mut lanes) = (vec![0; dimension], vec![0.0; length * GROUP]);
+        let mut words = vec![0; dimension];
+        let mut lanes = vec![0.0; length * GROUP];
         for (frame, llrs) in llrs.chunks_exact_mut(length).enumerate() {
             let index = first + frame as u64;
             let lane = (index % GROUP as u64) as usize;

@@ -48,14 +48,16 @@ impl Circuit {
 
     /// The same circuit with another kernel of its breadth.
     pub fn with_kernel(self, kernel: Kernel) -> Result<Self> {
-        let (size, breadth) = (kernel.breadth(), self.breadth());
+        let size = kernel.breadth();
+        let breadth = self.breadth();
         ensure!(size == breadth, Parameter, "the kernel has {size} rows, but the breadth is {breadth}");
         Self { kernel, ..self }.checked()
     }
 
     fn checked(self) -> Result<Self> {
         if self.length < self.inputs() {
-            let (length, breadth) = (self.length, self.breadth());
+            let length = self.length;
+            let breadth = self.breadth();
             self.require_triangular(&format!("length {length} is not a power of {breadth}, and shortening"))?;
         }
         Ok(self)
@@ -112,7 +114,8 @@ impl Circuit {
 
     /// The layers, first to last.
     pub(crate) fn layers(&self) -> impl Iterator<Item = Layer> {
-        let (breadth, periodic) = (self.breadth(), self.boundary == Boundary::Periodic);
+        let breadth = self.breadth();
+        let periodic = self.boundary == Boundary::Periodic;
         (0..self.steps).flat_map(move |step| {
             let stride = breadth.pow(step as u32);
             let wires = self.inputs() / stride;

@@ -1,6 +1,6 @@
 //! The convolution of a PAC code.
 
-use convpolar_lanes::bits::set_bits;
+use convpolar_lanes::set_bits;
 
 use crate::error::ensure;
 use crate::{Error, Result};

@@ -1,6 +1,6 @@
 //! Cyclic redundancy checks, on 64 frames at once.
 
-use convpolar_lanes::bits::set_bits;
+use convpolar_lanes::set_bits;
 
 use crate::error::ensure;
 use crate::{Error, Result, Warning};

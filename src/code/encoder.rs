@@ -24,7 +24,7 @@ impl Code {
         let has_only_bits = self.encode_frames(
             frames,
             codewords,
-            |group, words| bits::pack(InstructionSet::widest(), of(group), words),
+            |group, words| bits::slice(InstructionSet::widest(), of(group), words),
             |frame, codeword| self.encode_one(of(frame..frame + 1), codeword),
         );
         if has_only_bits {
@@ -37,7 +37,8 @@ impl Code {
     /// Like [`encode`](Self::encode), for messages of ⌈K/8⌉ bytes each. The first bit is the highest of
     /// the first byte, and any bits beyond K must be 0. The codewords still have a byte for each bit.
     pub fn encode_packed(&self, messages: &[u8], codewords: &mut [u8]) -> Result<()> {
-        let (dimension, size) = (self.dimension(), self.dimension().div_ceil(8));
+        let dimension = self.dimension();
+        let size = self.dimension().div_ceil(8);
         let frames = self.count_frames(messages.len(), size, codewords.len())?;
         let spare = 8 * size - dimension;
         for frame in (0..frames).filter(|_| spare > 0) {
@@ -48,7 +49,8 @@ impl Code {
                 "a packed message ends in the byte {last}, but its lowest {spare} bits lie beyond K = {dimension} and must be 0"
             );
         }
-        let (of, mut bits) = (|frames: Range<usize>| &messages[frames.start * size..frames.end * size], Vec::new());
+        let of = |frames: Range<usize>| &messages[frames.start * size..frames.end * size];
+        let mut bits = Vec::new();
         let slice = |group, words: &mut [u64]| {
             bytes::to_words(of(group), words);
             true
@@ -75,13 +77,14 @@ impl Code {
         let sliced = if frames % GROUP <= MOST_SINGLE { frames - frames % GROUP } else { frames };
         if sliced > 0 {
             let set = InstructionSet::widest();
-            let (mut encoder, mut words) = (Encoder::new(self, set), vec![0; self.dimension()]);
+            let mut encoder = Encoder::new(self, set);
+            let mut words = vec![0; self.dimension()];
             for first in (0..sliced).step_by(GROUP) {
                 let end = sliced.min(first + GROUP);
                 if !slice(first..end, &mut words) {
                     return false;
                 }
-                bits::unpack(set, encoder.encode(self, &words), &mut codewords[first * length..end * length]);
+                bits::unslice(set, encoder.encode(self, &words), &mut codewords[first * length..end * length]);
             }
         }
         (sliced..frames).all(|frame| alone(frame, &mut codewords[frame * length..][..length]))
@@ -229,7 +232,8 @@ fn apply_cnots(layer: Layer, (control, target): (usize, usize), wires: &mut [u64
 #[inline(always)]
 fn add_row(wires: &mut [u64], from: usize, to: usize, length: usize) {
     let (low, high) = wires.split_at_mut(from.max(to));
-    let (low, high) = (&mut low[from.min(to)..][..length], &mut high[..length]);
+    let low = &mut low[from.min(to)..][..length];
+    let high = &mut high[..length];
     let (from, to) = if from < to { (low, high) } else { (high, low) };
     for (to, from) in to.iter_mut().zip(from) {
         *to ^= *from;

@@ -40,8 +40,10 @@ impl Framing {
 
     /// The part of the message that is in block `number`, and where in the block's message it is.
     pub fn share(&self, number: usize) -> [Range<usize>; 2] {
-        let (size, zeros) = (self.block.dimension(), self.leading_zeros);
-        let (start, end) = ((number * size).max(zeros), ((number + 1) * size).min(zeros + self.dimension));
+        let size = self.block.dimension();
+        let zeros = self.leading_zeros;
+        let start = (number * size).max(zeros);
+        let end = ((number + 1) * size).min(zeros + self.dimension);
         [start - zeros..end - zeros, start - number * size..end - number * size]
     }
 
@@ -67,8 +69,10 @@ impl Framing {
 
     /// Encodes one frame. Returns false if a byte of `message` is neither 0 nor 1.
     pub(super) fn encode_one(&self, message: &[u8], sent: &mut [u8]) -> bool {
-        let (mut own, mut wires) = ([0; MOST_WIRES / 2], [0; MOST_WIRES + 1]);
-        let (own, encoder) = (&mut own[..self.block.dimension()], self.block.encoder_of_one(true));
+        let mut own = [0; MOST_WIRES / 2];
+        let mut wires = [0; MOST_WIRES + 1];
+        let own = &mut own[..self.block.dimension()];
+        let encoder = self.block.encoder_of_one(true);
         for (number, codeword) in wires.chunks_mut(self.block.length()).take(self.blocks).enumerate() {
             self.split(message, number, own);
             if !encoder.encode(own, codeword) {

@@ -53,7 +53,8 @@ impl Code {
             return Ok(self);
         }
         self.require_no_precoder("parity inputs")?;
-        let (count, terms) = (parity.len(), parity.iter().map(|sum| sum.as_ref().len().max(1) - 1).sum::<usize>());
+        let count = parity.len();
+        let terms = parity.iter().map(|sum| sum.as_ref().len().max(1) - 1).sum::<usize>();
         ensure!(count <= MAX_PARITY_INPUTS, Limit, "{count} parity inputs are above the limit of {MAX_PARITY_INPUTS}");
         ensure!(terms <= MAX_PARITY_TERMS, Limit, "{terms} parity terms are above the limit of {MAX_PARITY_TERMS}");
         let mut sums = parity.iter().map(|sum| self.checked_sum(sum.as_ref())).collect::<Result<Vec<_>>>()?;
@@ -71,7 +72,9 @@ impl Code {
 
     fn checked_sum(&self, sum: &[usize]) -> Result<(u32, Vec<u32>)> {
         ensure!(!sum.is_empty(), Parameter, "an entry of the parity inputs is empty: it must start with the input");
-        let (input, mut terms, live) = (sum[0], sum[1..].to_vec(), self.circuit.live_wires());
+        let input = sum[0];
+        let mut terms = sum[1..].to_vec();
+        let live = self.circuit.live_wires();
         ensure!(input < live, Parameter, "parity input {input} is out of range for N = {live} (inputs count from 0)");
         ensure!(self.is_frozen[input], Parameter, "parity input {input} must also be listed as frozen");
         terms.sort_unstable();

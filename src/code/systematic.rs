@@ -27,7 +27,8 @@ struct Sweep {
 
 impl Solver {
     pub fn new(circuit: &Circuit) -> Self {
-        let (rows, breadth) = (circuit.kernel().rows(), circuit.breadth());
+        let rows = circuit.kernel().rows();
+        let breadth = circuit.breadth();
         let feeds = |pin: usize| (pin + 1..breadth).filter(|&higher| rows[higher] >> pin & 1 == 1).collect();
         let sweep =
             |layer: Layer| Sweep { layer, inputs: vec![0; layer.stride * breadth], sub_circuit: 0, wire: 0, pin: 0 };
@@ -38,7 +39,9 @@ impl Solver {
     /// Fills in the frozen positions of a codeword whose other positions are given.
     pub fn complete(&mut self, is_frozen: &[bool], codeword: &mut [u64]) {
         for sweep in &mut self.layers {
-            (sweep.sub_circuit, sweep.wire, sweep.pin) = (0, sweep.layer.wires, 0);
+            sweep.sub_circuit = 0;
+            sweep.wire = sweep.layer.wires;
+            sweep.pin = 0;
         }
         for (output, &frozen) in codeword.iter_mut().zip(is_frozen).rev() {
             let mut total = 0;

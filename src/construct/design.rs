@@ -31,6 +31,8 @@ named_enum! {
 /// A design for a list ranks the inputs on a channel that is cleaner by this much, which favours those
 /// of more weight.
 const LIST_RANKING_DB: f64 = 0.4;
+/// The longest list that can be designed for.
+const MOST_DESIGNED_LIST: usize = 64;
 /// About what each doubling of a list gains, in dB.
 const LIST_GAIN_DB: f64 = 0.15;
 
@@ -141,7 +143,8 @@ impl Design {
     /// The code, and the order that it came from: all inputs, most reliable first. Those that
     /// shortening freezes come last.
     pub fn build_with_order(&self) -> Result<(Code, Vec<usize>)> {
-        let (circuit, point) = (&self.circuit, self.chosen_point());
+        let circuit = &self.circuit;
+        let point = self.chosen_point();
         // Any order shows whether the settings fit, before the ranking takes its time.
         self.freeze_by(&(0..circuit.inputs()).collect::<Vec<_>>())?;
         let point = if self.list > 1 && self.channel.is_in_db() { (point + LIST_RANKING_DB).min(100.0) } else { point };
@@ -152,7 +155,8 @@ impl Design {
             (_, Channel::Bec) if circuit.depth() == 1 => erasure::ln_erasure_odds(circuit, point),
             _ => {
                 let sampler = self.sampler()?;
-                (record["seed"], record["frames"]) = (self.seed.into(), sampler.frames().into());
+                record["seed"] = self.seed.into();
+                record["frames"] = sampler.frames().into();
                 sampler.ln_risks(noise)?
             }
         };
@@ -164,7 +168,8 @@ impl Design {
         let mut record =
             serde_json::json!({ "method": self.method, "channel": self.channel, "point": self.chosen_point() });
         if self.list > 1 {
-            (record["list"], record["seed"]) = (self.list.into(), self.seed.into());
+            record["list"] = self.list.into();
+            record["seed"] = self.seed.into();
         }
         record
     }
@@ -206,13 +211,20 @@ impl Design {
 
     /// The code that freezes the end of `order`, if the settings fit.
     fn freeze_by(&self, order: &[usize]) -> Result<Code> {
+        ensure!(
+            self.list <= MOST_DESIGNED_LIST,
+            Limit,
+            "a design for a list of {} is above the limit of {MOST_DESIGNED_LIST}; that design serves longer lists too",
+            self.list
+        );
         check_list(self.list, 1)?;
         ensure!(
             self.list == 1 || !self.systematic,
             Unsupported,
             "a design for a list has parity inputs, so it cannot be systematic"
         );
-        let (length, information) = (self.circuit.length(), self.information());
+        let length = self.circuit.length();
+        let information = self.information();
         let crc = self.crc.map_or(String::new(), |crc| format!(" plus {} CRC bits", crc.bits()));
         ensure!(information <= length, Parameter, "K = {}{crc} is more than N = {length}", self.dimension);
         ensure!(order.len() >= length, Parameter, "the reliability order has {} inputs, but N = {length}", order.len());

@@ -53,7 +53,8 @@ fn draw(circuit: &Circuit, is_frozen: Option<&[bool]>, title: &str, cone: Range<
     }
     let left = (right + 64).max(7 * title.len());
     let bottom = picture.key(circuit, is_frozen.is_some(), &cone, left);
-    let (width, height) = (left + KEY_WIDTH, bottom.max(TOP + PITCH * inputs));
+    let width = left + KEY_WIDTH;
+    let height = bottom.max(TOP + PITCH * inputs);
     let Picture { wires, gates, labels } = picture;
     Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"convpolar\" width=\"{width}\" height=\"{height}\" \
@@ -93,7 +94,9 @@ impl Picture {
 
     /// A gate on `pins` wires, the first of them at the height `y`.
     fn gate(&mut self, x: usize, y: usize, pins: usize, is_in_cone: bool) {
-        let (left, top, height) = (x - 7, y - 6, (pins - 1) * PITCH + 12);
+        let left = x - 7;
+        let top = y - 6;
+        let height = (pins - 1) * PITCH + 12;
         self.gates +=
             &format!("<rect{} x=\"{left}\" y=\"{top}\" width=\"14\" height=\"{height}\"/>\n", class(is_in_cone));
     }
@@ -191,7 +194,8 @@ impl Picture {
 
 /// What a gate does, such as `a, b → a+b, b`.
 fn gate_rule(circuit: &Circuit) -> String {
-    let (kernel, names) = (circuit.kernel().to_string(), &["a", "b", "c", "d"][..circuit.breadth()]);
+    let kernel = circuit.kernel().to_string();
+    let names = &["a", "b", "c", "d"][..circuit.breadth()];
     let output = |column: usize| {
         let terms = kernel.split(',').zip(names).filter(|(row, _)| row.as_bytes()[column] == b'1');
         terms.map(|(_, &name)| name).collect::<Vec<_>>().join("+")

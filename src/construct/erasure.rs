@@ -1,14 +1,15 @@
 //! The exact erasure probability of each input on the BEC, for depth 1, where the wires that
 //! enter a gate are erased independently.
 
-use convpolar_lanes::bits::set_bits;
+use convpolar_lanes::set_bits;
 
 use crate::Metric;
 use crate::code::Circuit;
 
 /// The logarithm of each input's odds of erasure, given the earlier inputs.
 pub(super) fn ln_erasure_odds(circuit: &Circuit, probability: f64) -> Vec<f64> {
-    let (rows, breadth) = (circuit.kernel().rows(), circuit.breadth());
+    let rows = circuit.kernel().rows();
+    let breadth = circuit.breadth();
     // For each set of erased outputs, the inputs that it hides: those that begin a word inside it.
     let word = |inputs: u64| set_bits(inputs).fold(0, |word, input| word ^ usize::from(rows[input]));
     let hidden = |erased: usize| {

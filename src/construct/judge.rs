@@ -42,7 +42,8 @@ impl<'a> Judge<'a> {
 
     /// The misfit of `information` in the circuit with this `depth`.
     pub fn misfit(&mut self, information: &[usize], depth: usize) -> Result<Misfit> {
-        let (circuit, key) = (self.circuit, (depth, information.len()));
+        let circuit = self.circuit;
+        let key = (depth, information.len());
         if information.is_empty() || information.len() == circuit.live_wires() {
             return Ok(Misfit::default());
         }

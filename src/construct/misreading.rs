@@ -227,7 +227,8 @@ fn best_reading(circuit: &Circuit, reversal_margin: f64, read: &Read<'_>) -> Res
 fn has_plain_pattern(information: &[usize], inputs: usize) -> bool {
     let mut is_information = vec![false; inputs];
     information.iter().for_each(|&input| is_information[input] = true);
-    let (mut better, mut worse) = (0, 0);
+    let mut better = 0;
+    let mut worse = 0;
     for bit in [1, 2, 4] {
         for &input in information.iter().filter(|&&input| !is_information[input ^ bit]) {
             *(if input & bit == 0 { &mut worse } else { &mut better }) += 1;

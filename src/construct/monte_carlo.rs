@@ -9,8 +9,9 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use convpolar_batch::Genie;
+use convpolar_codelets::batch::Genie;
 use convpolar_lanes::{GROUP, InstructionSet, here};
+use convpolar_schedule::Arithmetic;
 use convpolar_schedule::Contraction;
 
 use crate::Backend;
@@ -56,7 +57,7 @@ impl<'a> Sampler<'a> {
     ) -> Result<Self> {
         ensure!(frames != Some(0), Parameter, "a design needs at least 1 frame");
         let plan = plans::genie(circuit)?;
-        let genie = Genie::new(&plan, InstructionSet::widest(), circuit.length());
+        let genie = Genie::new(&plan, plans::genie_target(circuit, Arithmetic::LogSum));
         // About a second's work for one core, and up to 16 times that to reach a fair sample.
         let affordable = 4_000_000_000 / (plan.operations(Contraction::operations) + 60 * circuit.inputs() as u64);
         let quick_frames = frames.unwrap_or(affordable.min(32768));
@@ -107,14 +108,18 @@ impl<'a> Sampler<'a> {
         groups: u64,
         each: impl Fn(&mut S, u64, &mut [f32]) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
-        let (inputs, length) = (self.circuit.inputs(), self.circuit.length());
+        let inputs = self.circuit.inputs();
+        let length = self.circuit.length();
         let bytes = 64 * plans::entries_bound(self.circuit, 1)? + (8 * GROUP * inputs) as u64;
         let count = groups.min(SHARDS as u64) as usize;
         let threads = threads::count(self.threads).min(count).min((MAX_MEMORY / bytes).max(1) as usize);
-        let (shards, next) = (Mutex::new(Vec::from_iter((0..count).map(|_| S::default()))), AtomicUsize::new(0));
+        let shards = Mutex::new(Vec::from_iter((0..count).map(|_| S::default())));
+        let next = AtomicUsize::new(0);
         threads::run(threads, &|| {
             let mut observe = self.genie.observer()?;
-            let (zeros, mut channel, mut llrs) = (zeroed(length)?, zeroed(length * GROUP)?, zeroed(inputs * GROUP)?);
+            let zeros = zeroed(length)?;
+            let mut channel = zeroed(length * GROUP)?;
+            let mut llrs = zeroed(inputs * GROUP)?;
             for shard in
                 std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&shard| shard < count)
             {
@@ -159,12 +164,14 @@ fn accumulate(llrs: &[f32], sums: &mut [Sums]) {
                         power = floored(power * power);
                         powers[squaring.max(4) - 4] = power;
                     }
-                    let (weight, mut mirrored) = (1.0 / (1.0 + powers[ORDERS]), 1.0);
+                    let weight = 1.0 / (1.0 + powers[ORDERS]);
+                    let mut mirrored = 1.0;
                     terms[0][lane] = x;
                     for order in (0..ORDERS).rev() {
                         mirrored = floored(mirrored * powers[order]);
                         let term = (powers[order] + mirrored) * weight;
-                        (terms[1 + 2 * order][lane], terms[2 + 2 * order][lane]) = (term, term * term);
+                        terms[1 + 2 * order][lane] = term;
+                        terms[2 + 2 * order][lane] = term * term;
                     }
                 }
                 for (sum, terms) in sums.iter_mut().zip(&mut terms) {
@@ -186,13 +193,15 @@ fn ln_bhattacharyya(sums: &Sums, frames: f64) -> f64 {
         return -mean / 4.0;
     }
     let is_measured = |&order: &usize| {
-        let (sum, squares) = (sums[1 + 2 * order], sums[2 + 2 * order]);
+        let sum = sums[1 + 2 * order];
+        let squares = sums[2 + 2 * order];
         sum > 1e-14 * frames && sum * sum >= ENOUGH * squares
     };
     // Points ((t − ½)², K(t)), from t = 0 on. The parabola is a line through them.
     let point =
         |order: usize| ((0.5f64.powi((ORDERS - order) as i32) - 0.5).powi(2), (sums[1 + 2 * order] / frames).ln());
     let last = (1..ORDERS).take_while(is_measured).last().unwrap_or(0);
-    let (far, near) = (last.checked_sub(1).map_or((0.25, 0.0), point), point(last));
+    let far = last.checked_sub(1).map_or((0.25, 0.0), point);
+    let near = point(last);
     near.1 - near.0 * (far.1 - near.1) / (far.0 - near.0)
 }

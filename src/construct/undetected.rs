@@ -28,7 +28,8 @@ impl Circuit {
     pub fn ln_first_error(&self, probability: f64) -> Result<Vec<f64>> {
         let valid = probability > 0.0 && probability <= 0.5;
         ensure!(valid, Parameter, "flip probability {probability} must be above 0 and at most 0.5");
-        let (mut clean_so_far, mut logs) = (0.0, Vec::with_capacity(self.length()));
+        let mut clean_so_far = 0.0;
+        let mut logs = Vec::with_capacity(self.length());
         for [clean, wrong] in self.error_costs(probability)? {
             let total = Metric::Exact.sum(clean, wrong);
             logs.push(clean_so_far + total - wrong);
@@ -56,7 +57,8 @@ impl Circuit {
         tables.push(if kinds == 2 { [vec![0.0, NEVER], noisy] } else { [noisy, Vec::new()] });
         let mut costs = Vec::with_capacity(self.inputs());
         for op in &plan.ops {
-            let (level, nodes) = (op.level(), plan.shape.nodes(op.level()));
+            let level = op.level();
+            let nodes = plan.shape.nodes(op.level());
             if let Action::Contract { cone, .. } = op.action {
                 for (kind, node) in [nodes - 1, 0].into_iter().enumerate().take(kinds) {
                     let is_longer = |child| node + child * nodes < self.live_wires() % (nodes * self.breadth());

@@ -2,10 +2,11 @@
 
 use convpolar_lanes::GROUP;
 
-use super::{DecoderOptions, plans};
+use super::options::DecoderOptions;
+use super::plans;
 use crate::error::ensure;
 use crate::limits::MAX_MEMORY;
-use crate::{Backend, Code, Result};
+use crate::{Backend, Code, Precision, Result};
 
 pub(super) struct Budget {
     /// How many groups a worker takes before it must finish them.
@@ -37,25 +38,50 @@ impl Budget {
         let inputs = code.circuit().inputs() as u64;
         let pass = |&list: &usize| {
             let others = GROUP * lane + 48 + if list > 1 { 80 } else { 0 };
-            entries * register.max(list.next_power_of_two() * lane) as u64 + inputs * others as u64
+            let bytes = register.max((list * lane).next_multiple_of(register.max(1)));
+            // Beyond one register, the rows grow with the list. So does the history, by a move for every
+            // second path at each fork, and the routes.
+            let long = if bytes > register { list as u64 * (5 * inputs + 2048) } else { 0 };
+            entries * bytes as u64 + inputs * others as u64 + long
         };
         let memory = lists.iter().map(pass).sum::<u64>() + 8 * inputs * slots as u64 + receiver as u64;
         ensure!(
             memory <= MAX_MEMORY,
             Limit,
-            "{code} with {options} needs {} MiB, above the memory limit of {} MiB; try a shorter list or a narrower back end",
+            "{code} with {options} needs {} MiB, above the memory limit of {} MiB; try a shorter list or a narrower {}",
             memory >> 20,
-            MAX_MEMORY >> 20
+            MAX_MEMORY >> 20,
+            if options.list * lane > register { "precision" } else { "back end" }
         );
         Ok(Self { slots, memory, single_path: 2 * (entries + inputs) * lane as u64 })
     }
 
-    /// Adds the memory of the layout for single frames that `lower` gives, if it gives one. It is not
+    /// Adds the memory of the program for single frames that `lower` gives, if it gives one. It is not
     /// asked where that would take much of the limit, and so cost threads.
-    pub fn single_layout<L>(&mut self, list: usize, lower: impl FnOnce() -> Option<L>) -> Option<L> {
+    pub fn frame_program<L>(&mut self, list: usize, lower: impl FnOnce() -> Option<L>) -> Option<L> {
         let memory = self.memory + self.single_path * list.next_power_of_two() as u64;
-        let layout = (memory <= MAX_MEMORY / 4).then(lower)??;
+        let program = (memory <= MAX_MEMORY / 4).then(lower)??;
         self.memory = memory;
-        Some(layout)
+        Some(program)
+    }
+}
+
+impl DecoderOptions {
+    /// Tells at once whether these options can decode `code` within the memory limit, without
+    /// planning. Which inputs are frozen does not matter, so this can come before a long design.
+    pub fn check(&self, code: &Code) -> Result<()> {
+        Budget::new(code, &self.widened(code).resolve(code)?).map(drop)
+    }
+
+    /// These options with the precision of the lanes, which is wider than `i8` where that would lose too much.
+    pub(super) fn widened(self, code: &Code) -> Self {
+        // A code of 5G gets a low rate by repetition, and rounds late instead.
+        let may_widen = self.precision == Precision::I8 && self.scale.is_none() && code.framing().is_none();
+        if !may_widen || self.do_bytes_suffice(code) {
+            return self;
+        }
+        let wide = self.precision(Precision::I16);
+        let fits = wide.resolve(code).and_then(|wide| Budget::new(code, &wide)).is_ok();
+        if fits { wide } else { self }
     }
 }

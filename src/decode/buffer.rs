@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use convpolar_batch::Group;
+use convpolar_frames::Group;
 use convpolar_lanes::{Fraction, GROUP, InstructionSet, Llrs, LlrsMut, here};
 
 use super::range::Frames;

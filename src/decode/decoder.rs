@@ -5,10 +5,12 @@ use std::sync::Arc;
 use convpolar_lanes::{GROUP, Llrs};
 
 use super::intake::Intake;
+use super::options::DecoderOptions;
+use super::outputs::Outputs;
+use super::plans;
 use super::pool::Pool;
 use super::range;
 use super::request::{Output, Request};
-use super::{DecoderOptions, Outputs, plans};
 use crate::error::{ensure, exact_frames, whole_frames};
 use crate::{Backend, Code, Llr, Result, Warning};
 
@@ -57,7 +59,7 @@ impl Decoder {
         self.options
     }
 
-    /// The vector operations (additions, minima and blends) in the contractions of its plan, for
+    /// The vector operations (additions, minima and selections) in the contractions of its plan, for
     /// one frame or path. For an adaptive decoder, those of the first pass.
     pub fn operations(&self) -> u64 {
         self.pool.operations
@@ -65,12 +67,12 @@ impl Decoder {
 
     /// A rough measure of the work for one frame, in vector operations: the [contractions](Self::operations)
     /// and an allowance for the rest, for all paths. It is the same on every machine, so it suits
-    /// cutting a run into parts of similar length. An adaptive decoder counts as two paths.
+    /// cutting a run into parts of similar length. An adaptive decoder counts as one path in 32, or as two.
     ///
     /// It serves the command line and the Python binding, and is no stable API.
     #[doc(hidden)]
     pub fn cost(&self) -> u64 {
-        let paths = if self.options.adaptive { 2 } else { self.options.list };
+        let paths = if self.options.adaptive { (self.options.list / 32).max(2) } else { self.options.list };
         (self.operations() + 100 * self.code.length() as u64) * paths as u64
     }
 
@@ -129,7 +131,8 @@ impl Decoder {
     }
 
     fn run(&self, llrs: Llrs<'_>, output: Output<'_>) -> Result<()> {
-        let (length, dimension) = (self.code.length(), self.code.dimension());
+        let length = self.code.length();
+        let dimension = self.code.dimension();
         let frames = whole_frames("llrs", llrs.len(), length)?;
         match &output {
             Output::Frames(outputs) => outputs.check(&self.code, frames)?,
@@ -141,7 +144,9 @@ impl Decoder {
                 }
             }
         }
-        Request { decoder: self, llrs, frames, is_lane_major: matches!(output, Output::Lanes(..)) }.run(output)
+        let Self { code, options, intake, pool, .. } = self;
+        let is_lane_major = matches!(output, Output::Lanes(..));
+        Request { code, options, intake, pool, llrs, frames, is_lane_major }.run(output)
     }
 }
 

@@ -22,11 +22,11 @@ pub(super) fn for_planning(circuit: &Circuit, terms: usize, goal: Goal) -> Resul
     // breadths and precisions. Freezing every other input gives the longest plans.
     let by_depth: [usize; MAX_DEPTH] = match goal {
         Goal::Runs => [500, 900, 2200, 2400],
-        Goal::Blocks(_) => [1200, 1400, 2400, 4000],
+        Goal::Width(_) => [1200, 1400, 2400, 4000],
         Goal::List => [1600, 2200, 3600, 4000],
         Goal::Genie => [600; MAX_DEPTH],
     };
-    // With parity inputs there are no subtrees, and a plan is as long as one for blocks.
+    // With parity inputs there are no subtrees, and a plan is as long as one for a width.
     let for_parity = if terms > 0 { terms.saturating_mul(FOR_TERM).saturating_add(1200 * circuit.inputs()) } else { 0 };
     request(
         by_depth[circuit.depth() - 1].saturating_mul(circuit.inputs()).saturating_add(FIXED).saturating_add(for_parity),

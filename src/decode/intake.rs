@@ -4,10 +4,11 @@
 //! A decoder has one for its caller's LLRs. If it [rounds late](DecoderOptions::rounds_late), that one only
 //! makes floats, and a second one takes the sums of the repeated bits to `i8`.
 
-use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits, here};
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, here, low_bits, set_bits};
 
+use super::buffer::LlrBuffer;
+use super::options::DecoderOptions;
 use super::range::{Frames, Range};
-use super::{DecoderOptions, LlrBuffer};
 use crate::{Code, Metric, Precision};
 
 pub(super) struct Intake {
@@ -97,7 +98,7 @@ impl Intake {
         let Some(range) = &self.range else { return true };
         let rounded = staging.group(frames.count, false).llrs.slice(0..frames.llrs.len());
         let kept = range.surely_keeps(self.set, Frames { llrs: rounded, ..frames });
-        bits::set_bits(!kept & bits::low_bits(frames.count)).all(|number| {
+        set_bits(!kept & low_bits(frames.count)).all(|number| {
             let frame = frames.only(number);
             let mut scale = [self.float_scale];
             let is_out_of_range = range.adjust(self.set, frame, &mut scale);

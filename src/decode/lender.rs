@@ -106,7 +106,8 @@ mod tests {
     #[test]
     fn many_threads_share_no_more_than_the_most() {
         for most in 1..=3 {
-            let (lender, made) = (Lender::new((), most), AtomicUsize::new(1));
+            let lender = Lender::new((), most);
+            let made = AtomicUsize::new(1);
             let make = || {
                 made.fetch_add(1, Ordering::Relaxed);
                 Ok(())

@@ -1,15 +1,15 @@
 //! What serves the callers of a decoder: options, memory, threads, and the chain of passes.
 //!
 //! A [`Decoder`] lends each thread a [`Worker`] from its pool. The worker sends groups of frames
-//! through its passes, and a pass runs one of the [`plans`]: on batches, or on single frames, as
-//! [`layout`] decides.
+//! through its passes, and a pass runs one of the [`plans`]: on batches, or on single frames, by
+//! one of the [`engines`].
 
 mod budget;
 mod buffer;
 mod decoder;
+mod engines;
 mod headroom;
 mod intake;
-mod layout;
 mod lender;
 mod llr;
 mod options;
@@ -30,4 +30,3 @@ pub use decoder::Decoder;
 pub use llr::Llr;
 pub use options::DecoderOptions;
 pub use outputs::Outputs;
-use worker::Worker;

@@ -2,10 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::budget::Budget;
 use crate::error::ensure;
 use crate::limits::{check_list, check_width};
-use crate::{Backend, Code, Metric, Precision, Result};
+use crate::{Backend, Code, GROUP, Metric, Precision, Result};
 
 /// How to decode. The default is max-log successive cancellation in `f32`, on the widest back end
 /// and all cores.
@@ -70,28 +69,10 @@ impl DecoderOptions {
         threads: usize
     );
 
-    /// Tells at once whether these options can decode `code` within the memory limit, without
-    /// planning. Which inputs are frozen does not matter, so this can come before a long design.
-    pub fn check(&self, code: &Code) -> Result<()> {
-        Budget::new(code, &self.widened(code).resolve(code)?).map(drop)
-    }
-
-    /// These options with the precision of the lanes, which is wider than `i8` where that would lose too much.
-    pub(super) fn widened(self, code: &Code) -> Self {
-        // A code of 5G gets a low rate by repetition, and rounds late instead.
-        let may_widen = self.precision == Precision::I8 && self.scale.is_none() && code.framing().is_none();
-        if !may_widen || self.do_bytes_suffice(code) {
-            return self;
-        }
-        let wide = self.precision(Precision::I16);
-        let fits = wide.resolve(code).and_then(|wide| Budget::new(code, &wide)).is_ok();
-        if fits { wide } else { self }
-    }
-
     /// Whether `i8` loses under 0.05 dB. N/K bits are added up on the way to a decision. If they are many, no
     /// scale keeps the LLRs from being rounded away and their sums from saturating. The costs of a list
     /// add up such sums over the whole length. The bounds are measured.
-    fn do_bytes_suffice(&self, code: &Code) -> bool {
+    pub(super) fn do_bytes_suffice(&self, code: &Code) -> bool {
         let length = code.length() as f64;
         let terms = length / code.dimension().max(1) as f64;
         let most_terms = if length <= 1024.0 { 48.0 } else { 32.0 };
@@ -142,9 +123,14 @@ impl DecoderOptions {
         if self.rounds_late(code) { Precision::F32 } else { self.precision }
     }
 
+    /// Whether a frame can be so much work that threads share out the frames of a group.
+    pub(crate) fn splits_groups(&self) -> bool {
+        self.list > GROUP
+    }
+
     /// The list size of each pass.
     pub(super) fn list_sizes(&self) -> Vec<usize> {
-        let shorter = [1, 4, 16].into_iter().filter(|&size| self.adaptive && size < self.list);
+        let shorter = [1, 4, 16, 64, 256, 1024].into_iter().filter(|&size| self.adaptive && size < self.list);
         shorter.chain([self.list]).collect()
     }
 }

@@ -91,7 +91,7 @@ impl<'a> Outputs<'a> {
         failed: u64,
     ) -> Result<()> {
         if let Some(messages) = self.messages {
-            bits::unpack(set, message, messages);
+            bits::unslice(set, message, messages);
         }
         if let Some(packed) = self.packed {
             bytes::from_words(message, packed);
@@ -101,7 +101,7 @@ impl<'a> Outputs<'a> {
                 headroom::for_encoder(code.circuit())?;
             }
             let encoder = scratch.encoder.get_or_insert_with(|| Encoder::new(code, set));
-            bits::unpack(set, encoder.encode(code, message), codewords);
+            bits::unslice(set, encoder.encode(code, message), codewords);
         }
         if let Some(crc_ok) = self.crc_ok {
             crc_ok.iter_mut().enumerate().for_each(|(frame, ok)| *ok = failed >> frame & 1 == 0);

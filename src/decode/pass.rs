@@ -5,14 +5,15 @@
 
 use std::sync::Arc;
 
-use convpolar_batch::{AnyMachine, Group, Target, Verdict};
+use convpolar_frames::{BatchMachine, FrameProgram, Group, Target, Verdict};
 use convpolar_lanes::{Element, Llrs};
-use convpolar_schedule::{Arithmetic, Plan};
+use convpolar_schedule::Arithmetic;
 
 use super::budget::Budget;
-use super::layout::{Share, SingleLayout};
-use super::single::SinglePass;
-use super::{DecoderOptions, headroom, plans};
+use super::engines::{Share, Task};
+use super::options::DecoderOptions;
+use super::single::{self, SinglePass};
+use super::{headroom, plans};
 use crate::code::{Code, Encoder};
 use crate::{Backend, Reference, Result};
 
@@ -21,7 +22,7 @@ pub(super) trait Pass: Send {
     /// have the decoder's precision.
     fn decode(&mut self, group: Group<'_>, block: &mut [u64]) -> Result<Verdict>;
 
-    /// The same pass for a single frame, if it has a layout for one.
+    /// The same pass for a single frame, if it has an engine for one.
     fn single(&mut self) -> Option<&mut dyn SinglePass> {
         None
     }
@@ -55,40 +56,45 @@ impl Chain {
         // Lists of all sizes share one plan.
         for lists in sizes.chunk_by(|&one, &next| goal(one) == goal(next)) {
             let plan = plans::plan(code, goal(lists[0]))?;
-            let target = |arithmetic, list| Target {
-                set: options.backend.instruction_set(),
-                arithmetic,
-                sent: code.length(),
-                list,
+            let task = |arithmetic, list| Task {
+                code,
+                plan: &plan,
+                target: Target { set: options.backend.instruction_set(), arithmetic, sent: code.length(), list },
+                precision: options.precision,
+                width: options.width,
             };
             if chain.passes.is_empty() {
                 chain.operations = plan.operations(plans::cost(&plan, options));
             }
             if options.has_quick_pass(code) {
-                chain.push(code, &plan, target(Arithmetic::Likelihood, 1), None);
+                chain.push(code, task(Arithmetic::Likelihood, 1), None);
             }
             for &list in lists {
                 if list != lists[0] {
                     headroom::for_planning(code.circuit(), code.parity_terms(), goal(list))?;
                 }
-                let target = target(arithmetic, list);
-                let single = budget.single_layout(list, || SingleLayout::new(code, &plan, target, options.width));
-                chain.push(code, &plan, target, single);
+                let task = task(arithmetic, list);
+                chain.push(code, task, budget.frame_program(list, || task.frame_program()));
             }
         }
         Ok(chain)
     }
 
-    fn push(&mut self, code: &Arc<Code>, plan: &Plan, target: Target, single: Option<SingleLayout>) {
-        if let Some(single) = single.as_ref().filter(|_| self.passes.is_empty()) {
-            self.most_single = single.share.most_of_group();
+    fn push(&mut self, code: &Arc<Code>, task: Task<'_>, single: Option<(Arc<dyn FrameProgram>, Share)>) {
+        if let Some((_, share)) = single.as_ref().filter(|_| self.passes.is_empty()) {
+            self.most_single = share.most_of_group();
         }
-        let (code, program) = (code.clone(), convpolar_batch::lower(plan, target));
+        let Task { target: Target { set, .. }, precision, .. } = task;
+        let code = code.clone();
+        let program = task.batch_program();
         self.passes.push(Box::new(move || {
-            let single = single.as_ref().map(|single| (single.make)().map(|pass| (pass, single.share))).transpose()?;
+            let single = match &single {
+                Some((program, share)) => Some((single::pass(&code, set, precision, program.clone())?, *share)),
+                None => None,
+            };
             let machine = program.clone().machine()?;
             headroom::for_encoder(code.circuit())?;
-            let encoder = Encoder::new(&code, target.set);
+            let encoder = Encoder::new(&code, set);
             Ok(Box::new(PlannedPass { code: code.clone(), machine, encoder, single }))
         }));
     }
@@ -97,7 +103,7 @@ impl Chain {
 /// A pass that runs a plan on SIMD lanes: in batches, and what does not fill one frame by frame.
 struct PlannedPass {
     code: Arc<Code>,
-    machine: Box<dyn AnyMachine>,
+    machine: Box<dyn BatchMachine>,
     /// Reads the message out of the decided inputs, and checks its CRC.
     encoder: Encoder,
     single: Option<(Box<dyn SinglePass>, Share)>,

@@ -1,9 +1,12 @@
 //! The plans of a circuit, and the errors for circuits that are too large to plan.
 
-use convpolar_batch::stored_contraction;
+use convpolar_codelets::stored_contraction;
+use convpolar_frames::Target;
+use convpolar_lanes::InstructionSet;
 use convpolar_schedule::{Arithmetic, Cone, Contraction, Goal, Parities, Plan, Shape, TooLarge, compile};
 
-use super::{DecoderOptions, headroom};
+use super::headroom;
+use super::options::DecoderOptions;
 use crate::code::{Boundary, Circuit, Code};
 use crate::limits::{MAX_TERMS, MAX_WINDOW};
 use crate::{Error, Metric, Precision, Result};
@@ -31,7 +34,7 @@ fn refusal(circuit: &Circuit, limit: TooLarge) -> Error {
 pub(super) fn goal(options: &DecoderOptions, list: usize) -> Goal {
     match list {
         1 if options.metric == Metric::MaxLog && options.width == 1 => Goal::Runs,
-        1 => Goal::Blocks(options.width),
+        1 => Goal::Width(options.width),
         _ => Goal::List,
     }
 }
@@ -48,7 +51,7 @@ pub(super) fn arithmetic(options: &DecoderOptions) -> Arithmetic {
 
 /// How to count the operations of a contraction of `plan`.
 pub(super) fn cost(plan: &Plan, options: &DecoderOptions) -> fn(&Contraction) -> usize {
-    if convpolar_batch::holds_llrs(plan, arithmetic(options)) {
+    if convpolar_codelets::holds_llrs(plan, arithmetic(options)) {
         Contraction::llr_operations
     } else {
         Contraction::operations
@@ -66,7 +69,7 @@ fn plan_within_headroom(circuit: &Circuit, is_frozen: &[bool], parities: &Pariti
     let contraction = |cone: &Cone| stored_contraction(cone).map_or_else(|| compile(cone), Ok);
     let plan = |goal| Plan::with_parities(&shape(circuit), is_frozen, parities, goal, &contraction);
     // Tracing back takes larger contractions than the decisions that it saves.
-    let without_tracing = |limit| if goal == Goal::Runs { plan(Goal::Blocks(1)) } else { Err(limit) };
+    let without_tracing = |limit| if goal == Goal::Runs { plan(Goal::Width(1)) } else { Err(limit) };
     plan(goal).or_else(without_tracing).map_err(|limit| refusal(circuit, limit))
 }
 
@@ -76,6 +79,11 @@ pub(crate) fn genie(circuit: &Circuit) -> Result<Plan> {
     entries_bound(circuit, 1)?;
     headroom::for_planning(circuit, 0, Goal::Genie)?;
     plan_within_headroom(circuit, &vec![false; circuit.inputs()], &Parities::default(), Goal::Genie)
+}
+
+/// What that plan is lowered for.
+pub(crate) fn genie_target(circuit: &Circuit, arithmetic: Arithmetic) -> Target {
+    Target { set: InstructionSet::widest(), arithmetic, sent: circuit.length(), list: 1 }
 }
 
 /// A bound on the table entries of all levels, for one frame. It is quick at any length.

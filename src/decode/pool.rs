@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use super::lender::Lender;
+use super::options::DecoderOptions;
 use super::pass::Chain;
 use super::receiver::Reception;
-use super::worker::Blueprint;
-use super::{DecoderOptions, Worker, sparse, threads};
+use super::worker::{Blueprint, Worker};
+use super::{sparse, threads};
 use crate::limits::MAX_MEMORY;
 use crate::{Code, Result};
 

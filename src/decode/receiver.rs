@@ -3,13 +3,14 @@
 
 use std::sync::Arc;
 
-use convpolar_batch::{Group, Wiring};
+use convpolar_frames::{Group, Wiring};
 use convpolar_lanes::shuffles::Line;
 use convpolar_lanes::{GROUP, InstructionSet, Llrs};
 
+use super::buffer::LlrBuffer;
 use super::intake::Intake;
+use super::options::DecoderOptions;
 use super::range::Frames;
-use super::{DecoderOptions, LlrBuffer};
 use crate::code::Framing;
 use crate::error::zeroed;
 use crate::{Code, Precision, Result};

@@ -3,13 +3,16 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use convpolar_batch::Group;
+use convpolar_frames::Group;
 use convpolar_lanes::{GROUP, InstructionSet, Llrs};
 
-use super::intake::Taken;
+use super::intake::{Intake, Taken};
+use super::options::DecoderOptions;
 use super::outputs::{Outputs, front};
+use super::pool::Pool;
 use super::range::Frames;
-use super::{Decoder, Worker, threads};
+use super::threads;
+use super::worker::Worker;
 use crate::{Code, Error, Result};
 
 /// The part of the caller's buffers that is not yet written.
@@ -40,7 +43,10 @@ impl Output<'_> {
 
 /// The input of one call.
 pub(super) struct Request<'a> {
-    pub decoder: &'a Decoder,
+    pub code: &'a Code,
+    pub options: &'a DecoderOptions,
+    pub intake: &'a Intake,
+    pub pool: &'a Pool,
     pub llrs: Llrs<'a>,
     pub frames: usize,
     pub is_lane_major: bool,
@@ -50,27 +56,26 @@ impl Request<'_> {
     pub fn run(&self, mut output: Output<'_>) -> Result<()> {
         // A few frames beyond the whole groups go one by one, on this thread.
         let rest = self.frames % GROUP;
-        let grouped = if rest <= self.decoder.pool.most_single { self.frames - rest } else { self.frames };
+        let grouped = if rest <= self.pool.most_single { self.frames - rest } else { self.frames };
         if grouped > 0 {
-            self.run_groups(grouped, output.take(&self.decoder.code, grouped))?;
+            self.run_groups(grouped, output.take(self.code, grouped))?;
         }
         let wants_status = output.wants_status();
         match output {
-            Output::Frames(outputs) if grouped < self.frames => self
-                .decoder
-                .pool
-                .with_worker(wants_status, |worker| self.run_singly(worker, grouped..self.frames, outputs)),
+            Output::Frames(outputs) if grouped < self.frames => {
+                self.pool.with_worker(wants_status, |worker| self.run_singly(worker, grouped..self.frames, outputs))
+            }
             _ => Ok(()),
         }
     }
 
     /// Decodes the frames with these numbers one by one.
     fn run_singly(&self, worker: &mut Worker, frames: Range<usize>, mut outputs: Outputs<'_>) -> Result<()> {
-        let code = &self.decoder.code;
+        let code = self.code;
         worker.with_scratch(|worker, scratch| {
             for frame in frames {
                 let one = self.frames(frame..frame + 1);
-                let scale = self.decoder.intake.scale_of(one);
+                let scale = self.intake.scale_of(one);
                 let decode = |message: &mut [u8]| {
                     worker.decode_single(self.set(), one.llrs, scale, message)?.ok_or_else(|| self.first_nan())
                 };
@@ -82,16 +87,19 @@ impl Request<'_> {
 
     /// Decodes the first `count` frames in groups, on as many threads as have work.
     fn run_groups(&self, count: usize, output: Output<'_>) -> Result<()> {
-        let (pool, groups) = (&self.decoder.pool, count.div_ceil(GROUP));
-        let threads = if groups > 1 { pool.threads(self.decoder.options.threads).min(groups) } else { 1 };
-        let job = GROUP * pool.slots.min(groups.div_ceil(threads));
+        let pool = self.pool;
+        let splits_groups = self.options.splits_groups() && !self.options.adaptive && !self.is_lane_major;
+        let unit = if splits_groups { 1 } else { GROUP };
+        let units = count.div_ceil(unit);
+        let threads = if units > 1 { pool.threads(self.options.threads).min(units) } else { 1 };
+        let job = (GROUP * pool.slots).min(unit * units.div_ceil(threads));
         let wants_status = output.wants_status();
         let rest = Mutex::new((0, output));
         let next_job = || {
             let (first, output) = &mut *threads::lock(&rest);
             let frames = *first..count.min(*first + job);
             *first = frames.end;
-            (!frames.is_empty()).then(|| (output.take(&self.decoder.code, frames.len()), frames))
+            (!frames.is_empty()).then(|| (output.take(self.code, frames.len()), frames))
         };
         threads::run(threads, &|| {
             pool.with_worker(wants_status, |worker| {
@@ -101,15 +109,17 @@ impl Request<'_> {
     }
 
     fn job(&self, worker: &mut Worker, frames: Range<usize>, mut output: Output<'_>) -> Result<()> {
-        let (code, set, is_lane_major) = (&self.decoder.code, self.set(), self.is_lane_major);
-        if self.decoder.pool.most_single >= GROUP
+        let code = self.code;
+        let set = self.set();
+        let is_lane_major = self.is_lane_major;
+        if self.pool.most_single >= GROUP
             && let Output::Frames(outputs) = output
         {
             return self.run_singly(worker, frames, outputs);
         }
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
         for (slot, group) in groups() {
-            match self.decoder.intake.take(self.frames(group.clone()), worker.staging()) {
+            match self.intake.take(self.frames(group.clone()), worker.staging()) {
                 Taken::InStaging => worker.decode_staged(slot, group.len(), is_lane_major)?,
                 Taken::InPlace => {
                     let llrs = self.llrs.slice(group.start * code.length()..self.llrs.len());
@@ -136,19 +146,19 @@ impl Request<'_> {
     }
 
     fn set(&self) -> InstructionSet {
-        self.decoder.options.backend.instruction_set()
+        self.options.backend.instruction_set()
     }
 
     /// The frames with these numbers, which are a whole group if they are lane-major.
     fn frames(&self, numbers: Range<usize>) -> Frames<'_> {
-        let length = self.decoder.code.length();
+        let length = self.code.length();
         let llrs = self.llrs.slice(numbers.start * length..numbers.end * length);
         Frames { llrs, count: numbers.len(), length, is_lane_major: self.is_lane_major }
     }
 
     /// The error for the first NaN of the call, whichever thread met one.
     fn first_nan(&self) -> Error {
-        let length = self.decoder.code.length();
+        let length = self.code.length();
         let is_nan = |&(frame, position): &(usize, usize)| {
             let lane_major = (frame / GROUP * length + position) * GROUP + frame % GROUP;
             let index = if self.is_lane_major { lane_major } else { frame * length + position };

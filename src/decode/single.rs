@@ -3,13 +3,12 @@
 
 use std::sync::Arc;
 
-use convpolar_batch::Group;
-use convpolar_lanes::{Element, FloatLanes, InstructionSet, Lanes, Llrs, WithLanes, here, packed};
-use convpolar_single::{Frame, Machine, Program};
+use convpolar_frames::{Frame, FrameMachine, FrameProgram, Group};
+use convpolar_lanes::{Element, FloatLanes, InstructionSet, Lanes, Llrs, WithLanes, here, packed, run_on};
 
-use crate::Result;
 use crate::code::{Code, PackedEncoder};
 use crate::error::zeroed;
+use crate::{Precision, Result};
 
 /// One thread's decoder of single frames, whatever its precision.
 pub(super) trait SinglePass: Send {
@@ -23,28 +22,24 @@ pub(super) trait SinglePass: Send {
     fn unpack(&self, message: &mut [u8]);
 }
 
-/// Makes one thread's copy of such a pass.
-pub(super) type MakeSinglePass = Box<dyn Fn() -> Result<Box<dyn SinglePass>> + Send + Sync>;
-
-pub(super) fn maker<T: Element>(code: &Arc<Code>, set: InstructionSet, program: Box<dyn Program<T>>) -> MakeSinglePass {
-    let code = code.clone();
-    Box::new(move || {
-        let encoder = code.encoder_of_one(false);
-        Ok(Box::new(Planned {
-            code: code.clone(),
-            set,
-            machine: program.machine()?,
-            frame: Frame::new(code.length(), code.circuit().inputs())?,
-            block: zeroed(encoder.block_words())?,
-            wires: zeroed(encoder.wire_words())?,
-        }))
+/// One thread's pass for `program`, whose lanes have this `precision`.
+pub(super) fn pass(
+    code: &Arc<Code>,
+    set: InstructionSet,
+    precision: Precision,
+    program: Arc<dyn FrameProgram>,
+) -> Result<Box<dyn SinglePass>> {
+    Ok(match precision {
+        Precision::F32 => Box::new(Planned::<f32>::new(code, set, program)?),
+        Precision::I16 => Box::new(Planned::<i16>::new(code, set, program)?),
+        Precision::I8 => Box::new(Planned::<i8>::new(code, set, program)?),
     })
 }
 
 struct Planned<T> {
     code: Arc<Code>,
     set: InstructionSet,
-    machine: Box<dyn Machine<T>>,
+    machine: Box<dyn FrameMachine>,
     frame: Frame<T>,
     /// The message and CRC, packed; and room for reading them out of the decided inputs.
     block: Vec<u64>,
@@ -52,13 +47,25 @@ struct Planned<T> {
 }
 
 impl<T: Element> Planned<T> {
+    fn new(code: &Arc<Code>, set: InstructionSet, program: Arc<dyn FrameProgram>) -> Result<Self> {
+        let encoder = code.encoder_of_one(false);
+        Ok(Self {
+            code: code.clone(),
+            set,
+            machine: program.machine()?,
+            frame: Frame::new(code.length(), code.circuit().inputs())?,
+            block: zeroed(encoder.block_words())?,
+            wires: zeroed(encoder.wire_words())?,
+        })
+    }
+
     fn run(&mut self) -> bool {
         let Self { code, set, machine, frame, block, wires } = self;
         if code.crc().is_none() && !code.is_systematic() && code.convolution().is_none() {
-            return machine.decode(frame.all(), block, &mut |_| true);
+            return machine.decode(T::erase(frame.all()), block, &mut |_| true);
         }
         let encoder = code.encoder_of_one(false);
-        machine.decode(frame.all(), block, &mut |block| set.with_lanes(ReadMessage { encoder, block, wires }))
+        machine.decode(T::erase(frame.all()), block, &mut |block| set.with_lanes(ReadMessage { encoder, block, wires }))
     }
 }
 
@@ -73,7 +80,8 @@ impl<T: Element> SinglePass for Planned<T> {
         if T::IS_FLOAT {
             llrs.iter_mut().for_each(|llr| *llr = llr.clipped());
         }
-        let (crc_holds, packed) = (self.run(), &self.block);
+        let crc_holds = self.run();
+        let packed = &self.block;
         self.set.vectorised(
             here!(),
             #[inline(always)]
@@ -108,11 +116,7 @@ impl WithLanes for ReadMessage<'_> {
 
     #[inline(always)]
     fn call(self, _: impl FloatLanes, _: impl Lanes<Llr = i16>, l: impl Lanes<Llr = i8>) -> bool {
-        l.run(
-            here!(),
-            #[inline(always)]
-            move || self.encoder.read_message(l, self.block, self.wires),
-        )
+        run_on!(l, move || self.encoder.read_message(l, self.block, self.wires))
     }
 }
 
@@ -126,10 +130,6 @@ impl WithLanes for Unpack<'_> {
 
     #[inline(always)]
     fn call(self, _: impl FloatLanes, _: impl Lanes<Llr = i16>, l: impl Lanes<Llr = i8>) {
-        l.run(
-            here!(),
-            #[inline(always)]
-            move || packed::unpack(l, self.block, self.message),
-        );
+        run_on!(l, move || packed::unpack(l, self.block, self.message));
     }
 }

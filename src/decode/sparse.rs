@@ -9,11 +9,10 @@
 //!
 //! Both look at the LLRs as the passes get them: rounded, and added up for each wire.
 
-use convpolar_batch::Group;
-use convpolar_lanes::bits::{low_bits, set_bits};
-use convpolar_lanes::{GROUP, InstructionSet, Llrs, here};
+use convpolar_frames::Group;
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, here, low_bits, set_bits};
 
-use super::DecoderOptions;
+use super::options::DecoderOptions;
 use crate::{Code, Metric};
 
 /// The exact metric multiplies weak LLRs, which soon leaves ties. Those below this make a frame sparse too.
@@ -59,7 +58,8 @@ impl Rules {
     /// The rules for `code`, if it has a CRC.
     pub fn new(code: &Code, options: &DecoderOptions) -> Option<Self> {
         let length = code.block().length();
-        let (mut known, mut received) = (0, length);
+        let mut known = 0;
+        let mut received = length;
         if let Some(framing) = code.framing() {
             known = framing.is_known[..length].iter().filter(|&&is_known| is_known).count();
             received = length.min(code.length() / framing.blocks);
@@ -85,7 +85,8 @@ impl Rules {
         if lacking == 0 {
             return findings;
         }
-        let (mut positive, mut negative) = ([0; GROUP], [0; GROUP]);
+        let mut positive = [0; GROUP];
+        let mut negative = [0; GROUP];
         self.count(group, [f32::NEG_INFINITY, 0.0], u32::MAX, &mut positive);
         self.count(group, [0.0, f32::INFINITY], u32::MAX, &mut negative);
         for frame in set_bits(lacking) {

@@ -7,15 +7,15 @@
 
 use std::sync::Arc;
 
-use convpolar_batch::{Group, Verdict};
-use convpolar_lanes::bits::{self, low_bits, set_bits};
-use convpolar_lanes::{GROUP, InstructionSet, Llrs};
+use convpolar_frames::{Group, Verdict};
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits, low_bits, set_bits};
 
+use super::buffer::LlrBuffer;
+use super::options::DecoderOptions;
 use super::outputs::Scratch;
 use super::pass::{MakePass, Pass};
 use super::receiver::{Receiver, Reception};
 use super::sparse::{Findings, Rules};
-use super::{DecoderOptions, LlrBuffer};
 use crate::error::zeroed;
 use crate::{Code, Result};
 
@@ -160,7 +160,8 @@ impl Worker {
     /// Words that begin with the message of the group in `slot`, and its frames that fail the CRC.
     pub fn result(&mut self, slot: usize) -> (&[u64], u64) {
         let Some(receiver) = &mut self.receiver else { return self.passes.result(slot) };
-        let (framing, mut any_failed) = (&receiver.shared.framing, 0);
+        let framing = &receiver.shared.framing;
+        let mut any_failed = 0;
         for number in 0..framing.blocks {
             let (block, failed) = self.passes.result(slot * framing.blocks + number);
             framing.join(block, number, &mut receiver.message);
@@ -215,7 +216,8 @@ impl Passes {
         scale: f32,
         message: &mut [u8],
     ) -> Result<Option<bool>> {
-        let (mut next, last) = (0, self.later.len());
+        let mut next = 0;
+        let last = self.later.len();
         while let Some(single) = if next == 0 { self.first.single() } else { self.later[next - 1].pass.single() } {
             let Some(crc_holds) = single.decode(llrs, scale) else { return Ok(None) };
             if crc_holds || next == last {
@@ -231,7 +233,7 @@ impl Passes {
         self.results.findings[0] = Findings::default();
         self.finish()?;
         let (block, failed) = self.result(0);
-        bits::unpack(set, &block[..message.len()], message);
+        bits::unslice(set, &block[..message.len()], message);
         Ok(Some(failed & 1 == 0))
     }
 
@@ -240,7 +242,8 @@ impl Passes {
     }
 
     fn result(&mut self, slot: usize) -> (&[u64], u64) {
-        let (failed, findings) = (self.results.failed[slot], self.results.findings[slot]);
+        let failed = self.results.failed[slot];
+        let findings = self.results.findings[slot];
         let block: &[u64] = self.results.block(slot);
         let nonzero = || block.iter().fold(0, |any, word| any | word);
         (block, failed | findings.failed(nonzero))
@@ -275,7 +278,8 @@ fn flush(queues: &mut [Queue], results: &mut Results) -> Result<()> {
     let group = queue.llrs.group(queue.owners.len(), false);
     let verdict = queue.pass.decode(group, &mut queue.block)?;
     for (frame, owner) in queue.owners.iter().enumerate() {
-        let (slot, lane) = (owner / GROUP, owner % GROUP);
+        let slot = owner / GROUP;
+        let lane = owner % GROUP;
         let copy = |to: &mut u64, from: u64| *to = *to & !(1 << lane) | (from >> frame & 1) << lane;
         results.block(slot).iter_mut().zip(&queue.block).for_each(|(to, &from)| copy(to, from));
         copy(&mut results.failed[slot], verdict.failed);

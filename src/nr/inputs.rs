@@ -28,7 +28,8 @@ pub(super) fn block_code(sizes: &Sizes, rnti: u16) -> Result<Code> {
 /// The inputs that carry the block and the parity bits, most reliable first. Rate matching bars
 /// some (5.4.1.1).
 fn most_reliable(sizes: &Sizes) -> Vec<usize> {
-    let (wires, sent) = (sizes.wires, sizes.sent);
+    let wires = sizes.wires;
+    let sent = sizes.sent;
     let lowest = match sizes.selection {
         Selection::Puncturing if 4 * sent >= 3 * wires => (3 * wires - 2 * sent).div_ceil(4),
         Selection::Puncturing => (9 * wires - 4 * sent).div_ceil(16),
@@ -45,7 +46,8 @@ fn most_reliable(sizes: &Sizes) -> Vec<usize> {
 
 /// The least reliable of `used`. If much is sent, one is instead the best of least weight (5.3.1.2).
 fn parity_inputs(sizes: &Sizes, used: &[usize]) -> Vec<usize> {
-    let (best, mut parity) = (&used[..sizes.bits], used[sizes.bits..].to_vec());
+    let best = &used[..sizes.bits];
+    let mut parity = used[sizes.bits..].to_vec();
     if sizes.parity > 0 && sizes.sent - sizes.bits + 3 > 192 {
         parity[0] = best.iter().copied().min_by_key(|input| input.count_ones()).unwrap_or_default();
     }
@@ -60,7 +62,8 @@ fn places(bits: usize) -> Vec<u32> {
 /// What is added to the CRC of a DCI, its first bit lowest: the CRC of 24 ones before a message of
 /// zeros, and the RNTI (7.3.2).
 fn dci_mask(sizes: &Sizes, rnti: u16) -> u64 {
-    let (bits, polynomial) = (sizes.crc.bits(), sizes.crc.polynomial());
+    let bits = sizes.crc.bits();
+    let polynomial = sizes.crc.polynomial();
     let times_x = |remainder: u64, _| (remainder << 1).min(remainder << 1 ^ polynomial);
     let remainder = (0..sizes.bits).fold((1 << bits) - 1, times_x);
     (remainder ^ u64::from(rnti)).reverse_bits() >> (64 - bits)

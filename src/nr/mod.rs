@@ -50,8 +50,10 @@ impl Settings {
     pub fn code(self) -> Result<Code> {
         ensure!(self.rnti == 0 || self.kind == Nr::Dci, Parameter, "only dci has an RNTI, not {}", self.kind);
         let sizes = Sizes::new(self)?;
-        let (mut carried, mut is_known) = (Vec::with_capacity(self.length), Vec::new());
-        let (own, shortened) = (matching::carried(&sizes), matching::shortened(&sizes));
+        let mut carried = Vec::with_capacity(self.length);
+        let mut is_known = Vec::new();
+        let own = matching::carried(&sizes);
+        let shortened = matching::shortened(&sizes);
         for block in 0..sizes.blocks {
             carried.extend(own.iter().map(|wire| wire + (block * sizes.wires) as u32));
             is_known.extend(&shortened);

@@ -46,8 +46,10 @@ impl Sizes {
             Nr::Dci | Nr::Bch => ("crc24c".parse()?, 0, 512),
         };
         let blocks = if dimension >= 1013 || (dimension >= 360 && length >= 1088) { 2 } else { 1 };
-        let (bits, sent) = (dimension.max(12).div_ceil(blocks) + crc.bits(), length / blocks);
-        let (least, most) = (blocks * (bits + parity), blocks * MOST_SENT + blocks - 1);
+        let bits = dimension.max(12).div_ceil(blocks) + crc.bits();
+        let sent = length / blocks;
+        let least = blocks * (bits + parity);
+        let most = blocks * MOST_SENT + blocks - 1;
         ensure!(
             length >= least,
             Parameter,

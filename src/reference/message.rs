@@ -37,7 +37,8 @@ fn before_convolution(code: &Code, inputs: &[bool]) -> Vec<bool> {
 
 /// The values of the first information inputs that the first `bits` of a block give.
 pub(super) fn convolved(code: &Code, bits: &[bool]) -> Vec<bool> {
-    let (mut before, mut inputs) = (Vec::new(), Vec::new());
+    let mut before = Vec::new();
+    let mut inputs = Vec::new();
     for (&input, &bit) in code.information().iter().zip(bits) {
         before.resize(input as usize, false);
         inputs.push(bit ^ convolution_of(code, &before));

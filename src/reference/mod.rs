@@ -74,7 +74,8 @@ impl Reference {
                 *sum += llr;
             }
         }
-        let (each, mut padded) = (Self { code: framing.block.clone(), ..*self }, Vec::new());
+        let each = Self { code: framing.block.clone(), ..*self };
+        let mut padded = Vec::new();
         for llrs in wires.chunks(framing.block.length()) {
             padded.extend(each.decode_list(llrs, list)?);
         }

@@ -122,7 +122,8 @@ impl Network {
     /// Contracts `wire` with a basis or the uniform tensor.
     fn cap(&mut self, wire: usize, state: Wire) {
         let tensor = &mut self.tensors[self.owners[wire]];
-        let (bit, costs) = (tensor.bit(wire), &tensor.costs);
+        let bit = tensor.bit(wire);
+        let costs = &tensor.costs;
         let capped = (0..costs.len()).filter(|index| index & bit == 0).map(|index| match state {
             Wire::Basis(value) => costs[if value { index | bit } else { index }],
             _ => self.metric.sum(costs[index], costs[index | bit]),
@@ -134,7 +135,8 @@ impl Network {
     /// Contracts with a NOT gate on `target`, or a CNOT if it has a control.
     fn flip(&mut self, target: usize, control: Option<usize>) {
         let tensor = &mut self.tensors[self.owners[target]];
-        let (target, control) = (tensor.bit(target), control.map_or(0, |wire| tensor.bit(wire)));
+        let target = tensor.bit(target);
+        let control = control.map_or(0, |wire| tensor.bit(wire));
         for index in (0..tensor.costs.len()).filter(|index| index & (target | control) == control) {
             tensor.costs.swap(index, index | target);
         }
@@ -142,7 +144,8 @@ impl Network {
 
     /// Replaces the tensors of two wires by their product.
     fn join(&mut self, one: usize, other: usize) -> Result<()> {
-        let (kept, merged) = (self.owners[one], self.owners[other]);
+        let kept = self.owners[one];
+        let merged = self.owners[other];
         if kept == merged {
             return Ok(());
         }

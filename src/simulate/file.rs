@@ -99,7 +99,8 @@ impl Report {
             // Reading changes no number that an earlier version stored.
             let stored = (point.fer_low, point.fer_high);
             if stored == interval::wilson(point.frame_errors, point.frames) {
-                (again.fer_low, again.fer_high) = (stored.0.min(again.fer), stored.1);
+                again.fer_low = stored.0.min(again.fer);
+                again.fer_high = stored.1;
             }
             *point = again;
         }

@@ -21,7 +21,8 @@ pub(super) fn clopper_pearson(errors: u64, frames: u64) -> (f64, f64) {
         let (low, high) = clopper_pearson(right, frames);
         return (1.0 - high, 1.0 - low);
     }
-    let (k, n) = (errors as f64, frames as f64);
+    let k = errors as f64;
+    let n = frames as f64;
     let ln_ways: f64 = (0..errors).map(|i| ((n - i as f64) / (i + 1) as f64).ln()).sum();
     let exactly = |p: f64| (ln_ways + k * p.ln() + (n - k) * (-p).ln_1p()).exp();
     let at_least = |p: f64| series(exactly(p), (errors..frames).map(|i| step(i, n, p)));
@@ -33,9 +34,11 @@ pub(super) fn clopper_pearson(errors: u64, frames: u64) -> (f64, f64) {
 /// Wilson's interval, which is also what the first release stored.
 pub(super) fn wilson(errors: u64, frames: u64) -> (f64, f64) {
     const Z: f64 = 1.959_964;
-    let (frames, errors) = (frames as f64, errors as f64);
+    let frames = frames as f64;
+    let errors = errors as f64;
     let rate = errors / frames.max(1.0);
-    let (centre, spread) = (errors + Z * Z / 2.0, Z * (errors * (1.0 - rate) + Z * Z / 4.0).sqrt());
+    let centre = errors + Z * Z / 2.0;
+    let spread = Z * (errors * (1.0 - rate) + Z * Z / 4.0).sqrt();
     let low = if errors == 0.0 { 0.0 } else { (centre - spread) / (frames + Z * Z) };
     (low, ((centre + spread) / (frames + Z * Z)).max(rate).min(1.0))
 }
@@ -47,7 +50,8 @@ fn step(i: u64, n: f64, p: f64) -> f64 {
 
 /// The sum of falling terms, given the first and the ratio of each to the one before.
 fn series(first: f64, ratios: impl Iterator<Item = f64>) -> f64 {
-    let (mut term, mut sum) = (first, first);
+    let mut term = first;
+    let mut sum = first;
     for ratio in ratios {
         term *= ratio;
         if term <= 1e-12 * sum {

@@ -70,7 +70,8 @@ impl Point {
         for range in all.into_iter().filter(|range| !range.is_empty()) {
             match ranges.last_mut() {
                 Some(last) if last.end > range.start => {
-                    let (point, twice) = (self.point, range.start..last.end.min(range.end));
+                    let point = self.point;
+                    let twice = range.start..last.end.min(range.end);
                     return Err(Error::Format(format!(
                         "the results overlap: at point {point}, frames {twice:?} are counted twice"
                     )));
@@ -95,7 +96,8 @@ impl Point {
         self.fer = self.frame_errors as f64 / frames.max(1.0);
         self.ber = self.bit_errors as f64 / (frames * dimension as f64).max(1.0);
         let (low, high) = interval::clopper_pearson(self.frame_errors, self.frames);
-        (self.fer_low, self.fer_high) = (low.min(self.fer), high.max(self.fer));
+        self.fer_low = low.min(self.fer);
+        self.fer_high = high.max(self.fer);
     }
 }
 
@@ -128,7 +130,8 @@ pub struct Report {
 
 impl Report {
     pub(super) fn new(code: &Code, decoder: DecoderOptions, channel: Channel, seed: u64) -> Self {
-        let (version, code) = (env!("CARGO_PKG_VERSION").to_owned(), code.clone());
+        let version = env!("CARGO_PKG_VERSION").to_owned();
+        let code = code.clone();
         let (label, frame_errors, max_frames, points) = Default::default();
         Self { format: FORMAT, version, label, channel, seed, decoder, frame_errors, max_frames, points, code }
     }
@@ -179,7 +182,8 @@ impl Report {
 }
 
 pub(super) fn check_scale(point: &Point, scale: Option<f32>) -> Result<()> {
-    let (theirs, ours) = (point.scale.unwrap_or(1.0), scale.unwrap_or(1.0));
+    let theirs = point.scale.unwrap_or(1.0);
+    let ours = scale.unwrap_or(1.0);
     ensure!(theirs == ours, Format, "these results are from other settings: scale {theirs}, not {ours}");
     Ok(())
 }

@@ -5,8 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use convpolar_lanes::GROUP;
-use convpolar_lanes::bits::{low_bits, set_bits};
+use convpolar_lanes::{GROUP, low_bits, set_bits};
 
 use crate::channel::Source;
 use crate::decode::{LlrBuffer, threads};
@@ -37,29 +36,44 @@ pub(super) struct Tally {
 }
 
 impl Round<'_> {
+    /// The frames that a thread decodes together, in a round of this many `frames`: a group, or an equal share of one.
+    pub fn unit(decoder: &Decoder, frames: u64) -> u64 {
+        let options = decoder.options();
+        if !options.splits_groups() {
+            return GROUP as u64;
+        }
+        let each = frames / decoder.pool.threads(options.threads) as u64;
+        1 << each.clamp(1, GROUP as u64).ilog2()
+    }
+
     pub fn run(&self) -> Result<Tally> {
-        let (code, options, pool) = (self.decoder.code(), self.decoder.options(), &self.decoder.pool);
-        let (dimension, size) = (code.dimension(), GROUP as u64);
-        let groups = self.frames.start / size..self.frames.end.div_ceil(size);
-        let threads = (pool.threads(options.threads) as u64).min(groups.end - groups.start).max(1);
-        let job = (pool.slots as u64).min((groups.end - groups.start).div_ceil(threads)).max(1);
-        let next = AtomicU64::new(groups.start);
+        let code = self.decoder.code();
+        let options = self.decoder.options();
+        let pool = &self.decoder.pool;
+        let dimension = code.dimension();
+        let size = Self::unit(self.decoder, self.frames.end - self.frames.start);
+        let units = self.frames.start / size..self.frames.end.div_ceil(size);
+        let threads = (pool.threads(options.threads) as u64).min(units.end - units.start).max(1);
+        let job = (pool.slots as u64).min((units.end - units.start).div_ceil(threads)).max(1);
+        let next = AtomicU64::new(units.start);
         let totals = Mutex::new((Vec::new(), Duration::ZERO, Duration::ZERO));
         threads::run(threads as usize, &|| {
             let started = Instant::now();
             let mut source = Source::on(options.backend, code, self.channel, self.point, self.seed)?;
             let mut sent = vec![0; job as usize * dimension];
-            let (mut misses, mut decoding) = (Vec::new(), Duration::ZERO);
+            let mut misses = Vec::new();
+            let mut decoding = Duration::ZERO;
             let jobs = std::iter::repeat_with(|| next.fetch_add(job, Ordering::Relaxed))
-                .take_while(|&first| first < groups.end);
+                .take_while(|&first| first < units.end);
             pool.with_worker(true, |worker| {
                 for first in jobs {
-                    let slots = || (first..groups.end.min(first + job)).enumerate();
-                    for (slot, group) in slots() {
+                    let slots = || (first..units.end.min(first + job)).enumerate();
+                    for (slot, unit) in slots() {
                         let message = &mut sent[slot * dimension..][..dimension];
-                        // A round may begin inside a group. Its frames then move to the first lanes.
-                        let frames = self.frames_of(group);
-                        let skipped = (frames.start % size) as usize;
+                        // A unit may begin inside a group. Its frames then move to the first lanes.
+                        let frames = self.frames_of(unit, size);
+                        let skipped = (frames.start % GROUP as u64) as usize;
+                        let group = frames.start / GROUP as u64;
                         match worker.staging() {
                             LlrBuffer::F32(llrs) => source.fill(group, self.scale, message, llrs),
                             LlrBuffer::I16(llrs) => source.fill(group, self.scale, message, llrs),
@@ -73,10 +87,10 @@ impl Round<'_> {
                         })?;
                     }
                     timed(&mut decoding, || worker.finish())?;
-                    for (slot, group) in slots() {
+                    for (slot, unit) in slots() {
                         let (block, failed) = worker.result(slot);
                         compare(
-                            self.frames_of(group),
+                            self.frames_of(unit, size),
                             &sent[slot * dimension..][..dimension],
                             block,
                             failed,
@@ -88,7 +102,8 @@ impl Round<'_> {
             })?;
             let totals = &mut *threads::lock(&totals);
             totals.0.append(&mut misses);
-            (totals.1, totals.2) = (totals.1 + decoding, totals.2 + started.elapsed());
+            totals.1 += decoding;
+            totals.2 += started.elapsed();
             Ok(())
         })?;
         let (mut misses, decoding, working) = std::mem::take(&mut *threads::lock(&totals));
@@ -96,10 +111,9 @@ impl Round<'_> {
         Ok(Tally { misses, decoder_share: decoding.div_duration_f64(working.max(Duration::from_nanos(1))) })
     }
 
-    /// The frames of the round that lie in group number `group`.
-    fn frames_of(&self, group: u64) -> Range<u64> {
-        let first = group * GROUP as u64;
-        self.frames.start.max(first)..self.frames.end.min(first + GROUP as u64)
+    /// The frames of the round that lie in number `unit` of the units of this `size`.
+    fn frames_of(&self, unit: u64, size: u64) -> Range<u64> {
+        self.frames.start.max(unit * size)..self.frames.end.min((unit + 1) * size)
     }
 }
 

@@ -113,8 +113,9 @@ impl<'a> Simulation<'a> {
                 Some(limit) if self.frames.is_none() && spotless.iter().any(is_cleaner) => limit.div_ceil(100),
                 limit => limit.unwrap_or(LAST_FRAME),
             };
-            // A whole group would take the reference far beyond a short limit on time.
-            let is_slow = self.max_seconds.is_some() && report.decoder.backend == Backend::Reference;
+            // A whole group would take the reference, or a long list, far beyond a short limit on time.
+            let is_timed_reference = self.max_seconds.is_some() && report.decoder.backend == Backend::Reference;
+            let is_slow = is_timed_reference || report.decoder.splits_groups();
             let mut size = if is_slow { 1 } else { GROUP as u64 };
             loop {
                 let point = &mut report.points[index];
@@ -170,7 +171,8 @@ impl<'a> Simulation<'a> {
                     point.ranges
                 );
             }
-            (report.points, report.label) = (earlier.points.clone(), earlier.label.clone());
+            report.points = earlier.points.clone();
+            report.label = earlier.label.clone();
             // A point that met the earlier limits may have more to do under these.
             let limit = report.max_frames.unwrap_or(LAST_FRAME);
             for point in report.points.iter_mut().filter(|point| self.points.contains(&point.point)) {
@@ -275,8 +277,10 @@ impl<'a> Simulation<'a> {
         let in_time = size as f64 * (ROUND_SECONDS / seconds).min(8.0);
         let to_finish = 1.2 * (wanted - counts.frame_errors) as f64 / point.fer;
         let threads = decoder.pool.threads(decoder.options().threads);
-        let whole_groups = (in_time.min(to_finish) as u64).max(1).next_multiple_of((GROUP * threads) as u64);
+        let next = (in_time.min(to_finish) as u64).max(1);
+        let unit = Round::unit(decoder, next);
+        let whole_units = next.next_multiple_of(unit * threads as u64);
         let time_left = self.max_seconds.map_or(f64::INFINITY, |limit| limit - point.seconds);
-        Ok(whole_groups.min((size as f64 * time_left / seconds).ceil() as u64).max(1))
+        Ok(whole_units.min((size as f64 * time_left / seconds).ceil() as u64).max(1))
     }
 }

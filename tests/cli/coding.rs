@@ -109,7 +109,8 @@ fn llrs_on_any_scale_decode_from_any_format() {
 #[test]
 fn npy_arrays_of_any_type_and_order_decode_and_keep_their_axes() {
     let folder = Folder::new();
-    let (rows, quarters) = (LLRS.as_flattened(), LLRS.as_flattened().iter().map(|llr| (llr * 4.0) as i64));
+    let rows = LLRS.as_flattened();
+    let quarters = LLRS.as_flattened().iter().map(|llr| (llr * 4.0) as i64);
     let columns = (0..16).map(|at| LLRS[at % 2][at / 2]);
     let half =
         |llr: &f32| ((llr.to_bits() >> 16 & 0x8000 | ((llr.abs().to_bits() >> 13) - (112 << 10))) as u16).to_le_bytes();
@@ -143,7 +144,8 @@ fn npy_arrays_of_any_type_and_order_decode_and_keep_their_axes() {
 
 #[test]
 fn a_long_array_in_fortran_order_is_read_in_parts() {
-    let (folder, frames) = (Folder::new(), 40_000);
+    let folder = Folder::new();
+    let frames = 40_000;
     folder.write(
         "llrs.npy",
         npy(

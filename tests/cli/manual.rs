@@ -13,6 +13,7 @@ fn the_examples_of_the_manual_run() {
         include_str!("../../docs/5g.md"),
         include_str!("../../docs/codes.md"),
         include_str!("../../docs/walkthrough.md"),
+        include_str!("../../docs/engine.md"),
     ] {
         let script: String = page.split("```sh\n").skip(1).filter_map(|block| block.split("```").next()).collect();
         assert!(script.contains("convpolar "));

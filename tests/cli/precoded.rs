@@ -4,7 +4,8 @@ use crate::common::*;
 
 #[test]
 fn a_code_of_5g_is_given_by_flags_or_by_its_file() {
-    let (folder, flags) = (Folder::new(), "--nr uci -K 12 -N 32");
+    let folder = Folder::new();
+    let flags = "--nr uci -K 12 -N 32";
     folder.write("message.txt", "001011100001\n");
     folder.run(&format!("construct {flags} -o nr.json"));
     for code in [flags, "--code nr.json"] {

@@ -20,7 +20,9 @@ fn assert_on_curve(curve: &str, points: &[f64], arguments: impl Fn(f64) -> Strin
         let rows =
             text.lines().map(|line| line.split('|').filter_map(|cell| cell.trim().parse().ok()).collect::<Vec<f64>>());
         let row = rows.filter(|row| row.len() >= 7).find(|row| row[row.len() - 7] == point).unwrap();
-        let (errors, theirs, ours) = (row[row.len() - 4], row[row.len() - 2], fer(&arguments(point), point, 400));
+        let errors = row[row.len() - 4];
+        let theirs = row[row.len() - 2];
+        let ours = fer(&arguments(point), point, 400);
         println!("{curve} at {point}: {ours:.3e} against {theirs:.3e}");
         assert!((ours / theirs).ln().abs() < 3.0 * (1.0 / errors + 1.0 / 400.0).sqrt());
     }

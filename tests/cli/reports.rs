@@ -18,7 +18,8 @@ fn bench_reports_a_rate_and_the_back_end_that_ran() {
 
 #[test]
 fn bench_prints_a_plan_whose_levels_add_up_to_its_operations() {
-    let (folder, flags) = (Folder::new(), "bench -N 256 --method undetected");
+    let folder = Folder::new();
+    let flags = "bench -N 256 --method undetected";
     for depth in [1, 2] {
         let plan = folder.run(&format!("{flags} -d {depth} --plan"));
         let levels = plan.lines().skip(1).take_while(|line| !line.is_empty());

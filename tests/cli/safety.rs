@@ -70,7 +70,7 @@ fn limits_are_refused_under_a_memory_cap() {
         ("convpolar construct -d 200 -o x.json", "limit of 4"),
         ("convpolar simulate -b 3 -N 531441 --boundary periodic --kernel 111,101,011", "limit of 12"),
         ("convpolar simulate -d 4 -N 1048576 --list 64", "memory limit"),
-        ("convpolar bench --list 1000", "limit of 64"),
+        ("convpolar bench --list 5000", "limit of 4096"),
         ("convpolar decode --code code.json huge.npy x.txt", "1099511627776 bytes"),
         ("cat huge.npy | convpolar decode --code code.json - x.txt --input-format npy", "1099511627776 bytes"),
         ("cat columns.npy | convpolar decode --code code.json - x.txt --input-format npy", "limit"),

@@ -96,7 +96,8 @@ fn code_files_survive_editing() {
 
 #[test]
 fn what_is_damaged_or_ambiguous_is_refused_with_file_line_and_cause() {
-    let (folder, row) = (Folder::new(), "1 2 3 4 5 6 7 8\n");
+    let folder = Folder::new();
+    let row = "1 2 3 4 5 6 7 8\n";
     let cases: [(&str, String, [&str; 2]); 18] = [
         (DECODE, format!("{row}1 2 3\n"), ["line 2", "3 value(s), but a frame has 8"]),
         (DECODE, format!("l.5 2 3 4 5 6 7 8\n{row}"), ["line 1", "\"l.5\" is not a number"]),

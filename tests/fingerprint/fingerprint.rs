@@ -15,7 +15,8 @@ fn digest(bytes: impl IntoIterator<Item = u8>) -> u64 {
 const FRAMES: usize = GROUP + 2;
 
 fn decode(code: &Code, options: DecoderOptions, llrs: &[f32]) -> Result<()> {
-    let (mut messages, mut crc_ok) = (vec![0; FRAMES * code.dimension()], [false; FRAMES]);
+    let mut messages = vec![0; FRAMES * code.dimension()];
+    let mut crc_ok = [false; FRAMES];
     Decoder::new(code, options.threads(1))?.decode_with_status(llrs, &mut messages, &mut crc_ok)?;
     println!("  {options}: {:016x}", digest(messages.into_iter().chain(crc_ok.map(u8::from))));
     Ok(())
@@ -27,7 +28,8 @@ fn main() -> Result<()> {
     for (number, (breadth, depth, length)) in lengths.into_iter().chain(others).enumerate() {
         let design = Design::new(Circuit::new(breadth, depth, length)?, length / 3).point(2.0).frames(128);
         let code = design.crc("crc6".parse()?).systematic(number % 3 == 1).build()?;
-        let (mut sent, mut llrs) = (vec![0; FRAMES * code.dimension()], vec![0.0; FRAMES * length]);
+        let mut sent = vec![0; FRAMES * code.dimension()];
+        let mut llrs = vec![0.0; FRAMES * length];
         Source::new(&code, Channel::Awgn, 1.0, 1)?.frames(0, &mut sent, &mut llrs)?;
         let frames = digest(llrs.iter().flat_map(|llr| llr.to_le_bytes()));
         println!("{code}: code {:016x}, frames {frames:016x}", digest(code.to_json().into_bytes()));

@@ -69,7 +69,8 @@ fn designed_codes_of_some_length_pass_on_noisy_frames() {
             _ => 64,
         };
         let code = Design::new(Circuit::new(breadth, depth, length).unwrap(), length / 2).frames(256).build().unwrap();
-        let (mut sent, mut llrs) = (vec![0; 2 * code.dimension()], vec![0.0; 2 * length]);
+        let mut sent = vec![0; 2 * code.dimension()];
+        let mut llrs = vec![0.0; 2 * length];
         Source::new(&code, Channel::Awgn, 1.0, 7).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
         for metric in [Metric::MaxLog, Metric::Exact].into_iter().take(if depth <= 2 { 2 } else { 1 }) {
             let options = DecoderOptions::new().metric(metric);

@@ -32,7 +32,8 @@ proptest! {
         let message = random_bits(code.dimension(), seed);
         let codeword = encode(&code, &message, 1);
         prop_assert_eq!(&information_positions(&code).iter().map(|&at| codeword[at]).collect::<Vec<_>>(), &message);
-        let (options, llrs) = (DecoderOptions::new().precision(PRECISIONS[precision]), clean_llrs(&codeword, 2.0));
+        let options = DecoderOptions::new().precision(PRECISIONS[precision]);
+        let llrs = clean_llrs(&codeword, 2.0);
         prop_assert_eq!(decode(&code, options, &llrs), message);
         prop_assert_eq!(encode(&plain, &decode(&plain, options, &llrs), 1), codeword);
     }
@@ -40,19 +41,25 @@ proptest! {
     #[test]
     fn the_lane_major_layout_gives_the_same_bits(code in codes(256), precision in 0..3usize, list in 1..=3usize, seed: u64) {
         let code = code.clone().with_crc("0x7".parse().unwrap()).unwrap_or(code);
-        let (length, dimension, frames) = (code.length(), code.dimension(), 3 * GROUP);
+        let length = code.length();
+        let dimension = code.dimension();
+        let frames = 3 * GROUP;
         let slice = |bits: &[u8], size: usize| -> Vec<u64> {
             let word = |at: usize| (0..GROUP).map(|lane| u64::from(bits[(at / size * GROUP + lane) * size + at % size]) << lane).sum();
             (0..3 * size).map(word).collect()
         };
-        let (messages, mut codewords) = (random_bits(frames * dimension, seed), vec![0; 3 * length]);
+        let messages = random_bits(frames * dimension, seed);
+        let mut codewords = vec![0; 3 * length];
         code.encode_lanes(&slice(&messages, dimension), &mut codewords).unwrap();
         prop_assert_eq!(codewords, slice(&encode(&code, &messages, frames), length));
 
         let llrs = float_llrs(frames * length, 8.0, seed);
         let by_lane = |at: usize| llrs[(at / (GROUP * length) * GROUP + at % GROUP) * length + at / GROUP % length];
         let decoder = Decoder::new(&code, DecoderOptions::new().precision(PRECISIONS[precision]).list(list)).unwrap();
-        let (mut bits, mut flags, mut words, mut crc_ok) = (messages, vec![false; frames], vec![0; 3 * dimension], [0; 3]);
+        let mut bits = messages;
+        let mut flags = vec![false; frames];
+        let mut words = vec![0; 3 * dimension];
+        let mut crc_ok = [0; 3];
         decoder.decode_with_status(&llrs, &mut bits, &mut flags).unwrap();
         decoder.decode_lanes(&(0..llrs.len()).map(by_lane).collect::<Vec<_>>(), &mut words, &mut crc_ok).unwrap();
         prop_assert_eq!(words, slice(&bits, dimension));
@@ -100,9 +107,11 @@ fn threads_share_one_decoder() {
     let decoder = Decoder::new(&code, in_i8()).unwrap();
     std::thread::scope(|scope| {
         for seed in 0..4 {
-            let (code, decoder) = (&code, &decoder);
+            let code = &code;
+            let decoder = &decoder;
             scope.spawn(move || {
-                let (llrs, mut messages) = (integer_llrs(3000 * 128, 20, seed), vec![0; 3000 * 64]);
+                let llrs = integer_llrs(3000 * 128, 20, seed);
+                let mut messages = vec![0; 3000 * 64];
                 decoder.decode(&llrs, &mut messages).unwrap();
                 assert_eq!(messages, decode(code, in_i8().threads(1), &llrs));
             });

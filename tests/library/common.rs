@@ -98,7 +98,8 @@ pub fn circuits(most: usize) -> impl Strategy<Value = Circuit> {
 pub fn codes(most: usize) -> impl Strategy<Value = Code> {
     (circuits(most), 0.0..1.0, 0.0..1.0, any::<u64>()).prop_map(
         |(circuit, share, stickiness, seed): (_, f64, f64, _)| {
-            let (mut generator, mut is_frozen) = (generator(seed), false);
+            let mut generator = generator(seed);
+            let mut is_frozen = false;
             let mut frozen = Vec::new();
             for input in 0..circuit.inputs() {
                 if !generator.random_bool(stickiness) {
@@ -139,7 +140,8 @@ pub fn saturating(precision: Precision) -> DecoderOptions {
 
 pub fn with_status<T: Llr>(decoder: &Decoder, llrs: &[T]) -> (Vec<u8>, Vec<bool>) {
     let frames = llrs.len() / decoder.code().length();
-    let (mut messages, mut crc_ok) = (vec![9; frames * decoder.code().dimension()], vec![false; frames]);
+    let mut messages = vec![9; frames * decoder.code().dimension()];
+    let mut crc_ok = vec![false; frames];
     decoder.decode_with_status(llrs, &mut messages, &mut crc_ok).unwrap();
     (messages, crc_ok)
 }
@@ -151,7 +153,9 @@ pub fn with_precoder(code: Code, seed: u64) -> Code {
         let polynomial = random.random::<u64>() >> [0, 57, 57, 61][random.random_range(0..4)] | 1;
         return code.with_convolution(Convolution::new(polynomial).unwrap()).unwrap();
     }
-    let (share, density, mut parity) = (random.random::<f64>(), random.random::<f64>().powi(3), Vec::new());
+    let share = random.random::<f64>();
+    let density = random.random::<f64>().powi(3);
+    let mut parity = Vec::new();
     for input in code.frozen().into_iter().filter(|&input| input < code.length()) {
         if random.random_bool(share) && parity.len() < 60 {
             parity.push(Vec::from_iter([input].into_iter().chain((0..input).filter(|_| random.random_bool(density)))));

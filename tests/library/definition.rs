@@ -4,7 +4,8 @@ use convpolar::{Boundary, Circuit, Code};
 
 /// The circuit's outputs by the definition: one bit at a time, one gate at a time.
 pub fn gate_by_gate(circuit: &Circuit, inputs: &[u8]) -> Vec<u8> {
-    let (kernel, breadth) = (circuit.kernel().to_string(), circuit.breadth());
+    let kernel = circuit.kernel().to_string();
+    let breadth = circuit.breadth();
     let rows: Vec<&[u8]> = kernel.split(',').map(str::as_bytes).collect();
     let mut wires = inputs.to_vec();
     for stride in (0..circuit.steps()).map(|step| breadth.pow(step as u32)) {
@@ -27,7 +28,8 @@ pub fn gate_by_gate(circuit: &Circuit, inputs: &[u8]) -> Vec<u8> {
 
 /// The inputs of the circuit for `block`, a message with its CRC, by the definitions of parity inputs and PAC codes.
 pub fn precoded(code: &Code, block: &[u8]) -> Vec<u8> {
-    let (frozen, mut bits) = (code.frozen(), block.iter().copied());
+    let frozen = code.frozen();
+    let mut bits = block.iter().copied();
     let bit = |input| if frozen.contains(&input) { 0 } else { bits.next().unwrap() };
     let plain: Vec<u8> = (0..code.circuit().inputs()).map(bit).collect();
     let mut inputs = plain.clone();

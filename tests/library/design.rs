@@ -70,7 +70,8 @@ fn the_default_point_is_where_the_code_starts_to_work() {
 #[test]
 fn the_design_takes_shortening_into_account() {
     for channel in [Channel::Awgn, Channel::Bec] {
-        let (shortened, point) = (design(1, 300, 150).channel(channel), if channel.is_in_db() { 3.0 } else { 0.3 });
+        let shortened = design(1, 300, 150).channel(channel);
+        let point = if channel.is_in_db() { 3.0 } else { 0.3 };
         let blind = design(1, 512, 256).channel(channel).point(point).build_with_order().unwrap().1;
         let [aware, blind] = [shortened.clone().point(point).build(), shortened.build_from_order(&blind)]
             .map(|code| measure(&code.unwrap(), in_i8(), channel, point, 50_000));

@@ -125,7 +125,8 @@ fn a_simulation_counts_no_erased_frame_as_undetected() {
 
 /// The shares of `frames` of `sent` that pass the CRC of `code` with a list of 8, and that have the right message.
 fn passed_and_right(sent: &Code, code: &Code, point: f64, sign: f32) -> (f64, f64) {
-    let (frames, dimension) = (2000, code.dimension());
+    let frames = 2000;
+    let dimension = code.dimension();
     let mut messages = vec![0; frames * dimension];
     let mut llrs = vec![0.0; frames * code.length()];
     Source::new(sent, Channel::Awgn, point, 1).unwrap().frames(0, &mut messages, &mut llrs).unwrap();

@@ -34,7 +34,8 @@ proptest! {
         let mut order: Vec<usize> = (0..circuit.length()).collect();
         rand::seq::SliceRandom::shuffle(&mut order[..], &mut generator(seed));
         let code = Code::new(circuit, &order[information.min(order.len())..]).unwrap();
-        let (length, dimension) = (code.length(), code.dimension());
+        let length = code.length();
+        let dimension = code.dimension();
         let llrs = integer_llrs(40 * length, 3, seed);
         let options = DecoderOptions::new().list(1 << dimension).precision(PRECISIONS[precision]);
         for (message, llrs) in decode_everywhere(&code, options, &llrs).chunks(dimension).zip(llrs.chunks(length)) {
@@ -55,7 +56,8 @@ proptest! {
 
 fn with_status(code: &Code, options: DecoderOptions, llrs: &[f32]) -> (Vec<u8>, Vec<bool>) {
     let frames = llrs.len() / code.length();
-    let (mut messages, mut crc_ok) = (vec![9; frames * code.dimension()], vec![false; frames]);
+    let mut messages = vec![9; frames * code.dimension()];
+    let mut crc_ok = vec![false; frames];
     Decoder::new(code, options).unwrap().decode_with_status(llrs, &mut messages, &mut crc_ok).unwrap();
     (messages, crc_ok)
 }
@@ -63,7 +65,8 @@ fn with_status(code: &Code, options: DecoderOptions, llrs: &[f32]) -> (Vec<u8>, 
 fn noisy(breadth: usize, depth: usize, length: usize, frames: usize) -> (Code, Vec<u8>, Vec<f32>) {
     let design = quick_design(breadth, depth, length, length / 2);
     let code = design.crc("crc11".parse().unwrap()).build().unwrap();
-    let (mut sent, mut llrs) = (vec![0; frames * code.dimension()], vec![0.0; frames * length]);
+    let mut sent = vec![0; frames * code.dimension()];
+    let mut llrs = vec![0.0; frames * length];
     Source::new(&code, Channel::Awgn, 2.0, 3).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
     (code, sent, llrs)
 }
@@ -122,6 +125,7 @@ fn the_reference_back_end_reports_the_same_messages_and_status() {
 fn long_lists_have_no_floor_in_8_bits() {
     let code = quick_design(2, 1, 1024, 512).crc("crc11".parse().unwrap()).point(2.0).build().unwrap();
     let errors = |options: DecoderOptions| measure(&code, options.list(32), Channel::Awgn, 2.0, 20_000).frame_errors;
-    let (narrow, wide) = (errors(in_i8()), errors(DecoderOptions::new().precision(Precision::I16)));
+    let narrow = errors(in_i8());
+    let wide = errors(DecoderOptions::new().precision(Precision::I16));
     assert!(narrow <= wide + 4, "{narrow} against {wide}");
 }

@@ -10,6 +10,7 @@ mod files;
 mod idle;
 mod lists;
 mod long;
+mod long_lists;
 mod nr;
 mod outputs;
 mod parity;

@@ -13,7 +13,9 @@ fn the_known_answers_come_out() {
     assert_eq!(cases.len(), 25);
     for case in cases {
         let bits = |name: &str| Vec::from_iter(case[name].as_str().unwrap().bytes().map(|digit| digit - b'0'));
-        let (kind, message, sent) = (case["kind"].as_str().unwrap().parse().unwrap(), bits("message"), bits("sent"));
+        let kind = case["kind"].as_str().unwrap().parse().unwrap();
+        let message = bits("message");
+        let sent = bits("sent");
         let code = Code::nr(kind, message.len(), sent.len()).unwrap();
         let code = code.with_rnti(case["rnti"].as_u64().unwrap_or(0) as u16).unwrap();
         for frames in [1, GROUP] {
@@ -44,10 +46,12 @@ pub const BRANCHES: usize = 10 + 1 + 6 + 7;
 
 /// The branches of the standard that `code` takes.
 pub fn branches(code: &Code) -> Vec<String> {
-    let (kind, wires) = (code.nr_kind().unwrap(), code.circuit().inputs());
+    let kind = code.nr_kind().unwrap();
+    let wires = code.circuit().inputs();
     let bits = wires - code.frozen().len();
     let blocks = if bits < code.dimension() { 2 } else { 1 };
-    let (sent, mut names) = (code.length() / blocks, Vec::new());
+    let sent = code.length() / blocks;
+    let mut names = Vec::new();
     let selection = match (sent > 2 * wires, sent >= wires, 16 * bits <= 7 * sent, 4 * sent >= 3 * wires) {
         (true, ..) => "repeated often",
         (_, true, ..) => "repeated",
@@ -73,7 +77,8 @@ fn clean_frames_go_round_on_every_branch() {
         reached.extend(branches(&code));
         let (list, adaptive) = [(1, false), (8, false), (8, true), (2, false)][number % 4];
         let options = DecoderOptions::new().precision(PRECISIONS[number % 3]).list(list).adaptive(adaptive);
-        let (decoder, frames) = (Decoder::new(&code, options).unwrap(), GROUP + 1);
+        let decoder = Decoder::new(&code, options).unwrap();
+        let frames = GROUP + 1;
         let messages = random_bits(frames * code.dimension(), number as u64);
         let decoded = with_status(&decoder, &clean_llrs(&encode(&code, &messages, frames), 2.0));
         assert!(decoded == (messages, vec![true; frames]), "{decoder:?}");
@@ -85,10 +90,12 @@ fn clean_frames_go_round_on_every_branch() {
 #[test]
 fn noisy_frames_go_alike_alone_in_lanes_and_on_any_back_end() {
     for (number, code) in sweep(60).enumerate() {
-        let (length, dimension) = (code.length(), code.dimension());
+        let length = code.length();
+        let dimension = code.dimension();
         let options = saturating(PRECISIONS[number % 3]).list([1, 4, 8, 32][number % 4]).adaptive(number % 8 == 7);
         let llrs = integer_llrs(GROUP * length, [2, 127][number / 4 % 2], number as u64);
-        let (messages, decoder) = (decode_everywhere(&code, options, &llrs), Decoder::new(&code, options).unwrap());
+        let messages = decode_everywhere(&code, options, &llrs);
+        let decoder = Decoder::new(&code, options).unwrap();
         let lanes: Vec<i8> = (0..llrs.len()).map(|at| llrs[at % GROUP * length + at / GROUP]).collect();
         let mut words = vec![0; dimension];
         decoder.decode_lanes(&lanes, &mut words, &mut []).unwrap();
@@ -104,7 +111,8 @@ fn noisy_frames_go_alike_alone_in_lanes_and_on_any_back_end() {
 fn short_ones_decode_as_the_reference_does() {
     for (kind, dimension, length) in [(Nr::Uci, 12, 25), (Nr::Uci, 14, 50), (Nr::Uci, 20, 70), (Nr::Dci, 3, 60)] {
         let code = Code::nr(kind, dimension, length).unwrap();
-        let (llrs, options) = (float_llrs(3 * length, 4.0, 1), DecoderOptions::new().list(4));
+        let llrs = float_llrs(3 * length, 4.0, 1);
+        let options = DecoderOptions::new().list(4);
         let reference = Reference::new(&code, Metric::MaxLog);
         let expected: Vec<u8> =
             llrs.chunks(length).flat_map(|llrs| reference.decode_list(&widen(llrs), 4).unwrap()).collect();
@@ -163,8 +171,10 @@ fn the_broadcast_channel_has_its_published_error_rates() {
 
 #[test]
 fn a_source_gives_the_frames_that_a_simulation_decodes() {
-    let (code, options) = (Code::nr(Nr::Uci, 361, 1089).unwrap(), DecoderOptions::new().list(4).adaptive(true));
-    let (mut sent, mut llrs) = (vec![0; 300 * 361], vec![0.0; 300 * 1089]);
+    let code = Code::nr(Nr::Uci, 361, 1089).unwrap();
+    let options = DecoderOptions::new().list(4).adaptive(true);
+    let mut sent = vec![0; 300 * 361];
+    let mut llrs = vec![0.0; 300 * 1089];
     Source::new(&code, Channel::Awgn, 1.0, 0).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
     let decoded = decode(&code, options, &llrs);
     let errors = sent.chunks(361).zip(decoded.chunks(361)).filter(|(sent, decoded)| sent != decoded).count();

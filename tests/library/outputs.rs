@@ -26,11 +26,13 @@ fn all_outputs_agree_with_the_message_bits() {
         let decoder =
             Decoder::new(code, if code.crc().is_some() { options.list(4).adaptive(true) } else { options }).unwrap();
         let llrs = float_llrs(frames * code.length(), 4.0, 1);
-        let (mut messages, mut crc_ok) = (vec![9; frames * code.dimension()], vec![false; frames]);
+        let mut messages = vec![9; frames * code.dimension()];
+        let mut crc_ok = vec![false; frames];
         decoder.decode_with_status(&llrs, &mut messages, &mut crc_ok).unwrap();
         let expected = (packed(&messages, code.dimension()), encode(code, &messages, frames));
 
-        let (mut got, mut flags) = ((vec![9; expected.0.len()], vec![9; expected.1.len()]), vec![true; frames]);
+        let mut got = (vec![9; expected.0.len()], vec![9; expected.1.len()]);
+        let mut flags = vec![true; frames];
         decoder.decode_into(&llrs, Outputs::new().packed(&mut got.0).codewords(&mut got.1).crc_ok(&mut flags)).unwrap();
         assert!(got == expected && flags == crc_ok, "{code}, {frames} frames");
         got.1.fill(9);

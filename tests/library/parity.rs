@@ -21,7 +21,8 @@ proptest! {
     #[test]
     fn the_encoder_follows_the_definition(plain in codes(1024), frames in prop_oneof![1..3usize, 13..70usize], seed: u64) {
         let code = with_precoder(plain, seed);
-        let (messages, last) = (random_bits(frames * code.dimension(), seed), frames - 1);
+        let messages = random_bits(frames * code.dimension(), seed);
+        let last = frames - 1;
         let outputs = gate_by_gate(code.circuit(), &precoded(&code, frame(&messages, last, code.dimension())));
         prop_assert_eq!(&encode(&code, &messages, frames)[last * code.length()..], &outputs[..code.length()]);
         prop_assert!(!outputs[code.length()..].contains(&1));
@@ -84,7 +85,8 @@ fn a_design_for_a_list_beats_the_plain_one_with_that_list() {
         let errors = |design: Design| {
             measure(&design.build().unwrap(), in_i8().list(16), Channel::Awgn, 2.5, 30_000).frame_errors
         };
-        let (plain, for_list) = (errors(design.clone()), errors(design.for_list(16)));
+        let plain = errors(design.clone());
+        let for_list = errors(design.for_list(16));
         assert!(3 * for_list < 2 * plain, "{for_list} errors against {plain} at depth {depth}");
     }
 }

@@ -84,7 +84,8 @@ fn infinite_and_huge_llrs_are_very_sure_even_against_a_frozen_bit() {
 #[test]
 fn a_nan_is_an_error_that_names_its_place() {
     let mut llrs = vec![1.0; 500 * 8];
-    (llrs[3 * 8 + 5], llrs[400 * 8]) = (f32::NAN, -f32::NAN);
+    llrs[3 * 8 + 5] = f32::NAN;
+    llrs[400 * 8] = -f32::NAN;
     for options in all_decoders().chain([DecoderOptions::new().backend(Backend::Reference)]) {
         let decoder = Decoder::new(&polar_8_4(), options).unwrap();
         let expected = Err(Error::NotANumber { frame: 3, position: 5 });
@@ -139,7 +140,8 @@ fn k_excludes_the_crc_and_pure_noise_fails_it() {
     let message = random_bits(1723, 4);
     let llrs = [clean_llrs(&encode(&code, &message, 1), 2.0), float_llrs(2048, 3.0, 4)].concat();
     for options in all_decoders() {
-        let (mut messages, mut crc_ok) = (vec![0; 2 * 1723], [false, true]);
+        let mut messages = vec![0; 2 * 1723];
+        let mut crc_ok = [false, true];
         Decoder::new(&code, options).unwrap().decode_with_status(&llrs, &mut messages, &mut crc_ok).unwrap();
         assert_eq!((&messages[..1723], crc_ok), (&message[..], [true, false]));
     }

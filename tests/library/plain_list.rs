@@ -50,7 +50,8 @@ fn recurse(paths: Vec<Path>, is_frozen: &[bool]) -> Vec<Path> {
     let mut paths =
         descend(paths, second, |path, a, b, i| if path.bits.last().unwrap()[i] == 0 { b + a } else { b - a });
     for path in &mut paths {
-        let (second, first) = (path.bits.pop().unwrap(), path.bits.pop().unwrap());
+        let second = path.bits.pop().unwrap();
+        let first = path.bits.pop().unwrap();
         path.bits.push(Rc::new(first.iter().zip(&*second).map(|(a, b)| a ^ b).chain(second.iter().copied()).collect()));
     }
     paths
@@ -61,7 +62,8 @@ fn a_list_of_32_on_2048_bits_loses_nothing_to_shortcuts() {
     let code = quick_design(2, 1, 2048, 1024).build().unwrap();
     let mut is_frozen = vec![false; 2048];
     code.frozen().into_iter().for_each(|input| is_frozen[input] = true);
-    let (mut sent, mut llrs) = (vec![0; 40 * 1024], vec![0.0; 40 * 2048]);
+    let mut sent = vec![0; 40 * 1024];
+    let mut llrs = vec![0.0; 40 * 2048];
     Source::new(&code, Channel::Awgn, 0.75, 1).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
     let textbook = |llrs: &[f32]| {
         let start = Path { cost: 0.0, message: Vec::new(), llrs: vec![Rc::new(llrs.to_vec())], bits: Vec::new() };

@@ -15,11 +15,13 @@ struct Received {
 
 impl Received {
     fn new(code: &Code, channel: Channel, point: f64, frames: usize) -> Self {
-        let (messages, mut generator) = (random_bits(frames * code.dimension(), 3), generator(4));
+        let messages = random_bits(frames * code.dimension(), 3);
+        let mut generator = generator(4);
         let variance = code.length() as f32 / (2.0 * code.dimension() as f32 * 10_f32.powf(point as f32 / 10.0));
         let mut receive = |sent: f32| {
             let mut exponential = || -(1.0 - generator.random::<f32>()).ln();
-            let (gain, radius) = (exponential().sqrt(), (2.0 * variance * exponential()).sqrt());
+            let gain = exponential().sqrt();
+            let radius = (2.0 * variance * exponential()).sqrt();
             let noise = radius * (std::f32::consts::TAU * generator.random::<f32>()).cos();
             let gain = if channel == Channel::Rayleigh { gain } else { 1.0 };
             2.0 * gain * (gain * sent + noise) / variance
@@ -89,7 +91,8 @@ fn hard_decisions_of_any_size_do_as_well_as_ones() {
     for depth in 1..=2 {
         let received = Received::new(&quick_design(2, depth, 1024, 512).build().unwrap(), Channel::Awgn, 3.6, 4096);
         let hard = |size: i8| received.errors(Precision::I8, &received.map(|llr| if llr < 0.0 { -size } else { size }));
-        let (ones, full) = (hard(1), hard(127));
+        let ones = hard(1);
+        let full = hard(127);
         assert!(ones > 100 && full * 10 <= ones * 11, "{full} against {ones}");
     }
 }
@@ -183,7 +186,9 @@ fn a_frame_of_which_nothing_was_received_fails_the_crc() {
         (in_i8().scale(6.0), 0.01, true),
         (in_i8(), 0.01, false),
     ] {
-        let (decoder, mut messages, mut crc_ok) = (Decoder::new(&code, options).unwrap(), [0; 65 * 20], [false; 65]);
+        let decoder = Decoder::new(&code, options).unwrap();
+        let mut messages = [0; 65 * 20];
+        let mut crc_ok = [false; 65];
         decoder.decode_with_status(&llrs(faint), &mut messages, &mut crc_ok).unwrap();
         assert_eq!(crc_ok, std::array::from_fn(|frame| !is_lost || frame % 3 != 1), "{options}");
     }
@@ -191,8 +196,11 @@ fn a_frame_of_which_nothing_was_received_fails_the_crc() {
 
 /// Decodes a group one frame at a time, frame after frame, and lane-major.
 fn assert_same_in_every_layout<T: Llr>(decoder: &Decoder, llrs: &[T]) {
-    let (length, dimension) = (decoder.code().length(), decoder.code().dimension());
-    let (mut together, mut alone, mut words) = (vec![0; GROUP * dimension], vec![0; dimension], vec![0; dimension]);
+    let length = decoder.code().length();
+    let dimension = decoder.code().dimension();
+    let mut together = vec![0; GROUP * dimension];
+    let mut alone = vec![0; dimension];
+    let mut words = vec![0; dimension];
     decoder.decode(llrs, &mut together).unwrap();
     let lanes: Vec<T> = (0..llrs.len()).map(|index| llrs[index % GROUP * length + index / GROUP]).collect();
     decoder.decode_lanes(&lanes, &mut words, &mut [0]).unwrap();
@@ -206,8 +214,8 @@ fn assert_same_in_every_layout<T: Llr>(decoder: &Decoder, llrs: &[T]) {
 #[test]
 fn frames_at_the_edge_of_the_range_are_scaled_alike_in_every_layout() {
     let code = quick_design(2, 1, 256, 128).build().unwrap();
-    let (decoder, mut llrs) =
-        (Decoder::new(&code, in_i8()).unwrap(), Received::new(&code, Channel::Awgn, 0.0, 2048).llrs);
+    let decoder = Decoder::new(&code, in_i8()).unwrap();
+    let mut llrs = Received::new(&code, Channel::Awgn, 0.0, 2048).llrs;
     // The first frame of each group is in range, and the others go from a tenth to ten times that.
     for (frame, llrs) in llrs.chunks_mut(256).enumerate().filter(|(frame, _)| frame % GROUP > 0) {
         llrs.iter_mut().for_each(|llr| *llr *= 10_f32.powf(frame as f32 / 1024.0 - 1.0));
@@ -223,10 +231,12 @@ proptest! {
         let Ok(decoder) = Decoder::new(&code, DecoderOptions::new().precision(PRECISIONS[precision])) else {
             return Ok(());
         };
-        let (mut generator, mut llrs) = (generator(seed), Vec::new());
+        let mut generator = generator(seed);
+        let mut llrs = Vec::new();
         for _ in 0..GROUP {
             let factor = 10_f32.powf(generator.random_range(-3.0..7.0));
-            let (zeros, sure) = (generator.random::<f64>().powi(4), generator.random::<f64>().powi(4));
+            let zeros = generator.random::<f64>().powi(4);
+            let sure = generator.random::<f64>().powi(4);
             llrs.extend((0..code.length()).map(|_| match generator.random_range(-1.0..1.0) {
                 _ if generator.random_bool(zeros) => 0.0,
                 llr if generator.random_bool(sure) => llr * f32::INFINITY,

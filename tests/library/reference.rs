@@ -19,8 +19,10 @@ pub fn word_costs(circuit: &Circuit, llrs: &[f64]) -> Vec<f64> {
 }
 
 fn enumerate(code: &Code, metric: Metric, width: usize, llrs: &[f64]) -> Vec<u8> {
-    let (all, frozen) = (word_costs(code.circuit(), llrs), code.frozen());
-    let (mut rest, mut message) = (&all[..], Vec::new());
+    let all = word_costs(code.circuit(), llrs);
+    let frozen = code.frozen();
+    let mut rest = &all[..];
+    let mut message = Vec::new();
     for start in (0..code.length()).step_by(width) {
         let block = start..code.length().min(start + width);
         let bit = |value: usize, input: usize| (value >> (block.end - 1 - input) & 1) as u8;
@@ -62,7 +64,8 @@ proptest! {
 
     #[test]
     fn first_errors_equal_enumeration(code in codes(16), p in 0.01..0.5f64) {
-        let (circuit, length) = (code.circuit(), code.length());
+        let circuit = code.circuit();
+        let length = code.length();
         let costs = word_costs(circuit, &vec![((1.0 - p) / p).ln(); length]);
         for (input, log) in circuit.ln_first_error(p).unwrap().into_iter().enumerate() {
             let first = 1 << (length - 1 - input);

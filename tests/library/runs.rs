@@ -14,7 +14,9 @@ fn sample() -> Value {
 fn point_with(errors: u64, frames: u64) -> Point {
     let mut file = sample();
     let point = &mut file["points"][0];
-    (point["frames"], point["frame_errors"], point["undetected_errors"]) = (frames.into(), errors.into(), 0.into());
+    point["frames"] = frames.into();
+    point["frame_errors"] = errors.into();
+    point["undetected_errors"] = 0.into();
     point["ranges"] = json!([{"start": 0, "end": frames}]);
     serde_json::from_value::<Report>(file).unwrap().points.swap_remove(0)
 }

@@ -23,8 +23,10 @@ fn the_counts_are_those_of_decoding_its_frames_by_hand() {
     let decoder = decoder(in_i8().list(4).adaptive(true));
     let report = Simulation::new(&decoder, Channel::Awgn, &[1.0]).seed(5).frame_errors(300).run().unwrap();
     let frames = report.points[0].frames as usize;
-    let (mut sent, mut llrs, mut decoded, mut crc_ok) =
-        (vec![0; frames * 24], vec![0.0; frames * 64], vec![0; frames * 24], vec![false; frames]);
+    let mut sent = vec![0; frames * 24];
+    let mut llrs = vec![0.0; frames * 64];
+    let mut decoded = vec![0; frames * 24];
+    let mut crc_ok = vec![false; frames];
     Source::new(decoder.code(), Channel::Awgn, 1.0, 5).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
     decoder.decode_with_status(&llrs, &mut decoded, &mut crc_ok).unwrap();
     let wrong: Vec<usize> =
@@ -86,10 +88,12 @@ fn a_run_that_is_interrupted_at_every_turn_gives_the_same_counts() {
         Stop::Unfinished => ControlFlow::Break(()),
         _ => ControlFlow::Continue(()),
     };
-    let (mut report, mut turns) = (simulation.run_with(stop_if_running).unwrap(), 0);
+    let mut report = simulation.run_with(stop_if_running).unwrap();
+    let mut turns = 0;
     while report.points.last().unwrap().stop == Stop::Unfinished {
         let saved = Report::from_json(&report.to_json()).unwrap();
-        (report, turns) = (simulation.clone().resume(saved).run_with(stop_if_running).unwrap(), turns + 1);
+        report = simulation.clone().resume(saved).run_with(stop_if_running).unwrap();
+        turns += 1;
     }
     assert!(turns > 10);
     assert_eq!(counts(&report), counts(&simulation.run().unwrap()));

@@ -20,7 +20,8 @@ fn dressed_codes(most: usize) -> impl Strategy<Value = Code> {
 
 /// Decodes two whole groups, then the same frames in calls of each of `sizes`.
 fn assert_alike_in_any_call<T: Llr>(decoder: &Decoder, llrs: &[T], sizes: &[usize]) {
-    let (length, dimension) = (decoder.code().length(), decoder.code().dimension());
+    let length = decoder.code().length();
+    let dimension = decoder.code().dimension();
     let (messages, crc_ok) = with_status(decoder, &llrs[..2 * GROUP * length]);
     for (number, &size) in sizes.iter().enumerate() {
         let frames = number..number + size;
@@ -45,7 +46,8 @@ proptest! {
         let options = options.list(list).adaptive(adaptive && list > 1 && code.crc().is_some());
         let decoder = Decoder::new(&code, options).ok().filter(|decoder| decoder.operations() * (list as u64) < 1_000_000);
         let Some(decoder) = decoder else { return Ok(()) };
-        let (llrs, sizes) = (integer_llrs(2 * GROUP * code.length(), most, seed), [1, 1, 1, 2, 3, GROUP + 1, size]);
+        let llrs = integer_llrs(2 * GROUP * code.length(), most, seed);
+        let sizes = [1, 1, 1, 2, 3, GROUP + 1, size];
         let huge = |llr: i8| if llr % 9 == 8 { f32::INFINITY } else { f32::from(llr) / 3.0 };
         match input {
             0 => assert_alike_in_any_call(&decoder, &llrs.iter().map(|llr| llr - 1).collect::<Vec<_>>(), &sizes),
@@ -57,7 +59,8 @@ proptest! {
 
     #[test]
     fn a_frame_is_encoded_alike_alone_and_in_a_group(code in dressed_codes(3000), seed: u64) {
-        let (length, dimension) = (code.length(), code.dimension());
+        let length = code.length();
+        let dimension = code.dimension();
         let messages = random_bits(GROUP * dimension, seed);
         let codewords = encode(&code, &messages, GROUP);
         for frames in [1, 3] {
@@ -71,7 +74,8 @@ fn noisy_frames_of_designed_codes_go_alike_alone() {
     for (breadth, depth, length) in [(2, 1, 4096), (2, 1, 640), (2, 2, 2048), (2, 3, 512), (3, 2, 729), (4, 1, 1024)] {
         let code = quick_design(breadth, depth, length, length / 2).frames(256).crc("crc11".parse().unwrap());
         let code = code.build().unwrap();
-        let (mut sent, mut llrs) = (vec![0; 2 * GROUP * code.dimension()], vec![0.0; 2 * GROUP * length]);
+        let mut sent = vec![0; 2 * GROUP * code.dimension()];
+        let mut llrs = vec![0.0; 2 * GROUP * length];
         Source::new(&code, Channel::Awgn, 1.5, 5).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
         for options in [in_i8(), DecoderOptions::new(), in_i8().list(8).adaptive(true)] {
             assert_alike_in_any_call(&Decoder::new(&code, options).unwrap(), &llrs, &[1; 20]);
@@ -86,7 +90,8 @@ fn the_longest_codes_encode_a_frame_alone() {
         let code = Code::new(Circuit::new(2, depth, length).unwrap(), &frozen).unwrap();
         let code = code.with_crc("crc32".parse().unwrap()).unwrap().with_systematic().unwrap();
         let message = random_bits(code.dimension(), 1);
-        let (mut sliced, words) = (vec![0; length], message.iter().map(|&bit| bit.into()).collect::<Vec<u64>>());
+        let mut sliced = vec![0; length];
+        let words = message.iter().map(|&bit| bit.into()).collect::<Vec<u64>>();
         code.encode_lanes(&words, &mut sliced).unwrap();
         assert!(encode(&code, &message, 1).into_iter().map(u64::from).eq(sliced));
     }
@@ -100,7 +105,8 @@ fn a_bad_value_in_a_frame_that_goes_alone_is_named_and_spoils_nothing() {
     for precision in [Precision::F32, Precision::I16, Precision::I8] {
         let decoder = Decoder::new(&code, DecoderOptions::new().precision(precision)).unwrap();
         for (frames, position) in [(1, 0), (1, 199), (65, 77)] {
-            let (mut bad, mut decoded) = (llrs[..frames * 200].to_vec(), vec![0; frames * 100]);
+            let mut bad = llrs[..frames * 200].to_vec();
+            let mut decoded = vec![0; frames * 100];
             bad[(frames - 1) * 200 + position] = f32::NAN;
             let error = Err(Error::NotANumber { frame: frames - 1, position });
             assert_eq!(

@@ -81,7 +81,8 @@ fn the_undetected_error_probabilities_are_the_known_ones() {
     let cases = cases(include_str!("../vectors/undetected.json"));
     assert_eq!(cases.len(), 72);
     for case in cases {
-        let (circuit, p) = (circuit(&case), case["p"].as_f64().unwrap());
+        let circuit = circuit(&case);
+        let p = case["p"].as_f64().unwrap();
         let total = circuit.log10_undetected(p, number(&case["k"])).unwrap();
         assert!((total - case["log10_undetected"].as_f64().unwrap()).abs() < 1e-6, "{case}: {total}");
         let logs = circuit.ln_first_error(p).unwrap();

@@ -122,7 +122,7 @@ typedef struct convpolar_decoder_options {
   const char *backend;
   // The inputs that are decided together. The default is 1.
   size_t width;
-  // The paths that are kept. The default is 1.
+  // The paths that are kept, up to 4096. The default is 1.
   size_t list;
   // Whether to use lists only on the frames that fail the CRC without them.
   bool adaptive;

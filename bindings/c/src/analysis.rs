@@ -120,8 +120,8 @@ pub unsafe extern "C" fn convpolar_audit(
     guard(|| unsafe {
         deliver("shortfall", shortfall, f64::NAN, || {
             let reference = Reference::new(&required("code", code)?.0, setting(metric)?.unwrap_or_default());
-            let (llrs, message) =
-                (Buffer::new("llrs", llrs, llrs_length)?, Buffer::new("message", message, message_length)?);
+            let llrs = Buffer::new("llrs", llrs, llrs_length)?;
+            let message = Buffer::new("message", message, message_length)?;
             Ok(reference.with_width(width.max(1))?.audit(&llrs.read()?, &message.read()?)?)
         })
     })

@@ -25,7 +25,7 @@ pub struct DecoderOptions {
     pub backend: *const c_char,
     /// The inputs that are decided together. The default is 1.
     pub width: usize,
-    /// The paths that are kept. The default is 1.
+    /// The paths that are kept, up to 4096. The default is 1.
     pub list: usize,
     /// Whether to use lists only on the frames that fail the CRC without them.
     pub adaptive: bool,
@@ -97,8 +97,9 @@ pub unsafe extern "C" fn convpolar_decoder_get_info(decoder: *const DecoderHandl
     let nothing = || DecoderInfo { backend: c"".as_ptr(), operations: 0, memory: 0, scale: 0.0, reserved: [0; 4] };
     let describe = || {
         let DecoderHandle { decoder, backend } = unsafe { required("decoder", decoder) }?;
-        let (operations, memory, scale) =
-            (decoder.operations(), decoder.memory(), decoder.options().scale.unwrap_or(1.0));
+        let operations = decoder.operations();
+        let memory = decoder.memory();
+        let scale = decoder.options().scale.unwrap_or(1.0);
         Ok(DecoderInfo { backend: backend.as_ptr(), operations, memory, scale, ..nothing() })
     };
     guard(|| unsafe { deliver("info", info, nothing(), describe) })
@@ -153,7 +154,8 @@ unsafe fn with_buffers<T: Copy + Default, B: Copy + Default>(
 ) -> Status {
     guard(|| unsafe {
         let decoder = &required("decoder", decoder)?.decoder;
-        let (llrs, messages) = (Buffer::new("llrs", llrs.0, llrs.1)?, Buffer::new("messages", messages.0, messages.1)?);
+        let llrs = Buffer::new("llrs", llrs.0, llrs.1)?;
+        let messages = Buffer::new("messages", messages.0, messages.1)?;
         let flags = Buffer::new("crc_ok", crc_ok.0, crc_ok.1)?;
         messages.apart_from(&llrs).and(flags.apart_from(&llrs)).and(flags.apart_from(&messages))?;
         messages.write(|messages| {

@@ -33,7 +33,8 @@ unsafe fn decode_into<T: Llr + Default>(
     outputs: *const Outputs,
 ) -> Status {
     guard(|| unsafe {
-        let (decoder, to) = (&required("decoder", decoder)?.decoder, required("outputs", outputs)?);
+        let decoder = &required("decoder", decoder)?.decoder;
+        let to = required("outputs", outputs)?;
         check_reserved(&to.reserved)?;
         let llrs = Buffer::new("llrs", llrs, llrs_length)?;
         let buffers = [
@@ -48,7 +49,9 @@ unsafe fn decode_into<T: Llr + Default>(
         }
         let mut given = convpolar::Outputs::new();
         let [messages, packed, codewords, crc_ok] = buffers.map(|buffer| buffer.zeroed_unless_null());
-        (given.messages, given.packed, given.codewords) = (messages, packed, codewords);
+        given.messages = messages;
+        given.packed = packed;
+        given.codewords = codewords;
         given.crc_ok = crc_ok.map(as_flags);
         Ok(decoder.decode_into(&llrs.read()?, given)?)
     })

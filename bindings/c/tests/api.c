@@ -206,7 +206,7 @@ static void bad_input_gets_a_status_and_a_message(void) {
     FAILS(convpolar_decoder_new(code, NULL, NULL), CONVPOLAR_NULL_POINTER, "decoder");
     FAILS(convpolar_decoder_new(code, &(convpolar_decoder_options){.precision = "i4"}, &decoder), CONVPOLAR_PARAMETER, "i4");
     FAILS(convpolar_decoder_new(code, &(convpolar_decoder_options){.reserved = {1}}, &decoder), CONVPOLAR_PARAMETER, "zeros");
-    FAILS(convpolar_decoder_new(code, &(convpolar_decoder_options){.list = 65}, &decoder), CONVPOLAR_LIMIT, "64");
+    FAILS(convpolar_decoder_new(code, &(convpolar_decoder_options){.list = 4097}, &decoder), CONVPOLAR_LIMIT, "4096");
     OK(convpolar_decoder_new(code, &(convpolar_decoder_options){.threads = 1}, &decoder));
     FAILS(convpolar_decode_f32(decoder, NULL, 8, bits, 4, NULL, 0), CONVPOLAR_NULL_POINTER, "llrs");
     FAILS(convpolar_decode_f32(decoder, llrs, 9, bits, 4, NULL, 0), CONVPOLAR_LENGTH, "9");

@@ -7,7 +7,7 @@ classdef Decoder < convpolar.internal.Native
 %
 %     'Precision'  'f32' (default), 'i16' or 'i8'; or 'single', 'int16' or 'int8'. 'i8' is
 %                  the fastest, at the same error rate. Each takes LLRs of any class.
-%     'ListSize'   The paths that are kept, 1 to 64. Default 1.
+%     'ListSize'   The paths that are kept, 1 to 4096. Default 1.
 %     'Adaptive'   Whether only frames that fail the CRC get the list. Default false.
 %     'Metric'     'max-log' (default), or 'exact' in 'f32'.
 %     'Scale'      What LLRs are multiplied by for 'i8' or 'i16'. By default it is found.

@@ -7,7 +7,7 @@ decoder = convpolar.Decoder(code);
 expected = convpolar.decode(decoder, llrs);
 for round = 1:20
     other = convpolar.Decoder(convpolar.nr('uci', 20, 60 + round));
-    fails(@() convpolar.Decoder(code, 'ListSize', 1000), 'limit', '1000');
+    fails(@() convpolar.Decoder(code, 'ListSize', 5000), 'limit', '5000');
 end
 assert(alive(), 4);
 clear other

@@ -42,7 +42,7 @@ class Decoder:
     precision: "f32", "i16" or "i8", or np.float32, np.int16 or np.int8. The narrower, the faster.
     metric: "max-log", which is also called "min-sum", or "exact" in "f32".
     width: how many inputs are decided together.
-    list_size: how many paths are kept, from 1 to 64.
+    list_size: how many paths are kept, from 1 to 4096.
     adaptive: use lists only on the frames that fail the CRC without them.
     scale: what float LLRs are multiplied by for "i16" and "i8". Without it they get 256 and 6, and a frame of
         floats or integers that is far from the range of the precision is brought into it.

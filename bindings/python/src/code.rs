@@ -167,7 +167,8 @@ impl Code {
         mut codewords: PyReadwriteArray1<u8>,
         packed: bool,
     ) -> Outcome<()> {
-        let (messages, codewords) = (messages.as_slice()?, codewords.as_slice_mut()?);
+        let messages = messages.as_slice()?;
+        let codewords = codewords.as_slice_mut()?;
         let encode = if packed { convpolar::Code::encode_packed } else { convpolar::Code::encode };
         Ok(py.detach(|| encode(&self.0, messages, codewords))?)
     }
@@ -178,7 +179,8 @@ impl Code {
         messages: PyReadonlyArray1<u64>,
         mut codewords: PyReadwriteArray1<u64>,
     ) -> Outcome<()> {
-        let (messages, codewords) = (messages.as_slice()?, codewords.as_slice_mut()?);
+        let messages = messages.as_slice()?;
+        let codewords = codewords.as_slice_mut()?;
         Ok(py.detach(|| self.0.encode_lanes(messages, codewords))?)
     }
 

@@ -65,7 +65,8 @@ struct Results<'py>(Array<'py, u8>, Option<Array<'py, bool>>, Option<Array<'py, 
 impl Results<'_> {
     /// Lends them to `fill`, with the messages as bytes if they are `packed`.
     fn lend(&self, packed: bool, fill: impl FnOnce(Outputs<'_>) -> Outcome<()>) -> Outcome<()> {
-        let (mut messages, mut outputs) = (writable(&self.0)?, Outputs::new());
+        let mut messages = writable(&self.0)?;
+        let mut outputs = Outputs::new();
         let mut crc_ok = self.1.as_ref().map(writable).transpose()?;
         let mut codewords = self.2.as_ref().map(writable).transpose()?;
         *if packed { &mut outputs.packed } else { &mut outputs.messages } = Some(messages.as_slice_mut()?);
@@ -106,9 +107,14 @@ impl Decoder {
             options = options.scale(scale);
         }
         let decoder = py.detach(|| convpolar::Decoder::new(&code.0, options))?;
+        let in_time = (OPERATIONS_IN_A_CALL / decoder.cost()) as usize;
         let frames_in_a_call = match options.backend {
             convpolar::Backend::Reference => 1,
-            _ => convpolar::GROUP * ((OPERATIONS_IN_A_CALL / decoder.cost()) as usize / convpolar::GROUP).max(2),
+            // Threads share out the frames of such a list one by one.
+            _ if options.list > convpolar::GROUP && !options.adaptive => {
+                in_time.max(1).next_multiple_of(std::thread::available_parallelism().map_or(1, usize::from))
+            }
+            _ => convpolar::GROUP * (in_time / convpolar::GROUP).max(2),
         };
         Ok(Self { decoder, frames_in_a_call })
     }
@@ -154,7 +160,8 @@ impl Decoder {
         mut messages: PyReadwriteArray1<u64>,
         mut crc_ok: PyReadwriteArray1<u64>,
     ) -> Outcome<()> {
-        let (messages, crc_ok) = (messages.as_slice_mut()?, crc_ok.as_slice_mut()?);
+        let messages = messages.as_slice_mut()?;
+        let crc_ok = crc_ok.as_slice_mut()?;
         decode_any!(py, first, |llrs| self.decoder.decode_lanes(llrs, messages, crc_ok))
     }
 
@@ -173,7 +180,8 @@ impl Decoder {
         else {
             return Ok(None);
         };
-        let (dtype, wanted) = (array.dtype(), Wanted { packed, status, codewords });
+        let dtype = array.dtype();
+        let wanted = Wanted { packed, status, codewords };
         match (dtype.kind(), dtype.itemsize()) {
             (b'f', 4) => self.directly::<f32>(llrs, out, wanted),
             (b'f', 8) => self.directly::<f64>(llrs, out, wanted),
@@ -191,7 +199,8 @@ impl Decoder {
         out: Option<&Bound<'py, PyAny>>,
         wanted: Wanted,
     ) -> Outcome<Option<Bound<'py, PyAny>>> {
-        let (py, code) = (llrs.py(), self.decoder.code());
+        let py = llrs.py();
+        let code = self.decoder.code();
         let Some(array) = llrs.cast::<PyArrayDyn<T>>().ok().and_then(|array| array.try_readonly().ok()) else {
             return Ok(None);
         };

@@ -109,6 +109,8 @@ pub fn draw_frames(
     mut messages: PyReadwriteArray1<u8>,
     mut llrs: PyReadwriteArray1<f32>,
 ) -> Outcome<()> {
-    let ((channel, point, seed, first), messages, llrs) = (address, messages.as_slice_mut()?, llrs.as_slice_mut()?);
+    let (channel, point, seed, first) = address;
+    let messages = messages.as_slice_mut()?;
+    let llrs = llrs.as_slice_mut()?;
     Ok(py.detach(|| Source::new(&code.0, channel.parse()?, point, seed)?.frames(first, messages, llrs))?)
 }

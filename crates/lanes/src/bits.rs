@@ -1,30 +1,33 @@
 //! Between frames of bits, one byte each, and bit-sliced words, where bit `f` belongs to frame `f`.
 
-use super::transpose::planes;
-use super::{Across, FloatLanes, InstructionSet, Lanes, Unaligned, WithLanes};
-use crate::entry::here;
+use crate::across::{Across, FloatLanes};
+use crate::dispatch::WithLanes;
+use crate::entry::{here, run_on};
+use crate::instruction_set::InstructionSet;
+use crate::transpose::planes;
+use crate::unaligned::Unaligned;
+use crate::vector::Lanes;
 
-/// Positions that are packed at once: their words and one byte of each stay in L1.
+/// Positions that are sliced at once: their words and one byte of each stay in L1.
 const CHUNK: usize = 512;
 
 /// Writes the frames of `words` one after another into `bits`, as many as it has room for.
-pub fn unpack(set: InstructionSet, words: &[u64], bits: &mut [u8]) {
-    struct Unpack<'a>(&'a [u64], &'a mut [u8]);
-    impl WithLanes for Unpack<'_> {
+pub fn unslice(set: InstructionSet, words: &[u64], bits: &mut [u8]) {
+    struct Unslice<'a>(&'a [u64], &'a mut [u8]);
+    impl WithLanes for Unslice<'_> {
         type Output = ();
 
+        #[allow(unsafe_code, reason = "`run_on!`")]
         #[inline(always)]
         fn call(self, _: impl FloatLanes, _: impl Across<Llr = i16>, l: impl Across<Llr = i8>) {
             let Self(words, bits) = self;
-            l.run(
-                here!(),
-                #[inline(always)]
-                move || if words.len() < count(l) { unpack_short(l, words, bits) } else { unpack_long(l, words, bits) },
-            );
+            run_on!(l, move || {
+                if words.len() < count(l) { unslice_short(l, words, bits) } else { unslice_long(l, words, bits) }
+            });
         }
     }
     if !words.is_empty() {
-        set.with_lanes(Unpack(words, bits));
+        set.with_lanes(Unslice(words, bits));
     }
 }
 
@@ -39,9 +42,11 @@ fn bit_of<L: Across<Llr = i8>>(l: L, plane: L::Reg, bit: usize) -> L::Reg {
 }
 
 #[inline(always)]
-fn unpack_long<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
+fn unslice_long<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
     const REGISTERS: usize = 8;
-    let (length, mut done, mut all) = (words.len(), 0, [[l.zero(); REGISTERS]; 8]);
+    let length = words.len();
+    let mut done = 0;
+    let mut all = [[l.zero(); REGISTERS]; 8];
     while done < length {
         // The last register overlaps the one before.
         let first = done.min(length - L::COUNT);
@@ -52,7 +57,8 @@ fn unpack_long<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
             }
         }
         for (frame, bits) in bits.chunks_exact_mut(length).enumerate() {
-            let (plane, out) = (&all[frame / 8 % 8], Unaligned::at_mut(bits, first, used));
+            let plane = &all[frame / 8 % 8];
+            let out = Unaligned::at_mut(bits, first, used);
             for number in 0..REGISTERS {
                 if number < used {
                     out[number] = Unaligned(bit_of(l, plane[number], frame % 8));
@@ -65,12 +71,14 @@ fn unpack_long<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
 
 /// For frames shorter than a register. Each store runs on into the frames that are written after it.
 #[inline(always)]
-fn unpack_short<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
-    let (length, mut padded) = (words.len(), [0; 64]);
+fn unslice_short<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
+    let length = words.len();
+    let mut padded = [0; 64];
     padded[..length].copy_from_slice(words);
     // The frames from `tail` on have no room for that, and go by way of `last`.
     let tail = bits.len().saturating_sub(L::COUNT - 1).next_multiple_of(length);
-    let (mut last, mut start) = ([0_u8; 128], 0);
+    let mut last = [0_u8; 128];
+    let mut start = 0;
     for plane in planes(l, &padded) {
         for bit in 0..8 {
             if start < tail {
@@ -86,7 +94,8 @@ fn unpack_short<L: Across<Llr = i8>>(l: L, words: &[u64], bits: &mut [u8]) {
 }
 
 /// Slices up to 64 frames into `words`. Returns false if a byte is neither 0 nor 1.
-pub fn pack(set: InstructionSet, bits: &[u8], words: &mut [u64]) -> bool {
+#[allow(unsafe_code, reason = "`here!`")]
+pub fn slice(set: InstructionSet, bits: &[u8], words: &mut [u64]) -> bool {
     let length = words.len();
     set.vectorised(
         here!(),
@@ -109,20 +118,4 @@ pub fn pack(set: InstructionSet, bits: &[u8], words: &mut [u64]) -> bool {
             bits.iter().fold(0, |all, bit| all | bit) <= 1
         },
     )
-}
-
-/// A word whose lowest `count` bits are set.
-#[inline(always)]
-pub fn low_bits(count: usize) -> u64 {
-    if count >= 64 { !0 } else { (1 << count) - 1 }
-}
-
-/// The positions of the set bits, rising.
-#[inline]
-pub fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let position = (word != 0).then(|| word.trailing_zeros() as usize)?;
-        word &= word - 1;
-        Some(position)
-    })
 }

@@ -1,17 +1,13 @@
 //! From the caller's LLRs to the type of the lanes, in one pass that also looks for NaN.
 
-use bytemuck::{cast_slice, pod_read_unaligned};
+use bytemuck::cast_slice;
 
-use crate::entry::here;
-use crate::{Element, FloatLanes, InstructionSet, Isa, Lanes, Llrs, WithLanes};
-
-/// Room for LLRs of a type that lanes hold.
-#[allow(missing_docs)]
-pub enum LlrsMut<'a> {
-    F32(&'a mut [f32]),
-    I16(&'a mut [i16]),
-    I8(&'a mut [i8]),
-}
+use crate::across::FloatLanes;
+use crate::dispatch::WithLanes;
+use crate::element::{Element, Llrs, LlrsMut, quantise_each, scaled};
+use crate::entry::run_on;
+use crate::instruction_set::InstructionSet;
+use crate::vector::{Isa, Lanes};
 
 impl InstructionSet {
     /// Fills the start of `out` with `llrs`, times `scale`. Integers are rounded, and all are
@@ -63,24 +59,21 @@ impl Fraction {
     }
 }
 
+#[allow(unsafe_code, reason = "`run_on!`")]
 #[inline(always)]
 fn shrink(l: impl Isa, llrs: &[i8], fraction: Fraction, out: &mut [i8]) -> bool {
-    l.run(
-        here!(),
-        #[inline(always)]
-        move || {
-            let (whole, rest) = llrs.as_chunks::<64>();
-            for (out, llrs) in out.as_chunks_mut::<64>().0.iter_mut().zip(whole) {
-                let llrs = *llrs;
-                for lane in 0..64 {
-                    out[lane] = fraction.of(llrs[lane]);
-                }
+    run_on!(l, move || {
+        let (whole, rest) = llrs.as_chunks::<64>();
+        for (out, llrs) in out.as_chunks_mut::<64>().0.iter_mut().zip(whole) {
+            let llrs = *llrs;
+            for lane in 0..64 {
+                out[lane] = fraction.of(llrs[lane]);
             }
-            for (out, &llr) in out[llrs.len() - rest.len()..].iter_mut().zip(rest) {
-                *out = fraction.of(llr);
-            }
-        },
-    );
+        }
+        for (out, &llr) in out[llrs.len() - rest.len()..].iter_mut().zip(rest) {
+            *out = fraction.of(llr);
+        }
+    });
     true
 }
 
@@ -99,6 +92,7 @@ fn convert<L: FloatLanes, T: Element>(l: L, llrs: Llrs<'_>, scale: f32, out: &mu
     }
 }
 
+#[allow(unsafe_code, reason = "`run_on!`")]
 #[inline(always)]
 fn convert_from<L: FloatLanes, F: Copy, T: Element>(
     l: L,
@@ -107,50 +101,44 @@ fn convert_from<L: FloatLanes, F: Copy, T: Element>(
     out: &mut [T],
     float: impl Fn(F) -> f32,
 ) -> bool {
-    l.run(
-        here!(),
-        #[inline(always)]
-        move || {
-            // This many fill one register of the result.
-            let (count, out) = (size_of::<L::Reg>() / size_of::<T>(), &mut out[..llrs.len()]);
-            let Some(last) = llrs.len().checked_sub(count) else {
-                for (out, &llr) in out.iter_mut().zip(llrs) {
-                    *out = scaled(float(llr), scale);
-                }
-                return !llrs.iter().any(|&llr| float(llr).is_nan());
-            };
-            let (mut first, mut nan) = (0, 0);
-            loop {
-                let (mut floats, from) = ([l.zero(); 4], &llrs[first..first + count]);
-                let lanes: &mut [f32] = bytemuck::cast_slice_mut(&mut floats);
-                for lane in 0..count {
-                    lanes[lane] = float(from[lane]);
-                }
-                nan |= l.word(l.either_is_nan(floats[0], floats[1])).into();
-                if size_of::<T>() == 1 {
-                    nan |= l.word(l.either_is_nan(floats[2], floats[3])).into();
-                }
-                let (result, to) = ([quantise::<L, T>(l, floats, scale)], &mut out[first..first + count]);
-                for (lane, &value) in cast_slice::<_, T>(&result).iter().enumerate() {
-                    to[lane] = value;
-                }
-                if first == last {
-                    return nan == 0;
-                }
-                // The last register overlaps the one before.
-                first = last.min(first + count);
+    run_on!(l, move || {
+        // This many fill one register of the result.
+        let count = size_of::<L::Reg>() / size_of::<T>();
+        let out = &mut out[..llrs.len()];
+        let Some(last) = llrs.len().checked_sub(count) else {
+            for (out, &llr) in out.iter_mut().zip(llrs) {
+                *out = scaled(float(llr), scale);
             }
-        },
-    )
+            return !llrs.iter().any(|&llr| float(llr).is_nan());
+        };
+        let mut first = 0;
+        let mut nan = 0;
+        loop {
+            let mut floats = [l.zero(); 4];
+            let from = &llrs[first..first + count];
+            let lanes: &mut [f32] = bytemuck::cast_slice_mut(&mut floats);
+            for lane in 0..count {
+                lanes[lane] = float(from[lane]);
+            }
+            nan |= l.word(l.either_is_nan(floats[0], floats[1])).into();
+            if size_of::<T>() == 1 {
+                nan |= l.word(l.either_is_nan(floats[2], floats[3])).into();
+            }
+            let result = [quantise::<L, T>(l, floats, scale)];
+            let to = &mut out[first..first + count];
+            for (lane, &value) in cast_slice::<_, T>(&result).iter().enumerate() {
+                to[lane] = value;
+            }
+            if first == last {
+                return nan == 0;
+            }
+            // The last register overlaps the one before.
+            first = last.min(first + count);
+        }
+    })
 }
 
-/// `llr * scale` as a `T`.
-#[inline(always)]
-pub(crate) fn scaled<T: Element>(llr: f32, scale: f32) -> T {
-    T::quantise(llr * scale, 1.0).clipped()
-}
-
-/// A register of `T`, from as many of `floats` as fill it: times `scale`, rounded and clipped.
+/// As [`quantise_each`], with the back end's own rounding.
 #[inline(always)]
 fn quantise<L: FloatLanes, T: Element>(l: L, mut floats: [L::Reg; 4], scale: f32) -> L::Reg {
     if T::IS_FLOAT {
@@ -160,14 +148,4 @@ fn quantise<L: FloatLanes, T: Element>(l: L, mut floats: [L::Reg; 4], scale: f32
         *register = l.llr_min(l.mul(*register, l.splat(scale)), l.splat(T::SURE.into() as f32));
     }
     l.round::<T>(floats)
-}
-
-/// [`quantise`] as plain loops.
-#[inline(always)]
-pub(crate) fn quantise_each<R: bytemuck::Pod, T: Element>(floats: [R; 4], scale: f32) -> R {
-    let (floats, mut result): (&[f32], _) = (cast_slice(&floats), [T::zeroed(); 64]);
-    for lane in 0..size_of::<R>() / size_of::<T>() {
-        result[lane] = scaled(floats[lane], scale);
-    }
-    pod_read_unaligned(&cast_slice(&result)[..size_of::<R>()])
 }

@@ -1,22 +1,18 @@
 //! Chooses the instruction set at run time.
 
-use std::sync::LazyLock;
-
-use super::portable::Portable;
-use super::{Across, Entry, FloatLanes, Isa, Lanes};
+use crate::across::{Across, FloatLanes};
 #[cfg(target_arch = "x86_64")]
-use super::{avx2::Avx2, avx512::Avx512};
-
-/// The name of a back end. Unlike a value of an [`Isa`], it does not prove that the CPU has it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum InstructionSet {
-    /// 64-byte registers, at the level of Ice Lake and Zen 4.
-    Avx512,
-    /// 32-byte registers.
-    Avx2,
-    /// 32 bytes of SSE2, NEON or wasm: whatever the target always has.
-    Portable,
-}
+use crate::avx2::Avx2;
+#[cfg(all(target_arch = "x86_64", not(feature = "emulate-avx512")))]
+use crate::avx512::Avx512;
+#[cfg(feature = "emulate-avx512")]
+use crate::emulated::Avx512;
+use crate::entry::Entry;
+use crate::instruction_set::InstructionSet;
+use crate::portable::Portable;
+use crate::portable::shuffles::portable_shuffles;
+use crate::shuffles::Shuffles;
+use crate::vector::{Isa, Lanes};
 
 /// Something to do once the back end is known, with its lanes of each type at hand.
 pub trait WithLanes {
@@ -27,58 +23,37 @@ pub trait WithLanes {
     fn call(self, f32: impl FloatLanes, i16: impl Across<Llr = i16>, i8: impl Across<Llr = i8>) -> Self::Output;
 }
 
-/// Looks for every feature that a back end's `run` enables.
-fn detect() -> InstructionSet {
-    #[cfg(target_arch = "x86_64")]
-    {
-        macro_rules! has {
-            ($($feature:tt)+) => { $(is_x86_feature_detected!($feature))&&+ };
-        }
-        if has!("avx2" "bmi1" "bmi2" "lzcnt" "popcnt") {
-            let has_avx512 = has!("avx512f" "avx512bw" "avx512dq" "avx512vl" "avx512vbmi" "avx512vbmi2" "avx512bitalg");
-            return if has_avx512 { InstructionSet::Avx512 } else { InstructionSet::Avx2 };
-        }
-    }
-    InstructionSet::Portable
+/// Something to do once the back end is known, with its shuffles of each type at hand.
+pub trait WithShuffles {
+    /// What the work gives.
+    type Output;
+
+    /// Does the work.
+    fn call(
+        self,
+        f32: impl Shuffles<Lanes: Lanes<Llr = f32>>,
+        i16: impl Shuffles<Lanes: Lanes<Llr = i16>>,
+        i8: impl Shuffles<Lanes: Lanes<Llr = i8>>,
+    ) -> Self::Output;
 }
 
 impl InstructionSet {
-    /// All of them, widest first.
-    pub const ALL: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
-
-    /// Whether this CPU has it.
-    pub fn is_available(self) -> bool {
-        self as u8 >= Self::widest() as u8
-    }
-
-    /// The widest that this CPU has. It has all narrower ones too.
-    #[inline(always)]
-    pub fn widest() -> Self {
-        static WIDEST: LazyLock<InstructionSet> = LazyLock::new(detect);
-        *WIDEST
-    }
-
-    /// The bytes of a register.
-    pub fn register_size(self) -> usize {
-        if self == Self::Avx512 { 64 } else { 32 }
-    }
-
     /// Does `work` on this back end, or on the next narrower one that the CPU has.
     #[inline(always)]
     pub fn with_lanes<W: WithLanes>(self, work: W) -> W::Output {
+        #[cfg(any(target_arch = "x86_64", feature = "emulate-avx512"))]
+        if self == Self::Avx512
+            && let (Some(f32), Some(i16), Some(i8)) =
+                (Avx512::<f32>::detect(), Avx512::<i16>::detect(), Avx512::<i8>::detect())
+        {
+            return work.call(f32, i16, i8);
+        }
         #[cfg(target_arch = "x86_64")]
-        if self != Self::Portable {
-            if self != Self::Avx2
-                && let (Some(f32), Some(i16), Some(i8)) =
-                    (Avx512::<f32>::detect(), Avx512::<i16>::detect(), Avx512::<i8>::detect())
-            {
-                return work.call(f32, i16, i8);
-            }
-            if let (Some(f32), Some(i16), Some(i8)) =
+        if self != Self::Portable
+            && let (Some(f32), Some(i16), Some(i8)) =
                 (Avx2::<f32>::detect(), Avx2::<i16>::detect(), Avx2::<i8>::detect())
-            {
-                return work.call(f32, i16, i8);
-            }
+        {
+            return work.call(f32, i16, i8);
         }
         work.call(Portable::<f32>::new(), Portable::<i16>::new(), Portable::<i8>::new())
     }
@@ -97,5 +72,26 @@ impl InstructionSet {
             }
         }
         self.with_lanes(Run(entry, work))
+    }
+
+    /// Does `work` on this back end, if the CPU has it and has a byte shuffle.
+    pub fn with_shuffles<W: WithShuffles>(self, work: W) -> Option<W::Output> {
+        #[cfg(any(target_arch = "x86_64", feature = "emulate-avx512"))]
+        macro_rules! call {
+            ($isa:ident) => {
+                work.call(
+                    crate::shuffles::Shuffler($isa::<f32>::detect()?),
+                    crate::shuffles::Shuffler($isa::<i16>::detect()?),
+                    crate::shuffles::Shuffler($isa::<i8>::detect()?),
+                )
+            };
+        }
+        Some(match self {
+            #[cfg(any(target_arch = "x86_64", feature = "emulate-avx512"))]
+            Self::Avx512 => call!(Avx512),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => call!(Avx2),
+            _ => work.call(portable_shuffles::<f32>()?, portable_shuffles::<i16>()?, portable_shuffles::<i8>()?),
+        })
     }
 }

@@ -1,8 +1,6 @@
 //! The types that LLRs come in, and conversion between them.
 
-use bytemuck::Pod;
-
-use crate::LlrsMut;
+use bytemuck::{Pod, cast_slice, pod_read_unaligned};
 
 /// Float LLRs are clipped to ± this, so that sums of them stay finite.
 pub const MAX_LLR: f32 = 65536.0;
@@ -18,6 +16,14 @@ pub enum Llrs<'a> {
     I16(&'a [i16]),
     /// 8-bit integers.
     I8(&'a [i8]),
+}
+
+/// Room for LLRs of a type that lanes hold.
+#[allow(missing_docs)]
+pub enum LlrsMut<'a> {
+    F32(&'a mut [f32]),
+    I16(&'a mut [i16]),
+    I8(&'a mut [i8]),
 }
 
 macro_rules! llr_types {
@@ -40,7 +46,13 @@ macro_rules! llr_types {
 }
 llr_types!(F32, F64, I16, I8);
 
-impl Llrs<'_> {
+impl<'a> Llrs<'a> {
+    /// Themselves, which must be of type `T`.
+    #[inline(always)]
+    pub fn typed<T: Element>(self) -> &'a [T] {
+        T::view(self).expect("LLRs are converted to the type of the lanes before they are decoded")
+    }
+
     /// Whether their type is `f32` or `f64`.
     #[inline]
     pub fn is_float(self) -> bool {
@@ -86,6 +98,27 @@ pub trait Element: Pod + Send + Sync + Into<f64> {
     fn view(llrs: Llrs<'_>) -> Option<&[Self]>;
     /// A number that orders lanes that hold costs.
     fn cost_rank(self) -> u32;
+    /// The cost with that rank.
+    fn from_cost_rank(rank: u32) -> Self;
+}
+
+macro_rules! erased_as {
+    ($variant:ident) => {
+        #[inline(always)]
+        fn erase(llrs: &[Self]) -> Llrs<'_> {
+            Llrs::$variant(llrs)
+        }
+
+        #[inline(always)]
+        fn erase_mut(llrs: &mut [Self]) -> LlrsMut<'_> {
+            LlrsMut::$variant(llrs)
+        }
+
+        #[inline]
+        fn view(llrs: Llrs<'_>) -> Option<&[Self]> {
+            if let Llrs::$variant(llrs) = llrs { Some(llrs) } else { None }
+        }
+    };
 }
 
 impl Element for f32 {
@@ -108,24 +141,16 @@ impl Element for f32 {
         self + other
     }
 
-    #[inline(always)]
-    fn erase(llrs: &[Self]) -> Llrs<'_> {
-        Llrs::F32(llrs)
-    }
-
-    #[inline(always)]
-    fn erase_mut(llrs: &mut [Self]) -> LlrsMut<'_> {
-        LlrsMut::F32(llrs)
-    }
-
-    #[inline]
-    fn view(llrs: Llrs<'_>) -> Option<&[Self]> {
-        if let Llrs::F32(llrs) = llrs { Some(llrs) } else { None }
-    }
+    erased_as!(F32);
 
     #[inline]
     fn cost_rank(self) -> u32 {
         self.abs().to_bits()
+    }
+
+    #[inline]
+    fn from_cost_rank(rank: u32) -> Self {
+        Self::from_bits(rank)
     }
 }
 
@@ -148,26 +173,35 @@ macro_rules! integer_elements {
                 <$type>::saturating_add(self, other)
             }
 
-            #[inline(always)]
-            fn erase(llrs: &[Self]) -> Llrs<'_> {
-                Llrs::$variant(llrs)
-            }
-
-            #[inline(always)]
-            fn erase_mut(llrs: &mut [Self]) -> LlrsMut<'_> {
-                LlrsMut::$variant(llrs)
-            }
-
-            #[inline]
-            fn view(llrs: Llrs<'_>) -> Option<&[Self]> {
-                if let Llrs::$variant(llrs) = llrs { Some(llrs) } else { None }
-            }
+            erased_as!($variant);
 
             #[inline]
             fn cost_rank(self) -> u32 {
                 self.cast_unsigned().into()
             }
+
+            #[inline]
+            fn from_cost_rank(rank: u32) -> Self {
+                rank as Self
+            }
         }
     )+};
 }
 integer_elements!(i16 => I16, i8 => I8);
+
+/// `llr * scale` as a `T`.
+#[inline(always)]
+pub(crate) fn scaled<T: Element>(llr: f32, scale: f32) -> T {
+    T::quantise(llr * scale, 1.0).clipped()
+}
+
+/// A register of `T`, from as many of `floats` as fill it: times `scale`, rounded and clipped.
+#[inline(always)]
+pub(crate) fn quantise_each<R: Pod, T: Element>(floats: [R; 4], scale: f32) -> R {
+    let floats: &[f32] = cast_slice(&floats);
+    let mut result = [T::zeroed(); 64];
+    for lane in 0..size_of::<R>() / size_of::<T>() {
+        result[lane] = scaled(floats[lane], scale);
+    }
+    pod_read_unaligned(&cast_slice(&result)[..size_of::<R>()])
+}

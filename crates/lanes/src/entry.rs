@@ -2,7 +2,7 @@
 //!
 //! All that such a function calls is inlined into it, so its name is the one that a profile shows.
 //! Each place has its own, which [`here!`](crate::here) defines. In `perf`, the work in `subtree::decode` is then
-//! `<convpolar_batch::subtree::decode::Here as convpolar_lanes::entry::Entry>::avx512`.
+//! `<convpolar_codelets::batch::subtree::decode::Here as convpolar_lanes::entry::Entry>::avx512`.
 
 #![allow(unsafe_code)]
 
@@ -34,9 +34,8 @@ pub unsafe trait Entry {
 /// An [`Entry`] that is named after the function that it stands in.
 #[macro_export]
 macro_rules! here {
-    ($(#[$attribute:meta])?) => {{
+    () => {{
         struct Here;
-        $(#[$attribute])?
         // SAFETY: these are the features that `dispatch` looks for.
         unsafe impl $crate::Entry for Here {
             #[cfg(target_arch = "x86_64")]
@@ -62,10 +61,19 @@ macro_rules! here {
     }};
 }
 
-/// The same for this crate, where the lint on `unsafe` sees into the macro.
-macro_rules! here_within {
-    () => {
-        $crate::here!(#[allow(unsafe_code)])
+/// Calls a closure with the instructions of some lanes enabled. The entry is named after this place, unless one is
+/// given. All that the closure calls must be `#[inline(always)]`, or it is compiled without them.
+#[macro_export]
+macro_rules! run_on {
+    ($lanes:expr, $($capture:ident)? || $work:expr $(,)?) => {
+        $crate::run_on!($lanes, $crate::here!(), $($capture)? || $work)
+    };
+    ($lanes:expr, $entry:expr, $($capture:ident)? || $work:expr $(,)?) => {
+        $lanes.run(
+            $entry,
+            #[inline(always)]
+            $($capture)? || $work,
+        )
     };
 }
-pub(crate) use here_within as here;
+pub(crate) use {here, run_on};

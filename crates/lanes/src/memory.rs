@@ -1,6 +1,7 @@
 //! Zeroed memory for tables. Large ones go on huge pages where the system has them, which saves
 //! about a tenth of the time.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable};
@@ -15,6 +16,12 @@ pub struct OutOfMemory {
 /// A buffer of zeros, or an error where `vec!` would abort.
 pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> {
     bytemuck::try_zeroed_vec(len).map_err(|()| OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) })
+}
+
+/// `values` as cells, for a loop that reads some of them while it writes others.
+#[inline(always)]
+pub fn cells<T>(values: &mut [T]) -> &[Cell<T>] {
+    Cell::from_mut(values).as_slice_of_cells()
 }
 
 const HUGE_PAGE: usize = 2 << 20;

@@ -25,20 +25,20 @@ impl<R: Copy> Offsets<R> {
     /// The entries of `table` at the offsets, `N` at a time.
     #[inline(always)]
     pub fn read<'a, const N: usize>(&'a self, table: &'a [R]) -> Reader<'a, R, N> {
-        Reader { table: &table[..self.entries], groups: self.bytes.as_chunks().0.iter() }
+        Reader { table: &table[..self.entries], offsets: self.bytes.as_chunks().0.iter() }
     }
 
     /// Stores into `table` at the offsets, `N` at a time.
     #[inline(always)]
     pub fn write<'a, const N: usize>(&'a self, table: &'a mut [R]) -> Writer<'a, R, N> {
-        Writer { table: &mut table[..self.entries], groups: self.bytes.as_chunks().0.iter() }
+        Writer { table: &mut table[..self.entries], offsets: self.bytes.as_chunks().0.iter() }
     }
 }
 
 /// See [`Offsets::read`].
 pub struct Reader<'a, R, const N: usize> {
     table: &'a [R],
-    groups: std::slice::Iter<'a, [u32; N]>,
+    offsets: std::slice::Iter<'a, [u32; N]>,
 }
 
 impl<R: Copy, const N: usize> Iterator for Reader<'_, R, N> {
@@ -46,7 +46,7 @@ impl<R: Copy, const N: usize> Iterator for Reader<'_, R, N> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<[R; N]> {
-        let offsets = self.groups.next()?;
+        let offsets = self.offsets.next()?;
         // SAFETY: every offset is that of one of the first `entries` entries, which `table` has.
         let at = |number: usize| unsafe { *self.table.as_ptr().byte_add(offsets[number] as usize) };
         let mut values = [at(0); N];
@@ -60,14 +60,14 @@ impl<R: Copy, const N: usize> Iterator for Reader<'_, R, N> {
 /// See [`Offsets::write`].
 pub struct Writer<'a, R, const N: usize> {
     table: &'a mut [R],
-    groups: std::slice::Iter<'a, [u32; N]>,
+    offsets: std::slice::Iter<'a, [u32; N]>,
 }
 
 impl<R: Copy, const N: usize> Writer<'_, R, N> {
     /// Stores `values` at the next offsets, if there are any left.
     #[inline(always)]
     pub fn put(&mut self, values: [R; N]) {
-        let Some(offsets) = self.groups.next() else { return };
+        let Some(offsets) = self.offsets.next() else { return };
         for number in 0..N {
             // SAFETY: as for reading; and `table` is borrowed exclusively.
             unsafe { *self.table.as_mut_ptr().byte_add(offsets[number] as usize) = values[number] };

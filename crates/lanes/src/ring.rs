@@ -7,8 +7,8 @@ use std::marker::PhantomData;
 
 use bytemuck::Pod;
 
+use crate::memory::{Arena, OutOfMemory};
 use crate::shuffles::Line;
-use crate::{Arena, OutOfMemory};
 
 /// The largest value that can be read or written.
 const LARGEST: usize = 128;
@@ -73,7 +73,8 @@ impl<'a> Bytes<'a> {
         steps: [u16; N],
         mut each: impl FnMut([Cursor<'a>; N]),
     ) {
-        let (mut cursors, mut highest) = ([self.at(0); N], 0);
+        let mut cursors = [self.at(0); N];
+        let mut highest = 0;
         for number in 0..N {
             highest |= u64::from(places[number]) + u64::from(count) * u64::from(steps[number]);
             cursors[number].start = self.start.wrapping_add(places[number] as usize);

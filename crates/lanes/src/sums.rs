@@ -5,7 +5,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use crate::Word;
+use crate::word::Word;
 
 /// Two sums of rows that share terms, as the outputs of a gate do. Each row is given by its first
 /// word. All terms are read before `partial` is written, and `total` is written last.
@@ -45,7 +45,8 @@ impl WordSums {
         // SAFETY: `push` keeps every index below `self.words`.
         let word = |index: u32| unsafe { words.get_unchecked(index as usize) };
         for pair in &self.pairs[numbers.start as usize..numbers.end as usize] {
-            let (partial, extra) = (word(pair.shared[0]).get() ^ word(pair.shared[1]).get(), word(pair.extra).get());
+            let partial = word(pair.shared[0]).get() ^ word(pair.shared[1]).get();
+            let extra = word(pair.extra).get();
             word(pair.partial).set(partial);
             word(pair.total).set(partial ^ extra);
         }

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::*;
+use crate::*;
 
 fn available() -> impl Iterator<Item = InstructionSet> + Clone {
     InstructionSet::ALL.into_iter().filter(|set| set.is_available())
@@ -14,12 +14,12 @@ struct Suite;
 impl WithLanes for Suite {
     type Output = &'static str;
 
-    fn call(self, f32: impl FloatLanes, i16: impl Lanes<Llr = i16>, i8: impl Lanes<Llr = i8>) -> &'static str {
+    fn call(self, f32: impl FloatLanes, i16: impl Across<Llr = i16>, i8: impl Across<Llr = i8>) -> &'static str {
         let random = &mut Xoshiro256PlusPlus::seed_from_u64(1);
         for _ in 0..200 {
             // Extremes and ties are common among these.
             let mut byte = || [-128, -1, 0, 127, random.random()][random.random_range(0..5)];
-            let bytes: [i8; 2 * GROUP] = std::array::from_fn(|_| byte());
+            let bytes: [i8; 2 * MOST_LANES] = std::array::from_fn(|_| byte());
             arithmetic(i8, bytes, 256.0);
             arithmetic(i16, bytes.map(|byte| i16::from(byte) << 8 | i16::from(byte) & 255), 65536.0);
             arithmetic(f32, bytes.map(|byte| f32::from(byte) / 4.0), f64::INFINITY);
@@ -36,8 +36,8 @@ fn values<L: Lanes>(reg: L::Reg) -> Vec<f64> {
 }
 
 /// `range` is the number of values of a lane.
-fn arithmetic<L: Lanes>(l: L, lanes: [L::Llr; 2 * GROUP], range: f64) {
-    let [a, b] = [0, GROUP].map(|first| transpose::load(l, &lanes[first..]));
+fn arithmetic<L: Lanes>(l: L, lanes: [L::Llr; 2 * MOST_LANES], range: f64) {
+    let [a, b] = [0, MOST_LANES].map(|first| transpose::load(l, &lanes[first..]));
     let signed = |x: f64| x.clamp(-range / 2.0, range / 2.0 - 1.0);
     let check = |name: &str, result: L::Reg, expected: &dyn Fn(f64, f64) -> f64| {
         let expected: Vec<f64> = values::<L>(a).into_iter().zip(values::<L>(b)).map(|(x, y)| expected(x, y)).collect();
@@ -62,25 +62,25 @@ fn arithmetic<L: Lanes>(l: L, lanes: [L::Llr; 2 * GROUP], range: f64) {
     assert!(pairs().map(|(x, y)| x.min(y)).eq(costs(l.select(l.mask(L::Word::low(less)), b, a))));
 }
 
-fn movement<L: Lanes>(l: L, random: &mut Xoshiro256PlusPlus) {
+fn movement<L: Across>(l: L, random: &mut Xoshiro256PlusPlus) {
     let sources: Sources = std::array::from_fn(|_| random.random_range(0..64));
     let word: u64 = random.random();
-    assert_eq!(l.gather_bits(word, &sources), (0..GROUP).map(|lane| (word >> sources[lane] & 1) << lane).sum::<u64>());
-
-    let size = size_of::<L::Reg>();
-    let mut from = vec![l.zero(); (256 / size) >> random.random_range(0..3)];
-    random.fill(bytemuck::cast_slice_mut::<_, u8>(&mut from));
-    let bytes: &[u8] = bytemuck::cast_slice(&from);
-    let index: Vec<u8> = (0..size).map(|_| random.random_range(0..bytes.len()) as u8).collect();
-    let gathered = l.gather(&from, bytemuck::pod_read_unaligned(&index));
-    assert!(index.iter().map(|&at| &bytes[usize::from(at)]).eq(bytemuck::bytes_of(&gathered)));
-
-    let (length, skew) = (
-        [random.random_range(1..200), random.random_range(1..20), 256, 640][random.random_range(0..4)],
-        random.random_range(0..64),
+    assert_eq!(
+        l.gather_bits(word, &sources),
+        (0..MOST_LANES).map(|lane| (word >> sources[lane] & 1) << lane).sum::<u64>()
     );
+
+    let mut from = [l.zero(); 4];
+    random.fill(bytemuck::cast_slice_mut::<_, u8>(&mut from));
+    let distance = random.random_range(0..4 * L::COUNT) * size_of::<L::Llr>();
+    let permuted = l.permute(&from, l.xor(L::UNMOVED[0], l.bytes(distance as u8)), L::COUNT);
+    let bytes: &[u8] = bytemuck::cast_slice(&from);
+    assert!((0..size_of::<L::Reg>()).map(|at| &bytes[at ^ distance]).eq(bytemuck::bytes_of(&permuted)));
+
+    let length = [random.random_range(1..200), random.random_range(1..20), 256, 640][random.random_range(0..4)];
+    let skew = random.random_range(0..64);
     let llrs: Vec<L::Llr> =
-        (0..skew + GROUP * length).map(|_| L::Llr::quantise(random.random_range(-99.0..99.0), 1.0)).collect();
+        (0..skew + MOST_LANES * length).map(|_| L::Llr::quantise(random.random_range(-99.0..99.0), 1.0)).collect();
     let mut out = vec![l.zero(); length];
     transpose::frames_to_lanes(l, &llrs[skew..], &mut out);
     for (position, &reg) in out.iter().enumerate() {
@@ -102,10 +102,11 @@ fn bits_are_sliced_and_restored_for_every_number_of_frames() {
     for (frames, set) in (1..=GROUP).zip(available().cycle()) {
         let length = random.random_range(1..if frames % 2 == 0 { 1200 } else { 70 });
         let bits: Vec<u8> = (0..frames * length).map(|_| random.random_range(0..2)).collect();
-        let (mut words, mut restored) = (vec![!0; length], vec![9; bits.len()]);
-        assert!(bits::pack(set, &bits, &mut words));
+        let mut words = vec![!0; length];
+        let mut restored = vec![9; bits.len()];
+        assert!(bits::slice(set, &bits, &mut words));
         assert!(bits.iter().enumerate().all(|(at, &bit)| words[at % length] >> (at / length) & 1 == u64::from(bit)));
-        bits::unpack(set, &words, &mut restored);
+        bits::unslice(set, &words, &mut restored);
         assert_eq!(restored, bits);
     }
 }
@@ -113,12 +114,12 @@ fn bits_are_sliced_and_restored_for_every_number_of_frames() {
 #[test]
 fn conversion_equals_the_scalar_rule_at_every_length_and_finds_any_nan() {
     fn check<T: Element + PartialEq + std::fmt::Debug>(set: InstructionSet, floats: &[f32]) {
-        let (doubles, mut out) =
-            (floats.iter().map(|&llr| f64::from(llr)).collect::<Vec<_>>(), vec![T::SURE; floats.len() + 1]);
+        let doubles = floats.iter().map(|&llr| f64::from(llr)).collect::<Vec<_>>();
+        let mut out = vec![T::SURE; floats.len() + 1];
         for llrs in [Llrs::F32(floats), Llrs::F64(&doubles)] {
             let is_number = set.convert(llrs, 6.0, T::erase_mut(&mut out));
             assert_eq!(is_number, !floats.iter().any(|llr| llr.is_nan()));
-            let expected: Vec<T> = floats.iter().map(|&llr| convert::scaled(llr, 6.0)).chain([T::SURE]).collect();
+            let expected: Vec<T> = floats.iter().map(|&llr| element::scaled(llr, 6.0)).chain([T::SURE]).collect();
             assert!(!is_number || out == expected, "{set:?}: {floats:?} gave {out:?}");
         }
     }
@@ -149,7 +150,8 @@ fn the_bits_of_one_frame_are_packed_spread_and_restored() {
             for length in 0..200 {
                 let masks: [u64; 4] = std::array::from_fn(|_| [0, !0, random.random()][random.random_range(0..3)]);
                 let mut bits: Vec<u8> = (0..length).map(|_| random.random_range(0..2)).collect();
-                let ([mut words, mut spread, mut back], mut restored) = ([[0; 5]; 3], vec![9; length]);
+                let [mut words, mut spread, mut back] = [[0; 5]; 3];
+                let mut restored = vec![9; length];
                 assert!(packed::pack(l, &bits, &mut words));
                 packed::unpack(l, &words, &mut restored);
                 assert_eq!(restored, bits);

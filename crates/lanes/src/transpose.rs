@@ -5,8 +5,9 @@
 
 use bytemuck::Zeroable;
 
-use super::{Element, GROUP, Lanes};
-use crate::entry::here;
+use crate::element::Element;
+use crate::entry::run_on;
+use crate::vector::{Lanes, MOST_LANES};
 
 /// Reads a register from the start of `llrs`, at any alignment, and clips float LLRs.
 #[inline(always)]
@@ -34,14 +35,11 @@ impl Starts {
 }
 
 /// Fills each register of `out` with one position of the frames in `llrs`, of which there is at least one.
+#[allow(unsafe_code, reason = "`run_on!`")]
 #[inline(never)]
 pub fn frames_to_lanes<L: Lanes>(lanes: L, llrs: &[L::Llr], out: &mut [L::Reg]) {
     let starts = Starts { length: out.len(), last: llrs.len() - out.len() };
-    lanes.run(
-        here!(),
-        #[inline(always)]
-        move || transpose(lanes, llrs, starts, out),
-    );
+    run_on!(lanes, move || transpose(lanes, llrs, starts, out));
 }
 
 #[inline(always)]
@@ -54,7 +52,8 @@ fn transpose<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::
     let is_worth_it = length.is_multiple_of(L::COUNT) && length >= 4 * L::COUNT;
     let skew =
         if is_worth_it { llrs.as_ptr().addr().wrapping_neg() % size_of::<L::Reg>() / size_of::<L::Llr>() } else { 0 };
-    let (stripe, mut done) = (if length * size_of::<L::Llr>() < LONG_FRAME { STRIPE } else { LONG_STRIPE }, 0);
+    let stripe = if length * size_of::<L::Llr>() < LONG_FRAME { STRIPE } else { LONG_STRIPE };
+    let mut done = 0;
     while done < length {
         // The last tile overlaps its neighbour so as not to read past the end.
         let first = done.min(length - L::COUNT);
@@ -66,37 +65,39 @@ fn transpose<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::
 
 /// The tiles that are transposed together. They stay in L1, and each frame is read a few lines at a time.
 const STRIPE: usize = 4;
-/// Frames of this many bytes come from L3, which delivers longer pieces faster.
+/// Frames of this many bytes come from L3, which delivers longer runs faster.
 const LONG_FRAME: usize = 1 << 16;
 const LONG_STRIPE: usize = 16;
 
-/// The LLRs in a block of 16 bytes.
+/// The LLRs in a bank of 16 bytes.
 const fn side<L: Lanes>() -> usize {
     16 / size_of::<L::Llr>()
 }
 
-/// Transposes square tiles: first their blocks, on the way into `out`, and then within the blocks.
+/// Transposes square tiles: first their banks, on the way into `out`, and then within the banks.
 #[inline(always)]
 fn transpose_tiles<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::Reg]) {
-    let (side, blocks, length) = (side::<L>(), L::COUNT / side::<L>(), out.len());
+    let side = side::<L>();
+    let banks = L::COUNT / side;
+    let length = out.len();
     for row in 0..side {
         let mut frames = [&llrs[..length]; 4];
-        for block in 0..blocks {
-            frames[block] = &llrs[starts.of(block * side + row)..][..length];
+        for bank in 0..banks {
+            frames[bank] = &llrs[starts.of(bank * side + row)..][..length];
         }
         for (tile, out) in out.chunks_exact_mut(L::COUNT).enumerate() {
             let mut parts = [lanes.zero(); 4];
-            for block in 0..blocks {
-                parts[block] = load(lanes, &frames[block][tile * L::COUNT..]);
+            for bank in 0..banks {
+                parts[bank] = load(lanes, &frames[bank][tile * L::COUNT..]);
             }
             let parts = shuffle(
                 parts,
-                blocks,
+                banks,
                 #[inline(always)]
-                |a, b| lanes.zip_blocks(a, b),
+                |a, b| lanes.zip_banks(a, b),
             );
-            for block in 0..blocks {
-                out[block * side + row] = parts[block];
+            for bank in 0..banks {
+                out[bank * side + row] = parts[bank];
             }
         }
     }
@@ -105,40 +106,43 @@ fn transpose_tiles<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mu
         for row in 0..side {
             rows[row] = out[row];
         }
-        let rows = within_blocks(lanes, rows);
+        let rows = within_banks(lanes, rows);
         for row in 0..side {
             out[row] = rows[row];
         }
     }
 }
 
-/// For frames shorter than a register, whose blocks are loaded one by one.
+/// For frames shorter than a register, whose banks are loaded one by one.
 #[inline(always)]
 fn transpose_short<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mut [L::Reg]) {
-    let (side, blocks) = (side::<L>(), L::COUNT / side::<L>());
-    let (length, mut llrs) = (out.len(), llrs);
+    let side = side::<L>();
+    let banks = L::COUNT / side;
+    let length = out.len();
+    let mut llrs = llrs;
     let mut padded;
     if length < side {
-        // A block reaches beyond its frame, so the last one needs room.
-        padded = [L::Llr::zeroed(); 16 * GROUP];
+        // A bank reaches beyond its frame, so the last one needs room.
+        padded = [L::Llr::zeroed(); 16 * MOST_LANES];
         let used = llrs.len().min(L::COUNT * length);
         padded[..used].copy_from_slice(&llrs[..used]);
         llrs = &padded;
     }
     for first in (0..length).step_by(side) {
-        // The last block overlaps the one before.
+        // The last bank overlaps the one before.
         let first = first.min(length.saturating_sub(side));
-        let (llrs, mut rows) = (&llrs[first..], [lanes.zero(); 16]);
+        let llrs = &llrs[first..];
+        let mut rows = [lanes.zero(); 16];
         let last = starts.last.min(llrs[side..].len());
         for row in 0..side {
-            let mut values = [L::Llr::zeroed(); GROUP];
-            for block in 0..blocks {
-                let start = Starts { last, ..starts }.of(block * side + row);
-                values[block * side..][..side].copy_from_slice(&llrs[start..start + side]);
+            let mut values = [L::Llr::zeroed(); MOST_LANES];
+            for bank in 0..banks {
+                let start = Starts { last, ..starts }.of(bank * side + row);
+                values[bank * side..][..side].copy_from_slice(&llrs[start..start + side]);
             }
             rows[row] = load(lanes, &values);
         }
-        let rows = within_blocks(lanes, rows);
+        let rows = within_banks(lanes, rows);
         for row in 0..side {
             if let Some(out) = out.get_mut(first + row) {
                 *out = rows[row];
@@ -147,36 +151,9 @@ fn transpose_short<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: Starts, out: &mu
     }
 }
 
-/// Fills `out` with the first LLR of each of the frames at `starts`, then the second of each, and so on.
-/// Their number is a power of two up to 16, and `out` has whole multiples of it.
-#[inline(never)]
-pub fn interleave<L: Lanes>(lanes: L, llrs: &[L::Llr], starts: &[usize], out: &mut [L::Reg]) {
-    let (frames, mut rows) = (starts.len(), [lanes.zero(); 16]);
-    lanes.run(
-        here!(),
-        #[inline(always)]
-        move || {
-            for (number, out) in out.chunks_exact_mut(frames).enumerate() {
-                for (out, start) in out.iter_mut().zip(starts) {
-                    *out = load(lanes, &llrs[start + number * L::COUNT..]);
-                }
-                for _ in 0..frames.ilog2() {
-                    for (row, &mut out) in rows.iter_mut().zip(&mut *out) {
-                        *row = out;
-                    }
-                    for (i, out) in out.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-                        let [low, high] = lanes.zip(size_of::<L::Llr>(), rows[i], rows[i + frames / 2]);
-                        *out = lanes.zip_blocks(low, high);
-                    }
-                }
-            }
-        },
-    );
-}
-
-/// Transposes each block of the first [`side`] of `rows`.
+/// Transposes each bank of the first [`side`] of `rows`.
 #[inline(always)]
-fn within_blocks<L: Lanes>(lanes: L, rows: [L::Reg; 16]) -> [L::Reg; 16] {
+fn within_banks<L: Lanes>(lanes: L, rows: [L::Reg; 16]) -> [L::Reg; 16] {
     shuffle(
         rows,
         side::<L>(),
@@ -207,7 +184,7 @@ fn shuffle<R: Copy, const N: usize>(mut rows: [R; N], count: usize, zip: impl Fn
 #[inline(always)]
 pub(crate) fn planes<L: Lanes<Llr = i8>>(lanes: L, words: &[u64]) -> [L::Reg; 8] {
     let mut rows: [L::Reg; 8] = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words[..L::COUNT]));
-    // A perfect shuffle turns the number of each block, or of each byte of a block, left by one bit.
+    // A perfect shuffle turns the number of each bank, or of each byte of a bank, left by one bit.
     macro_rules! perfect_shuffle {
         ($zip:ident($($size:literal)?)) => {
             let before = rows;
@@ -216,9 +193,9 @@ pub(crate) fn planes<L: Lanes<Llr = i8>>(lanes: L, words: &[u64]) -> [L::Reg; 8]
             }
         };
     }
-    perfect_shuffle!(zip_blocks());
+    perfect_shuffle!(zip_banks());
     if L::COUNT == 64 {
-        perfect_shuffle!(zip_blocks());
+        perfect_shuffle!(zip_banks());
     }
     perfect_shuffle!(zip(1));
     perfect_shuffle!(zip(1));

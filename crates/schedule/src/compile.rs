@@ -8,13 +8,15 @@
 //! So each set of children has a table. Its index holds only what the rest still needs to know:
 //! the part of the cone's vectors that lies in the set, modulo what is already summed out.
 
+use crate::cone::Cone;
+use crate::contraction::{Contraction, Operand, Stage, StageKind};
 use crate::gf2::{Basis, null_space, ones};
-use crate::{Cone, Contraction, MAX_TERM_BITS, Operand, Stage, StageKind, TooLarge};
+use crate::limits::{MAX_TERM_BITS, TooLarge};
 
 /// The cheapest contraction that computes the table of `cone`.
 pub fn compile(cone: &Cone) -> Result<Contraction, TooLarge> {
     let mut compiler = Compiler::new(cone);
-    let all = compiler.groups.len() - 1;
+    let all = compiler.families.len() - 1;
     let table = compiler.build(all, Some(&cone.outputs));
     // A single child that matters may still be indexed in its own way.
     if table.number < cone.children || table.basis != cone.outputs {
@@ -28,9 +30,9 @@ pub fn compile(cone: &Cone) -> Result<Contraction, TooLarge> {
     Ok(Contraction { children: cone.children, child_entries: 1 << cone.width, selectors, stages })
 }
 
-/// A set of children. Group number `0b101` is that of children 0 and 2.
+/// A set of children. Family number `0b101` is that of children 0 and 2.
 #[derive(Clone, Default)]
-struct Group {
+struct Family {
     /// The bits of a vector that belong to these children.
     mask: u64,
     /// The free vectors that touch no other child.
@@ -68,14 +70,14 @@ impl Table {
 
 struct Compiler<'a> {
     cone: &'a Cone,
-    groups: Vec<Group>,
+    families: Vec<Family>,
     stages: Vec<Stage>,
     selectors: Vec<usize>,
 }
 
 impl<'a> Compiler<'a> {
     fn new(cone: &'a Cone) -> Self {
-        let mut groups = vec![Group::default()];
+        let mut families = vec![Family::default()];
         for set in 1..1usize << cone.children {
             let mask = ones(set as u64).map(|c| ((1 << cone.width) - 1) << (c * cone.width)).sum::<u64>();
             let inner = null_space(&cone.free, |vector| vector & !mask);
@@ -83,61 +85,62 @@ impl<'a> Compiler<'a> {
             let basis = Basis::of(inner.iter().copied()).extend(shown);
             let splits = (1..set).filter(|half| half & set == *half && *half < set ^ half);
             let cost_of = |half: usize| {
-                let (one, other) = (&groups[half], &groups[set ^ half]);
+                let one = &families[half];
+                let other = &families[set ^ half];
                 let terms = inner.len() - one.inner.len() - other.inner.len();
                 let merge = if one.basis.is_empty() || other.basis.is_empty() { 0 } else { (2 << terms) - 1 };
                 one.cost + other.cost + (merge << basis.len())
             };
             let (cost, half) = splits.map(|half| (cost_of(half), half)).min().unwrap_or_default();
-            groups.push(Group { mask, inner, basis, cost, half });
+            families.push(Family { mask, inner, basis, cost, half });
         }
-        Self { cone, groups, stages: Vec::new(), selectors: Vec::new() }
+        Self { cone, families, stages: Vec::new(), selectors: Vec::new() }
     }
 
     /// Makes the table of a set of children, indexed by `wanted` if that costs nothing.
     fn build(&mut self, set: usize, wanted: Option<&[u64]>) -> Table {
-        let group = self.groups[set].clone();
-        if group.half == 0 {
-            return self.build_child(set.trailing_zeros() as usize, &group);
+        let family = self.families[set].clone();
+        if family.half == 0 {
+            return self.build_child(set.trailing_zeros() as usize, &family);
         }
-        let halves = [group.half, set ^ group.half];
-        if let Some(constant) = halves.iter().find(|&&half| self.groups[half].basis.is_empty()) {
+        let halves = [family.half, set ^ family.half];
+        if let Some(constant) = halves.iter().find(|&&half| self.families[half].basis.is_empty()) {
             return self.build(set ^ constant, wanted);
         }
         let [left, right] = halves.map(|half| self.build(half, None));
-        let spent = halves.iter().flat_map(|&half| self.groups[half].inner.iter().copied());
-        let terms = Basis::of(spent).extend(group.inner.iter().copied());
-        let basis = wanted.map_or(group.basis, <[u64]>::to_vec);
-        self.push(StageKind::Merge, &[&left, &right], basis, &terms, &group.inner)
+        let spent = halves.iter().flat_map(|&half| self.families[half].inner.iter().copied());
+        let terms = Basis::of(spent).extend(family.inner.iter().copied());
+        let basis = wanted.map_or(family.basis, <[u64]>::to_vec);
+        self.push(StageKind::Merge, &[&left, &right], basis, &terms, &family.inner)
     }
 
-    /// Applies the known bits to one child's table and sums out what is free in it alone. Blends
+    /// Applies the known bits to one child's table and sums out what is free in it alone. Selects
     /// that halve the table go before the sum, and those that only permute it go after.
-    fn build_child(&mut self, child: usize, group: &Group) -> Table {
-        let inner = Basis::of(group.inner.iter().copied());
-        let needed = [&group.basis[..], &group.inner].concat();
+    fn build_child(&mut self, child: usize, family: &Family) -> Table {
+        let inner = Basis::of(family.inner.iter().copied());
+        let needed = [&family.basis[..], &family.inner].concat();
         let inside = Basis::of(needed.iter().copied());
-        let moved = ones(self.cone.shifted & group.mask).map(|bit| 1 << bit).filter(|&v| !inner.contains(v));
+        let moved = ones(self.cone.shifted & family.mask).map(|bit| 1 << bit).filter(|&v| !inner.contains(v));
         let (permuting, halving): (Vec<u64>, Vec<u64>) = moved.partition(|&v| inside.contains(v));
 
-        let units = ones(group.mask).map(|bit| 1 << bit).collect();
-        let mut table = Table::new(child, group.mask, units, &[]);
+        let units = ones(family.mask).map(|bit| 1 << bit).collect();
+        let mut table = Table::new(child, family.mask, units, &[]);
         for (done, &bit) in halving.iter().enumerate() {
             let basis = Basis::default().extend(needed.iter().chain(&halving[done + 1..]).copied());
-            table = self.blend(&table, basis, bit, &[]);
+            table = self.select(&table, basis, bit, &[]);
         }
-        if !group.inner.is_empty() {
-            table = self.push(StageKind::Sum, &[&table], group.basis.clone(), &group.inner, &group.inner);
+        if !family.inner.is_empty() {
+            table = self.push(StageKind::Sum, &[&table], family.basis.clone(), &family.inner, &family.inner);
         }
         for bit in permuting {
-            table = self.blend(&table, group.basis.clone(), bit, &group.inner);
+            table = self.select(&table, family.basis.clone(), bit, &family.inner);
         }
         table
     }
 
-    fn blend(&mut self, table: &Table, basis: Vec<u64>, bit: u64, modulo: &[u64]) -> Table {
+    fn select(&mut self, table: &Table, basis: Vec<u64>, bit: u64, modulo: &[u64]) -> Table {
         self.selectors.push(bit.trailing_zeros() as usize);
-        self.push(StageKind::Blend(self.selectors.len() - 1), &[table], basis, &[bit], modulo)
+        self.push(StageKind::Select(self.selectors.len() - 1), &[table], basis, &[bit], modulo)
     }
 
     fn push(&mut self, kind: StageKind, from: &[&Table], basis: Vec<u64>, terms: &[u64], modulo: &[u64]) -> Table {
@@ -146,7 +149,8 @@ impl<'a> Compiler<'a> {
             outputs: table.indices(&basis),
             terms: table.indices(terms),
         };
-        let (left, right) = (operand(&from[0]), from.get(1).map(operand).unwrap_or_default());
+        let left = operand(&from[0]);
+        let right = from.get(1).map(operand).unwrap_or_default();
         self.stages.push(Stage { kind, left, right });
         let mask = from.iter().map(|table| table.mask).sum();
         Table::new(self.cone.children + self.stages.len() - 1, mask, basis, modulo)

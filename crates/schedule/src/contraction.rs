@@ -5,7 +5,7 @@
 //! the first stage swaps the two entries of child 0 where the selector, the first input, is 1. The
 //! second stage multiplies that table by the one of child 1, entry by entry.
 
-use crate::Cone;
+use crate::cone::Cone;
 
 /// What a stage does with its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +13,7 @@ pub enum StageKind {
     /// Sums `left` over its terms. With no terms, a copy.
     Sum,
     /// In the lanes where this selector is set, moves the index of `left` by its one term.
-    Blend(usize),
+    Select(usize),
     /// Sums the products of `left` and `right` over their terms.
     Merge,
 }
@@ -48,12 +48,12 @@ impl Stage {
         1 << self.left.outputs.len()
     }
 
-    /// Vector operations for one node: additions, minima and blends.
+    /// Vector operations for one node: additions, minima and selects.
     pub fn operations(&self) -> usize {
         let terms = 1 << self.left.terms.len();
         self.entries()
             * match self.kind {
-                StageKind::Blend(_) => 1,
+                StageKind::Select(_) => 1,
                 StageKind::Sum => terms - 1,
                 StageKind::Merge => 2 * terms - 1,
             }
@@ -111,7 +111,7 @@ impl Contraction {
             words.push(match stage.kind {
                 StageKind::Sum => 0,
                 StageKind::Merge => 1,
-                StageKind::Blend(selector) => 2 + selector as u32,
+                StageKind::Select(selector) => 2 + selector as u32,
             });
             for operand in [&stage.left, &stage.right] {
                 words.push(operand.table as u32);
@@ -126,14 +126,15 @@ impl Contraction {
     pub fn from_bytes(bytes: &[u8]) -> Self {
         let words: Vec<u32> = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
         let mut words = Words(&words);
-        let (children, child_entries) = (words.number(), words.number());
+        let children = words.number();
+        let child_entries = words.number();
         let selectors = words.list().iter().map(|&bit| bit as usize).collect();
         let mut stages = Vec::new();
         while !words.0.is_empty() {
             let kind = match words.number() {
                 0 => StageKind::Sum,
                 1 => StageKind::Merge,
-                blend => StageKind::Blend(blend - 2),
+                select => StageKind::Select(select - 2),
             };
             stages.push(Stage { kind, left: words.operand(), right: words.operand() });
         }

@@ -20,7 +20,7 @@
 //! ```
 //! use convpolar_schedule::{Goal, Plan, Shape, compile};
 //!
-//! let plan = Plan::new(&Shape::standard(2, 1, 1), &[false, false], Goal::Blocks(1), &compile).unwrap();
+//! let plan = Plan::new(&Shape::standard(2, 1, 1), &[false, false], Goal::Width(1), &compile).unwrap();
 //! let [(first, merge), (second, _)] = &plan.cones[..] else { panic!("each input has a cone") };
 //!
 //! // u0 flips child 0. u1 flips both children, and is summed out: four sums and two minima.
@@ -36,6 +36,7 @@ mod compile;
 mod cone;
 mod contraction;
 mod gf2;
+mod limits;
 mod parities;
 mod plan;
 mod step;
@@ -46,22 +47,9 @@ pub use compile::compile;
 pub use cone::Cone;
 pub use contraction::{Contraction, Operand, Stage, StageKind};
 pub use gf2::{combine, span};
+pub use limits::{MAX_TERM_BITS, MAX_WINDOW, TooLarge};
 pub use parities::Parities;
 pub use plan::{Action, Goal, Op, Plan, SUBTREE_LEVELS, Trace};
 pub use step::{Shape, Step};
 pub use tile::Tiling;
 pub use unroll::{Arithmetic, Form, Tier, Unrolling};
-
-/// The most inputs in one window.
-pub const MAX_WINDOW: usize = 12;
-/// The base-2 logarithm of the most terms in one stage of a contraction.
-pub const MAX_TERM_BITS: usize = 18;
-
-/// A limit on the size of a contraction that a code exceeds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TooLarge {
-    /// A window of more than [`MAX_WINDOW`] inputs.
-    Window,
-    /// A stage of more than `2^MAX_TERM_BITS` terms.
-    Terms,
-}

@@ -27,11 +27,15 @@ impl Parities {
         let mut uses: Vec<(u32, u32)> =
             sums.iter().flat_map(|(input, terms)| terms.iter().map(|&term| (term, *input))).collect();
         uses.sort_unstable();
-        let (mut inputs, mut fed) = (vec![(None, 0..0); last + 1], Vec::with_capacity(uses.len()));
-        let (mut accumulators, mut free, mut later) = (0, Vec::new(), &uses[..]);
+        let mut inputs = vec![(None, 0..0); last + 1];
+        let mut fed = Vec::with_capacity(uses.len());
+        let mut accumulators = 0;
+        let mut free = Vec::new();
+        let mut later = &uses[..];
         for input in 0..=last {
             free.extend(inputs[input].0);
-            let (own, start) = (later.partition_point(|&(term, _)| term as usize == input), fed.len() as u32);
+            let own = later.partition_point(|&(term, _)| term as usize == input);
+            let start = fed.len() as u32;
             for &(_, reader) in later.split_off(..own).unwrap_or_default() {
                 fed.push(*inputs[reader as usize].0.get_or_insert_with(|| {
                     free.pop().unwrap_or_else(|| {

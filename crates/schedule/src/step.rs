@@ -5,7 +5,8 @@
 //! a node need inputs 10..13 of both children.
 
 use crate::gf2::ones;
-use crate::{MAX_WINDOW, TooLarge, Unrolling};
+use crate::limits::{MAX_WINDOW, TooLarge};
+use crate::unroll::Unrolling;
 
 /// A circuit, as the compiler needs it. Breadth is 2 to 4 and depth 1 to 4.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -106,7 +107,8 @@ impl Step {
         if (0..size).any(|i| child_ends[i + 1] - child_starts[i] > MAX_WINDOW) {
             return Err(TooLarge::Window);
         }
-        let (forward, backward) = (distances(&forward), distances(&backward));
+        let forward = distances(&forward);
+        let backward = distances(&backward);
         Ok(Self { wires, breadth, forward, backward, child_starts, child_ends })
     }
 

@@ -3,7 +3,7 @@
 //! A merge multiplies each entry of one table by several of the other. Done product by product, it
 //! would load two entries for each. A tile of 4 by 4 loads 8 entries for 16 products.
 
-use crate::Stage;
+use crate::contraction::Stage;
 use crate::gf2::{Basis, null_space, span};
 
 /// A merge as a list of small outer products.
@@ -23,9 +23,9 @@ pub struct Tiling {
     pub right: Vec<u32>,
     /// Offsets of a tile's outputs.
     outputs: Vec<u32>,
-    /// Left, right and output offset of each block of outputs.
-    pub blocks: Vec<[u32; 3]>,
-    /// Left and right offset of each tile that is summed into a block.
+    /// Left, right and output offset of each bundle of outputs.
+    pub bundles: Vec<[u32; 3]>,
+    /// Left and right offset of each tile that is summed into a bundle.
     pub terms: Vec<[u32; 2]>,
 }
 
@@ -44,11 +44,11 @@ fn offsets(directions: &[u64], which: usize) -> Vec<u32> {
 }
 
 impl Tiling {
-    /// All outputs, block by block.
+    /// All outputs, bundle by bundle.
     pub fn output_order(&self) -> Vec<u32> {
         let mut order = Vec::new();
-        for block in &self.blocks {
-            order.extend(self.outputs.iter().map(|offset| block[2] ^ offset));
+        for bundle in &self.bundles {
+            order.extend(self.outputs.iter().map(|offset| bundle[2] ^ offset));
         }
         order
     }
@@ -83,16 +83,16 @@ impl Tiling {
         };
         let (shared, left, right, mut covered) = choose(2).or_else(|| choose(1)).unwrap_or_default();
 
-        let blocks: Vec<u64> = outputs.into_iter().filter(|&d| covered.insert(field(d, OUT), 0)).collect();
+        let bundles: Vec<u64> = outputs.into_iter().filter(|&d| covered.insert(field(d, OUT), 0)).collect();
         let terms = Basis::of(shared.iter().copied()).extend(terms);
-        let [block_left, block_right, block_out] = [LEFT, RIGHT, OUT].map(|which| offsets(&blocks, which));
+        let [bundle_left, bundle_right, bundle_out] = [LEFT, RIGHT, OUT].map(|which| offsets(&bundles, which));
         Self {
             side: left.len(),
             shared: shared.len(),
             outputs: offsets(&[&left[..], &right[shared.len()..]].concat(), OUT),
             left: offsets(&left, LEFT),
             right: offsets(&right, RIGHT),
-            blocks: (0..block_out.len()).map(|i| [block_left[i], block_right[i], block_out[i]]).collect(),
+            bundles: (0..bundle_out.len()).map(|i| [bundle_left[i], bundle_right[i], bundle_out[i]]).collect(),
             terms: offsets(&terms, LEFT).into_iter().zip(offsets(&terms, RIGHT)).map(Into::into).collect(),
         }
     }

@@ -65,7 +65,8 @@ impl Import {
             return Ok(listed);
         }
         if let Some(input) = listed.iter().find(|&&input| input >= circuit.length()) {
-            let (path, length) = (path.display(), circuit.length());
+            let path = path.display();
+            let length = circuit.length();
             return Err(failure!("{path}: input {input} (from 0) cannot carry information when N = {length}"));
         }
         listed.sort_unstable();

@@ -151,7 +151,8 @@ impl CodeOptions {
                 design_point: None,
             });
         }
-        let (inputs, dimension) = (circuit.inputs(), self.dimension.unwrap_or(circuit.length() / 2));
+        let inputs = circuit.inputs();
+        let dimension = self.dimension.unwrap_or(circuit.length() / 2);
         let mut design = Design::new(circuit, dimension).systematic(self.systematic).channel(self.channel);
         if let Some(crc) = self.crc {
             design = design.crc(crc);
@@ -183,7 +184,8 @@ impl CodeOptions {
         if let Some(frames) = self.design_frames {
             design = design.frames(frames);
         }
-        let (point, unit) = (design.chosen_point(), if self.channel.is_in_db() { " dB" } else { "" });
+        let point = design.chosen_point();
+        let unit = if self.channel.is_in_db() { " dB" } else { "" };
         let list = self.for_list.map_or(String::new(), |list| format!("a list of {list} on "));
         let origin = format!("designed by {} for {list}{} at {point}{unit}", self.method, self.channel);
         let spinner = crate::table::spinner(format!("designing {stand_in}"));
@@ -268,7 +270,7 @@ pub struct DecoderFlags {
     /// Inputs that are decided together
     #[arg(long, value_name = "W", default_value_t = 1)]
     width: usize,
-    /// Paths to keep, 1 to 64
+    /// Paths to keep, 1 to 4096
     #[arg(short = 'L', long, value_name = "L", default_value_t = 1)]
     list: usize,
     /// Use lists only on the frames that fail the CRC without them

@@ -81,11 +81,12 @@ pub struct Timing {
 /// 64 KiB of LLRs in the decoder's precision. Lists get more, so that an adaptive decoder can fill
 /// its later passes, and so do several threads.
 fn default_batch(decoder: &Decoder) -> usize {
-    let (options, length) = (decoder.options(), decoder.code().length());
+    let options = decoder.options();
+    let length = decoder.code().length();
     let frames = match (options.adaptive, options.list) {
         _ if options.backend == Backend::Reference => return 1,
         (true, _) => (1 << 24) / length,
-        (_, 2..) => (1 << 20) / length,
+        (_, list @ 2..) => (1 << 20) / (length * list.div_ceil(64)),
         _ => (1 << 16) / (length * options.precision.bytes()),
     };
     let threads = if options.threads == 0 {
@@ -109,7 +110,8 @@ fn in_cache<'a, T: Llr>(llrs: &'a [T], copy: &'a mut Vec<T>) -> &'a [T] {
 
 impl Timing {
     pub fn measure(&self, decoder: &Decoder) -> Outcome<Speed> {
-        let (code, options) = (decoder.code(), decoder.options());
+        let code = decoder.code();
+        let options = decoder.options();
         let batch = self.batch.unwrap_or_else(|| default_batch(decoder));
         if !(1..=MAX_BATCH_LLRS / code.length()).contains(&batch) {
             return Err(failure!(
@@ -117,7 +119,8 @@ impl Timing {
             ));
         }
         let frames = (FRAMES.min(MOST_LLRS / code.length()) / batch).max(1) * batch;
-        let (mut sent, mut llrs) = (vec![0; frames * code.dimension()], vec![0.0; frames * code.length()]);
+        let mut sent = vec![0; frames * code.dimension()];
+        let mut llrs = vec![0.0; frames * code.length()];
         Source::new(code, self.channel, self.point, self.seed)?.frames(0, &mut sent, &mut llrs)?;
         // A decoder takes integers as they are, so they must suit both their own type and its lanes.
         let scale = match (self.input, options.precision) {
@@ -134,31 +137,39 @@ impl Timing {
     }
 
     fn time<T: Llr>(&self, decoder: &Decoder, batch: usize, llrs: &[T], sent: &[u8]) -> Outcome<Speed> {
-        let (length, dimension) = (decoder.code().length(), decoder.code().dimension());
+        let length = decoder.code().length();
+        let dimension = decoder.code().dimension();
         let calls_at_once = if decoder.options().backend == Backend::Reference { 1 } else { STRETCH / size_of::<T>() };
         let stretch = (calls_at_once / (batch * length)).max(1) * batch;
-        let (mut copy, mut messages) = (Vec::new(), vec![0; stretch * dimension]);
+        let mut copy = Vec::new();
+        let mut messages = vec![0; stretch * dimension];
         let call = |cached: &[T], messages: &mut [u8], first: usize| {
-            let (llrs, messages) = (&cached[first * length..], &mut messages[first * dimension..]);
+            let llrs = &cached[first * length..];
+            let messages = &mut messages[first * dimension..];
             decoder.decode(&llrs[..batch * length], &mut messages[..batch * dimension])
         };
         call(llrs, &mut messages, 0)?;
 
         let mut stretches = llrs.chunks(stretch * length).cycle();
-        let (start, mut spent, mut calls) = (Instant::now(), Duration::ZERO, 0);
+        let start = Instant::now();
+        let mut spent = Duration::ZERO;
+        let mut calls = 0;
         // For each different frame so far, whether it came out wrong.
         let mut wrong: Vec<bool> = Vec::new();
         while calls == 0 || start.elapsed().as_secs_f64() < self.seconds {
             let cached = in_cache(stretches.next().unwrap_or_default(), &mut copy);
-            let (frames, clock) = (cached.len() / length, Instant::now());
+            let frames = cached.len() / length;
+            let clock = Instant::now();
             (0..frames).step_by(batch).try_for_each(|first| call(cached, &mut messages, first))?;
-            (spent, calls) = (spent + clock.elapsed(), calls + (frames / batch) as u64);
+            spent += clock.elapsed();
+            calls += (frames / batch) as u64;
             for frame in 0..frames.min(llrs.len() / length - wrong.len()) {
                 wrong.push(messages[frame * dimension..][..dimension] != sent[wrong.len() * dimension..][..dimension]);
             }
         }
 
-        let (start, mut samples) = (Instant::now(), Vec::new());
+        let start = Instant::now();
+        let mut samples = Vec::new();
         while samples.is_empty() || (start.elapsed().as_secs_f64() < self.seconds / 4.0 && samples.len() < MOST_SAMPLES)
         {
             let cached = in_cache(stretches.next().unwrap_or_default(), &mut copy);
@@ -170,8 +181,8 @@ impl Timing {
         }
         samples.sort_unstable();
 
-        let (seconds, errors) =
-            (spent.as_secs_f64().max(1e-9), |frames: &[bool]| frames.iter().filter(|&&wrong| wrong).count());
+        let seconds = spent.as_secs_f64().max(1e-9);
+        let errors = |frames: &[bool]| frames.iter().filter(|&&wrong| wrong).count();
         Ok(Speed {
             point: self.point,
             codewords_per_second: calls as f64 * batch as f64 / seconds,

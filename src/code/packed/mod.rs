@@ -1,26 +1,26 @@
 //! The encoder of a single frame. Its bits are [packed](convpolar_lanes::packed) into words, where
-//! the bit-sliced encoder would spend a word on each.
+//! the bit-sliced encoder would spend a word on each. Each file here has the name of its bit-sliced twin.
 
-mod cnots;
-mod parity;
+mod circuit;
+mod crc;
 mod precoder;
-mod solver;
+mod systematic;
 
 use std::sync::{Arc, OnceLock};
 
-use convpolar_lanes::{FloatLanes, InstructionSet, Lanes, WithLanes, here, packed};
+use convpolar_lanes::{FloatLanes, InstructionSet, Lanes, WithLanes, packed, run_on};
 
+use self::circuit::{Cnots, MARGIN};
+use self::crc::CrcMasks;
+use self::systematic::Solver;
 use super::{Code, Precoder};
-use cnots::{Cnots, MARGIN};
-use parity::Parity;
-use solver::Solver;
 
 /// The masks of a code. Each part is made when the code gets the setting that needs it, so that
 /// encoding allocates nothing. In a code longer than [`LONGEST_EAGER`] it waits for its first use.
 #[derive(Clone, Default)]
 pub(super) struct Masks {
     circuit: Arc<OnceLock<CircuitMasks>>,
-    parity: Arc<OnceLock<Parity>>,
+    crc_masks: Arc<OnceLock<CrcMasks>>,
     solver: Arc<OnceLock<Solver>>,
 }
 
@@ -48,7 +48,7 @@ impl std::fmt::Debug for Masks {
 impl Code {
     /// To be called whenever a setting has changed.
     pub(super) fn with_masks(mut self) -> Self {
-        self.masks.parity = Arc::default();
+        self.masks.crc_masks = Arc::default();
         if self.circuit.inputs() <= LONGEST_EAGER {
             self.encoder_of_one(true);
         }
@@ -62,10 +62,11 @@ impl Code {
             self.information.iter().for_each(|&input| information[input as usize / 64] |= 1 << (input % 64));
             CircuitMasks { layers: Cnots::of(&self.circuit), information }
         });
-        let parity = self.crc.map(|crc| self.masks.parity.get_or_init(|| Parity::new(crc, self.information.len())));
+        let crc_masks =
+            self.crc.map(|crc| self.masks.crc_masks.get_or_init(|| CrcMasks::new(crc, self.information.len())));
         let solver = (self.systematic && encodes)
             .then(|| self.masks.solver.get_or_init(|| Solver::new(&circuit.layers, &circuit.information)));
-        PackedEncoder { code: self, circuit, parity, solver }
+        PackedEncoder { code: self, circuit, crc_masks, solver }
     }
 }
 
@@ -73,7 +74,7 @@ impl Code {
 pub(crate) struct PackedEncoder<'a> {
     code: &'a Code,
     circuit: &'a CircuitMasks,
-    parity: Option<&'a Parity>,
+    crc_masks: Option<&'a CrcMasks>,
     solver: Option<&'a Solver>,
 }
 
@@ -95,11 +96,7 @@ impl PackedEncoder<'_> {
             type Output = bool;
 
             fn call(self, _: impl FloatLanes, _: impl Lanes<Llr = i16>, l: impl Lanes<Llr = i8>) -> bool {
-                l.run(
-                    here!(),
-                    #[inline(always)]
-                    move || self.0.encode_on(l, self.1, self.2, self.3),
-                )
+                run_on!(l, move || self.0.encode_on(l, self.1, self.2, self.3))
             }
         }
         let mut encode =
@@ -123,8 +120,8 @@ impl PackedEncoder<'_> {
         if !packed::pack(l, message, block) {
             return false;
         }
-        if let Some(parity) = self.parity {
-            let crc = parity.syndrome(block);
+        if let Some(crc_masks) = self.crc_masks {
+            let crc = crc_masks.syndrome(block);
             packed::add_bits(block, message.len(), crc);
         }
         if let Precoder::Interleaver(interleaver) = &self.code.precoder {
@@ -157,7 +154,8 @@ impl PackedEncoder<'_> {
     /// frozen set. Where it does not, it leaves `wires` as they were and returns false.
     #[inline(always)]
     fn encodes_twice(self, wires: &mut [u64], scratch: &mut [u64]) -> bool {
-        let (CircuitMasks { layers, information }, trial) = (self.circuit, &mut scratch[..wires.len()]);
+        let CircuitMasks { layers, information } = self.circuit;
+        let trial = &mut scratch[..wires.len()];
         trial.copy_from_slice(wires);
         Cnots::apply(layers, trial);
         for (word, mask) in trial[MARGIN..].iter_mut().zip(information) {
@@ -190,8 +188,8 @@ impl PackedEncoder<'_> {
                 precoder::deinterleave(interleaver, self.code.dimension(), block, wires)
             }
         }
-        match self.parity {
-            Some(parity) => parity.syndrome(block) == 0,
+        match self.crc_masks {
+            Some(crc_masks) => crc_masks.syndrome(block) == 0,
             None => true,
         }
     }

@@ -21,7 +21,8 @@ pub(super) fn add_parity(sums: &Sums, inputs: &mut [u64]) {
 /// Convolves the first `live` of `inputs`.
 pub(super) fn convolve(convolution: Convolution, live: usize, inputs: &mut [u64]) {
     for word in (0..live.div_ceil(64)).rev() {
-        let (own, before) = (inputs[word], word.checked_sub(1).map_or(0, |before| inputs[before]));
+        let own = inputs[word];
+        let before = word.checked_sub(1).map_or(0, |before| inputs[before]);
         let sum = convolution.delays().fold(own, |sum, delay| sum ^ own << delay ^ before >> (64 - delay));
         inputs[word] = sum & mask_of(&(0..live), word);
     }
@@ -30,13 +31,17 @@ pub(super) fn convolve(convolution: Convolution, live: usize, inputs: &mut [u64]
 /// Turns the information inputs in `block` into what was convolved to give them.
 pub(super) fn deconvolve(convolution: Convolution, code: &Code, block: &mut [u64]) {
     // The bits before input `next`, the latest lowest.
-    let (taps, mut history, mut next) = (convolution.taps(), 0u64, 0);
+    let taps = convolution.taps();
+    let mut history = 0u64;
+    let mut next = 0;
     for (word, inputs) in block.iter_mut().zip(code.information.chunks(64)) {
         let mut bits = 0;
         for (place, &input) in inputs.iter().enumerate() {
             history = history.unbounded_shl(input - next);
             let own = (*word >> place ^ u64::from((history & taps).count_ones())) & 1;
-            (bits, history, next) = (bits | own << place, history << 1 | own, input + 1);
+            bits |= own << place;
+            history = history << 1 | own;
+            next = input + 1;
         }
         *word = bits;
     }

@@ -35,7 +35,8 @@ pub(super) fn risks(growths: &[Lanes], is_information: &[bool], list: usize) -> 
         here!(),
         #[inline(always)]
         || {
-            let (mut crowd, mut peak) = ([0f32; GROUP], [0f32; GROUP]);
+            let mut crowd = [0f32; GROUP];
+            let mut peak = [0f32; GROUP];
             for (growths, &is_information) in growths.iter().zip(is_information) {
                 let (kept, born) = if is_information { (1.0, 1.0) } else { (0.5, 0.0) };
                 for lane in 0..GROUP {
@@ -99,12 +100,16 @@ impl Sample {
                     .take(TRIED)
                     .collect()
             };
-            let (leaving, entering, before) = (best(true), best(false), risk);
+            let leaving = best(true);
+            let entering = best(false);
+            let before = risk;
             for (out, new) in leaving.iter().flat_map(|&out| entering.iter().map(move |&new| (out, new))) {
                 if is_information[out] && !is_information[new] {
                     let after = self.risk_after(is_information, &[out, new]);
                     if after < risk * (1.0 - LEAST_GAIN) {
-                        (is_information[out], is_information[new], risk) = (false, true, after);
+                        is_information[out] = false;
+                        is_information[new] = true;
+                        risk = after;
                     }
                 }
             }

@@ -36,7 +36,8 @@ pub(super) fn draw(sampler: &Sampler<'_>, noise: Noise, is_information: &[bool],
     }
     let noise = telling_noise(sampler, noise, is_information, list)?;
     let shards = sampler.observe(noise, groups, |kept: &mut Kept, group, llrs| {
-        let (growths, mut generator) = (growths(llrs, inputs), group_generator([0, ADDRESS, group]));
+        let growths = growths(llrs, inputs);
+        let mut generator = group_generator([0, ADDRESS, group]);
         for (lane, risk) in risks(growths, is_information, list).into_iter().enumerate() {
             let weight = (1.0 / (2.0 * risk.sqrt())).clamp(1.0, MOST_WEIGHT);
             if (generator.next_u64() >> 40) as f32 * weight < (1 << 24) as f32 {
@@ -98,13 +99,15 @@ struct Kept {
 
 impl Kept {
     fn push(&mut self, growths: &[Lanes], lane: usize, weight: f32) -> Result<()> {
-        let (group, place) = (self.frames / GROUP, self.frames % GROUP);
+        let group = self.frames / GROUP;
+        let place = self.frames % GROUP;
         if place == 0 {
             self.groups.push((zeroed(growths.len())?, [0.0; GROUP]));
         }
         let (own, weights) = &mut self.groups[group];
         own.iter_mut().zip(growths).for_each(|(own, growths)| own[place] = growths[lane]);
-        (weights[place], self.frames) = (weight, self.frames + 1);
+        weights[place] = weight;
+        self.frames += 1;
         Ok(())
     }
 }

@@ -20,14 +20,15 @@ macro_rules! typed {
     };
 }
 
+mod frames;
 mod sample;
 mod shortcut;
 mod size;
 mod usual;
 
-use convpolar_lanes::bits::{low_bits, set_bits};
-use convpolar_lanes::{FloatLanes, GROUP, InstructionSet, Lanes, Llrs, MAX_LLR, WithLanes, here};
+use convpolar_lanes::{FloatLanes, InstructionSet, Lanes, Llrs, MAX_LLR, WithLanes, low_bits, run_on, set_bits};
 
+pub(super) use self::frames::Frames;
 use self::sample::Sample;
 use self::shortcut::{Condition, Shortcut, Trial};
 use self::size::{Band, Size};
@@ -39,27 +40,6 @@ const HIGHEST_SCALE: f32 = 1e38;
 
 /// The shortcut does not count a smaller LLR as a weak one: it may stand for 0, as it does in `i8`.
 const FAINTEST: f32 = 0.08;
-
-/// One or more frames of a call, up to a group.
-#[derive(Clone, Copy)]
-pub(super) struct Frames<'a> {
-    pub llrs: Llrs<'a>,
-    pub count: usize,
-    pub length: usize,
-    pub is_lane_major: bool,
-}
-
-impl Frames<'_> {
-    /// The index of the first LLR of `frame`, and the distance from each to the next.
-    fn place(self, frame: usize) -> (usize, usize) {
-        if self.is_lane_major { (frame, GROUP) } else { (frame * self.length, 1) }
-    }
-
-    /// Frame number `frame` alone. They must not be lane-major.
-    pub fn only(self, frame: usize) -> Self {
-        Self { llrs: self.llrs.slice(frame * self.length..(frame + 1) * self.length), count: 1, ..self }
-    }
-}
 
 /// The sizes of LLRs that suit a code and a precision, after the default scale.
 pub(super) struct Range {
@@ -107,8 +87,11 @@ impl Range {
         // The sums of bits that are sent often must be in range too.
         let growth = if code.repeats() > 2 { (code.repeats() as f32).sqrt() } else { 1.0 };
         let step = margin * short * largest(precision) / largest(Precision::I8) / growth;
-        let (low, median, ceiling) = (10.5 * usual.low * step, 10.5 * usual.median * step, 42.0 * step);
-        let (high_floor, low_floor) = (room * (4.2 * usual.high).min(13.0), room * 0.9 * usual.low);
+        let low = 10.5 * usual.low * step;
+        let median = 10.5 * usual.median * step;
+        let ceiling = 42.0 * step;
+        let high_floor = room * (4.2 * usual.high).min(13.0);
+        let low_floor = room * 0.9 * usual.low;
 
         // It asks for a little less than half, so that few frames near the limit need a closer look.
         let weak = [(0.42, median.min(ceiling)), (usual.low_share, low.min(ceiling))];
@@ -158,7 +141,8 @@ impl Range {
         let mut any = false;
         for frame in set_bits(!passed & low_bits(frames.count)) {
             if let Some(scale) = set.with_lanes(Examination { range: self, frames, frame, scale: scales[frame] }) {
-                (scales[frame], any) = (scale, true);
+                scales[frame] = scale;
+                any = true;
             }
         }
         any
@@ -168,7 +152,8 @@ impl Range {
     #[inline(always)]
     fn scale_of<T: Size>(&self, l: impl Lanes<Llr = i16>, llrs: &[T], examination: Examination<'_>) -> Option<f32> {
         let Examination { frames, frame, scale, .. } = examination;
-        let (sample, usual) = (Sample::new(l, llrs, frames, frame)?, &self.usual);
+        let sample = Sample::new(l, llrs, frames, frame)?;
+        let usual = &self.usual;
         let is_too_large = sample.is_above(usual.low_share, self.low / scale)
             & sample.is_above(0.5, self.median / scale)
             | sample.is_above(usual.low_share, self.ceiling / scale);
@@ -201,7 +186,8 @@ impl Range {
     /// Whether all the LLRs of a frame add up to more than the precision holds.
     #[inline(always)]
     fn can_saturate<T: Size>(&self, llrs: &[T], frames: Frames<'_>, frame: usize, scale: f32) -> bool {
-        let ((first, stride), mut sum) = (frames.place(frame), 0.0);
+        let (first, stride) = frames.place(frame);
+        let mut sum = 0.0;
         (0..frames.length).any(|position| {
             sum += llrs[first + position * stride].size() * scale;
             sum > largest(self.precision)
@@ -224,18 +210,16 @@ impl WithLanes for Examination<'_> {
     #[inline(always)]
     fn call(self, _: impl FloatLanes, l: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> Option<f32> {
         let llrs = self.frames.llrs;
-        typed!(llrs => l.run(
-        here!(),
-                    #[inline(always)]
-                    move || self.range.scale_of(l, llrs, self)
-                ))
+        typed!(llrs => run_on!(l, move || self.range.scale_of(l, llrs, self)))
     }
 }
 
 /// The warning for a scale that ruins most of the LLRs that are neither 0 nor infinite. A few hundred
 /// are looked at.
 pub(super) fn warning(llrs: Llrs<'_>, scale: f32, precision: Precision) -> Option<Warning> {
-    let (mut count, mut saturated, mut lost) = (0, 0, 0);
+    let mut count = 0;
+    let mut saturated = 0;
+    let mut lost = 0;
     let mut look_at = |size: f32| {
         if size > 0.0 && size.is_finite() {
             count += 1;

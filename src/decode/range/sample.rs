@@ -1,9 +1,8 @@
 //! The LLRs that stand for a frame: eight runs of 16, spread evenly over it.
 
-use convpolar_lanes::Lanes;
-use convpolar_lanes::bits::set_bits;
+use convpolar_lanes::{Lanes, set_bits};
 
-use super::Frames;
+use super::frames::Frames;
 use super::size::{self, Size, upper_half};
 
 pub(super) const RUN: usize = 16;
@@ -45,7 +44,8 @@ impl<L: Lanes<Llr = i16>> Sample<L> {
     /// The sample of frame number `frame`, unless the frame has no such size.
     #[inline(always)]
     pub fn new<T: Size>(lanes: L, llrs: &[T], frames: Frames<'_>, frame: usize) -> Option<Self> {
-        let ((first, stride), mut sample) = (frames.place(frame), Self { lanes, keys: [UNUSED; MOST], count: 0 });
+        let (first, stride) = frames.place(frame);
+        let mut sample = Self { lanes, keys: [UNUSED; MOST], count: 0 };
         if let Some(starts) = starts::<RUNS>(frames.length) {
             let mut runs = [llrs[first]; MOST];
             if frames.is_lane_major {
@@ -75,7 +75,8 @@ impl<L: Lanes<Llr = i16>> Sample<L> {
     /// nearly all are such, the frame is of hard decisions.
     #[inline(always)]
     fn drop_constant_runs(&mut self) {
-        let (runs, mut constant) = (self.keys.as_chunks_mut::<RUN>().0, 0_u64);
+        let runs = self.keys.as_chunks_mut::<RUN>().0;
+        let mut constant = 0_u64;
         for (number, run) in runs.iter().enumerate() {
             constant |= u64::from(run[0] == run[RUN - 1] && *run == [run[0]; RUN]) << number;
         }

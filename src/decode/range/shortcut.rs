@@ -1,11 +1,11 @@
 //! A quick test that most frames pass, on four runs of LLRs: with enough weak ones a frame is not
 //! too large, and with enough strong ones it is not too small.
 
-use convpolar_lanes::{FloatLanes, GROUP, Lanes, WithLanes, here};
+use convpolar_lanes::{FloatLanes, GROUP, Lanes, Llrs, WithLanes, run_on};
 
+use super::frames::Frames;
 use super::sample::{RUN, copy_runs, starts};
 use super::size::{Band, Size};
-use super::{Frames, Llrs};
 
 const RUNS: usize = 4;
 
@@ -29,7 +29,8 @@ impl Condition {
     /// A bit for each frame of a lane-major group for which it holds.
     #[inline(always)]
     fn holds_in_lanes<T: Size>(self, rows: &[[T; GROUP]], starts: [usize; RUNS]) -> u64 {
-        let (mut counts, mut holds) = ([0_u8; GROUP], 0);
+        let mut counts = [0_u8; GROUP];
+        let mut holds = 0;
         for start in starts {
             for row in &rows[start..start + RUN] {
                 for frame in 0..GROUP {
@@ -97,10 +98,6 @@ impl WithLanes for Trial<'_> {
     #[inline(always)]
     fn call(self, _: impl FloatLanes, wide: impl Lanes<Llr = i16>, narrow: impl Lanes<Llr = i8>) -> u64 {
         let Self(shortcut, frames @ Frames { llrs, .. }) = self;
-        typed!(llrs => wide.run(
-        here!(),
-                    #[inline(always)]
-                    move || shortcut.passed(wide, narrow, llrs, frames)
-                ))
+        typed!(llrs => run_on!(wide, move || shortcut.passed(wide, narrow, llrs, frames)))
     }
 }

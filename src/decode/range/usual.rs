@@ -33,7 +33,9 @@ fn quantile(mean: f64, share: f64) -> f64 {
     let deviation = (2.0 * mean).sqrt();
     let normal =
         |llr: f64| (-0.5 * ((llr - mean) / deviation).powi(2)).exp() / deviation / std::f64::consts::TAU.sqrt();
-    let (step, mut size, mut below) = (deviation / 100.0, 0.0, 0.0);
+    let step = deviation / 100.0;
+    let mut size = 0.0;
+    let mut below = 0.0;
     while below < share {
         below += step * (normal(size + step / 2.0) + normal(-size - step / 2.0));
         size += step;

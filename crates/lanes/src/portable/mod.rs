@@ -3,16 +3,21 @@
 //! `wide` has little that moves bits or lanes, and SSE2 has no byte shuffle. So those operations come
 //! from `moves`, which is NEON on AArch64 and plain code anywhere else.
 
+mod across;
 #[cfg_attr(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"), path = "neon.rs")]
 #[cfg_attr(not(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")), path = "plain.rs")]
 pub(crate) mod moves;
+pub(crate) mod shuffles;
 
 use std::marker::PhantomData;
 
 use bytemuck::cast;
 use wide::{f32x8, i8x32, i16x16, u8x16, u8x32, u16x16};
 
-use super::{Element, Entry, FloatLanes, Isa, Lanes, Sources};
+use crate::across::FloatLanes;
+use crate::element::Element;
+use crate::entry::Entry;
+use crate::vector::{Isa, Lanes, Sources};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable<T>(PhantomData<T>);
@@ -36,23 +41,23 @@ impl<T: Element> Isa for Portable<T> {
     }
 
     #[inline(always)]
-    fn gather(self, from: &[Reg], index: Reg) -> Reg {
-        moves::gather(from, index)
-    }
-
-    #[inline(always)]
     fn gather_bits(self, word: u64, sources: &Sources) -> u64 {
         moves::gather_bits(word, sources)
     }
 
     #[inline(always)]
     fn zip(self, size: usize, a: Reg, b: Reg) -> [Reg; 2] {
-        moves::zip(size, a, b)
+        let a: [u8x16; 2] = cast(a);
+        let b: [u8x16; 2] = cast(b);
+        let first = moves::zip_bank(size, a[0], b[0]);
+        let second = moves::zip_bank(size, a[1], b[1]);
+        [cast([first[0], second[0]]), cast([first[1], second[1]])]
     }
 
     #[inline(always)]
-    fn zip_blocks(self, a: Reg, b: Reg) -> [Reg; 2] {
-        let (a, b): ([u8x16; 2], [u8x16; 2]) = (cast(a), cast(b));
+    fn zip_banks(self, a: Reg, b: Reg) -> [Reg; 2] {
+        let a: [u8x16; 2] = cast(a);
+        let b: [u8x16; 2] = cast(b);
         [cast([a[0], b[0]]), cast([a[1], b[1]])]
     }
 }
@@ -67,6 +72,7 @@ macro_rules! viewed_as {
         }
     )+};
 }
+use viewed_as;
 
 macro_rules! masks {
     ($llr:ty, $word:ty) => {

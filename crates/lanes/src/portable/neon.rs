@@ -7,7 +7,8 @@ use std::arch::aarch64::*;
 use bytemuck::{cast, cast_slice};
 
 use super::Reg;
-use crate::{Element, Sources};
+use crate::element::Element;
+use crate::vector::Sources;
 
 type Half = uint8x16_t;
 
@@ -67,8 +68,8 @@ neon! {
         byte_bits([vcltzq_s8(cast(low)), vcltzq_s8(cast(high))])
     };
 
-    fn zip_halves(size: usize, a: Half, b: Half) -> [Half; 2] = match size {
-        1 => [vzip1q_u8(a, b), vzip2q_u8(a, b)],
+    pub fn zip_bank(size: usize, a: wide::u8x16, b: wide::u8x16) -> [wide::u8x16; 2] = match size {
+        1 => cast([vzip1q_u8(cast(a), cast(b)), vzip2q_u8(cast(a), cast(b))]),
         2 => cast([vzip1q_u16(cast(a), cast(b)), vzip2q_u16(cast(a), cast(b))]),
         _ => cast([vzip1q_u32(cast(a), cast(b)), vzip2q_u32(cast(a), cast(b))]),
     };
@@ -92,15 +93,10 @@ neon! {
 }
 
 #[inline(always)]
-pub fn gather(from: &[Reg], index: Reg) -> Reg {
-    let [low, high] = cast(index);
-    cast([look_up(from, low), look_up(from, high)])
-}
-
-#[inline(always)]
 #[allow(clippy::extra_unused_type_parameters)]
-pub fn permute<T: Element, const R: usize>(from: &[Reg; R], order: Reg) -> Reg {
-    gather(from, order)
+pub fn permute<T: Element, const R: usize>(from: &[Reg; R], permutation: Reg) -> Reg {
+    let [low, high] = cast(permutation);
+    cast([look_up(from, low), look_up(from, high)])
 }
 
 #[inline(always)]
@@ -113,7 +109,8 @@ pub fn gather_bits(word: u64, sources: &Sources) -> u64 {
 #[inline(always)]
 pub fn mask<T: Element>(word: u32) -> Reg {
     let lanes = const {
-        let (mut lanes, mut byte) = ([0_u8; 32], 0);
+        let mut lanes = [0_u8; 32];
+        let mut byte = 0;
         while byte < 32 {
             lanes[byte] = (byte / size_of::<T>()) as u8;
             byte += 1;
@@ -122,16 +119,4 @@ pub fn mask<T: Element>(word: u32) -> Reg {
     };
     let [low, high] = cast(lanes);
     cast([test_bits(word.into(), low), test_bits(word.into(), high)])
-}
-
-#[inline(always)]
-pub fn blend_mask<T: Element>(word: u32) -> Reg {
-    mask::<T>(word)
-}
-
-#[inline(always)]
-pub fn zip(size: usize, a: Reg, b: Reg) -> [Reg; 2] {
-    let (a, b): ([Half; 2], [Half; 2]) = (cast(a), cast(b));
-    let (first, second) = (zip_halves(size, a[0], b[0]), zip_halves(size, a[1], b[1]));
-    [cast([first[0], second[0]]), cast([first[1], second[1]])]
 }

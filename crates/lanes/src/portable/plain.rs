@@ -1,33 +1,19 @@
 //! What moves bits or lanes in the portable back end, for any target.
 
-use bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
 use wide::{f32x8, i8x32, i16x16, u8x16, u8x32, u16x8, u16x16, u32x4, u32x8};
 
 use super::Reg;
-use crate::{Element, Sources, convert};
-
-/// For each byte, a byte of ones in the place of each of its set bits.
-static SPREAD: [u64; 256] = {
-    let (mut words, mut at) = ([0; 256], 0);
-    while at < 8 * 256 {
-        words[at / 8] |= ((at as u64 / 8) >> (at % 8) & 1) * (0xFF << (at % 8 * 8));
-        at += 1;
-    }
-    words
-};
-
-#[inline]
-pub fn gather(from: &[Reg], index: Reg) -> Reg {
-    let bytes: &[u8] = cast_slice(from);
-    Reg::from_array(index.to_array().map(|i| bytes[usize::from(i)]))
-}
+use crate::element::{Element, quantise_each};
+use crate::vector::Sources;
 
 // Lane by lane, it is too long to be inlined everywhere.
 #[inline(never)]
-pub fn permute<T: Element, const R: usize>(from: &[Reg; R], order: Reg) -> Reg {
-    let (from, mut result): (&[T], _) = (cast_slice(from), [order]);
+pub fn permute<T: Element, const R: usize>(from: &[Reg; R], permutation: Reg) -> Reg {
+    let from: &[T] = cast_slice(from);
+    let mut result = [permutation];
     for (lane, value) in cast_slice_mut(&mut result).iter_mut().enumerate() {
-        *value = from[usize::from(order.as_array()[lane * size_of::<T>()]) / size_of::<T>() % from.len()];
+        *value = from[usize::from(permutation.as_array()[lane * size_of::<T>()]) / size_of::<T>() % from.len()];
     }
     result[0]
 }
@@ -56,18 +42,6 @@ pub fn mask<T: Element>(word: u32) -> Reg {
     }
 }
 
-/// The same as [`mask`], from a table.
-#[inline(always)]
-pub fn blend_mask<T: Element>(word: u32) -> Reg {
-    let [a, b, c, d] = word.to_le_bytes();
-    let mut flags: Reg = cast([SPREAD[a as usize], SPREAD[b as usize], SPREAD[c as usize], SPREAD[d as usize]]);
-    for _ in 0..size_of::<T>().ilog2() {
-        let [low, _]: [u8x16; 2] = cast(flags);
-        flags = cast([low.interleave_low(low), low.interleave_high(low)]);
-    }
-    flags
-}
-
 #[inline(always)]
 pub fn top_bits<T: Element>(a: Reg) -> u32 {
     match size_of::<T>() {
@@ -78,22 +52,15 @@ pub fn top_bits<T: Element>(a: Reg) -> u32 {
 }
 
 #[inline(always)]
-pub fn zip(size: usize, a: Reg, b: Reg) -> [Reg; 2] {
+pub fn zip_bank(size: usize, a: u8x16, b: u8x16) -> [u8x16; 2] {
     match size {
-        1 => zip_each_block(a, b, |a: u8x16, b| [a.interleave_low(b), a.interleave_high(b)]),
-        2 => zip_each_block(a, b, |a: u16x8, b| [a.interleave_low(b), a.interleave_high(b)]),
-        _ => zip_each_block(a, b, |a: u32x4, b| [a.interleave_low(b), a.interleave_high(b)]),
+        1 => [a.interleave_low(b), a.interleave_high(b)],
+        2 => cast([u16x8::interleave_low(cast(a), cast(b)), u16x8::interleave_high(cast(a), cast(b))]),
+        _ => cast([u32x4::interleave_low(cast(a), cast(b)), u32x4::interleave_high(cast(a), cast(b))]),
     }
 }
 
 #[inline(always)]
-fn zip_each_block<B: Pod>(a: Reg, b: Reg, zip: impl Fn(B, B) -> [B; 2]) -> [Reg; 2] {
-    let (a, b): ([B; 2], [B; 2]) = (cast(a), cast(b));
-    let (first, second) = (zip(a[0], b[0]), zip(a[1], b[1]));
-    [cast([first[0], second[0]]), cast([first[1], second[1]])]
-}
-
-#[inline(always)]
 pub fn round<T: Element>(floats: [Reg; 4]) -> Reg {
-    convert::quantise_each::<_, T>(floats, 1.0)
+    quantise_each::<_, T>(floats, 1.0)
 }

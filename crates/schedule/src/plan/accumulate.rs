@@ -30,7 +30,8 @@ impl Planner<'_> {
     }
 
     fn feed(&mut self, input: usize) {
-        let (parities, mut terms) = (self.parities, Vec::from_iter(self.known.values[0][input]));
+        let parities = self.parities;
+        let mut terms = Vec::from_iter(self.known.values[0][input]);
         if let Some(own) = parities.read_by(input) {
             terms.append(&mut self.accumulators[own]);
         }

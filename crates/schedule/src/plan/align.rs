@@ -6,8 +6,9 @@
 //! forks is shuffled once.
 
 use super::known::{Tape, View, ZERO};
-use super::{Action, Op};
-use crate::{Cone, Contraction};
+use super::op::{Action, Op};
+use crate::cone::Cone;
+use crate::contraction::Contraction;
 
 /// Inserts the aligning loops, and returns how many trackers they need.
 pub(super) fn insert(tape: &mut Tape, cones: &[(Cone, Contraction)]) -> usize {
@@ -25,7 +26,8 @@ pub(super) fn insert(tape: &mut Tape, cones: &[(Cone, Contraction)]) -> usize {
             let stored = std::mem::replace(&mut row_epochs[row as usize], now);
             if stored != now && row != ZERO.row {
                 aligns.push((ops.len(), stored));
-                let (first, level) = (tape.operands.len() as u32, tape.rows[row as usize].level);
+                let first = tape.operands.len() as u32;
+                let level = tape.rows[row as usize].level;
                 ops.push(Op { action: Action::AlignRow { tracker: 0 }, first, level, reads: 1, writes: 0 });
                 tape.operands.push(View { row, offset: 0 });
             }

@@ -4,7 +4,7 @@
 //! child 0 the input `u0 + u1`, and child 1 the input `u1`. Such a sum is only written down at
 //! first, and gets its loop when something reads it. Frozen inputs are 0 and drop out of every sum.
 
-use super::{Action, Op};
+use super::op::{Action, Op};
 use crate::step::Step;
 
 /// The words of a row from `offset` on, as many as the reading level has nodes.
@@ -105,19 +105,22 @@ impl Tape {
         let pending = std::mem::take(&mut self.rows[row as usize].pending);
         let level = usize::from(self.rows[row as usize].level) - usize::from(pending.len() > 1);
         for (part, sum) in pending.enumerate() {
-            let (mut terms, mut count) = (self.sums[sum as usize].clone(), 0);
+            let mut terms = self.sums[sum as usize].clone();
+            let mut count = 0;
             let target = View { row, offset: (part * self.nodes[level]) as u32 };
             // A loop reads up to three rows. Each after the first takes up the sum so far.
             let mut reads = [target; 3];
             loop {
                 for term in terms.by_ref().take(3 - count) {
-                    (reads[count], count) = (self.terms[term as usize], count + 1);
+                    reads[count] = self.terms[term as usize];
+                    count += 1;
                 }
                 self.push(Action::Xor, level, &reads[..count], &[target]);
                 if terms.is_empty() {
                     break;
                 }
-                (reads[0], count) = (target, 1);
+                reads[0] = target;
+                count = 1;
             }
         }
     }

@@ -1,15 +1,16 @@
 //! Cuts the inputs into *pieces*: consecutive inputs that are decided at one go.
 //!
 //! Under the max-log metric, every decision within a run of information inputs agrees with one best
-//! word, and the tables that were made for the run's first input already hold it. Tracing back `j`
+//! path, and the tables that were made for the run's first input already hold it. Tracing back `j`
 //! levels reads about `b^j` inputs from them.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::{Goal, SUBTREE_LEVELS};
-use crate::step::Step;
-use crate::{MAX_WINDOW, Parities, Shape};
+use super::op::{Goal, SUBTREE_LEVELS};
+use crate::limits::MAX_WINDOW;
+use crate::parities::Parities;
+use crate::step::{Shape, Step};
 
 /// The cost of tracing back through one node, and of starting a loop, where a table costs 100.
 const TABLE_COST: usize = 100;
@@ -20,7 +21,7 @@ const LOOP_COST: usize = 50;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Way {
     /// The root decides the inputs together.
-    Block,
+    Joint,
     /// The root's table of the one input goes to a list or the genie.
     Visit,
     /// By tracing back this many levels.
@@ -41,7 +42,7 @@ pub(super) struct Piece {
 impl Piece {
     /// Where the root's window stops when the piece asks for tables.
     pub fn window_end(&self) -> usize {
-        if self.way == Way::Block { self.inputs.end } else { self.inputs.start + 1 }
+        if self.way == Way::Joint { self.inputs.end } else { self.inputs.start + 1 }
     }
 }
 
@@ -49,10 +50,10 @@ impl Piece {
 pub(super) fn cut(shape: &Shape, steps: &[Step], frozen: &[bool], parities: &Parities, goal: Goal) -> Vec<Piece> {
     let visit = |input| Piece { inputs: input..input + 1, way: Way::Visit };
     match goal {
-        Goal::Blocks(width) => {
-            let blocks = (0..frozen.len()).step_by(width).map(|start| start..frozen.len().min(start + width));
-            let information = blocks.filter(|block| frozen[block.clone()].contains(&false));
-            information.map(|inputs| Piece { inputs, way: Way::Block }).collect()
+        Goal::Width(width) => {
+            let all = (0..frozen.len()).step_by(width).map(|start| start..frozen.len().min(start + width));
+            let information = all.filter(|inputs| frozen[inputs.clone()].contains(&false));
+            information.map(|inputs| Piece { inputs, way: Way::Joint }).collect()
         }
         // Before the first fork there is one path, and nothing to compare it with.
         Goal::List => (0..frozen.len()).skip_while(|&input| frozen[input]).map(visit).collect(),
@@ -91,14 +92,15 @@ impl Runs<'_> {
         let mut input = until(0, true);
         while input < self.frozen.len() {
             let end = until(input, false);
-            let (next_run, mut choices) = (until(end, true), Choices::new());
+            let next_run = until(end, true);
+            let mut choices = Choices::new();
             while input < end {
                 let piece = match self.shape.depth {
                     1 => self.aligned(input, end),
                     _ => {
                         let levels = self.choose(input, end, next_run, &mut choices).1;
                         // The root alone gets as far as one level of tracing.
-                        let way = if levels == 1 { Way::Block } else { Way::Trace(levels) };
+                        let way = if levels == 1 { Way::Joint } else { Way::Trace(levels) };
                         Piece { inputs: input..self.covered(input, levels).min(end), way }
                     }
                 };
@@ -119,7 +121,7 @@ impl Runs<'_> {
             let start = input - input % size(SUBTREE_LEVELS);
             return Piece { inputs: start..start + size(SUBTREE_LEVELS), way: Way::Subtree };
         }
-        Piece { inputs: input..input + size(level), way: if level == 0 { Way::Block } else { Way::Aligned(level) } }
+        Piece { inputs: input..input + size(level), way: if level == 0 { Way::Joint } else { Way::Aligned(level) } }
     }
 
     /// How far the root's inputs are known after tracing `levels` levels from `input`.
@@ -132,9 +134,12 @@ impl Runs<'_> {
 
     /// The cost of the tables that `to` needs when those of `from` exist.
     fn refresh_cost(&self, from: usize, to: usize) -> usize {
-        let (mut old, mut new, mut cost) = (from + 1, self.frozen.len().min(to + 1), 0);
+        let mut old = from + 1;
+        let mut new = self.frozen.len().min(to + 1);
+        let mut cost = 0;
         for (level, step) in self.steps[..self.steps.len() - 1].iter().enumerate() {
-            (old, new) = (step.child_end(old), step.child_end(new));
+            old = step.child_end(old);
+            new = step.child_end(new);
             if old != new && to < self.frozen.len() {
                 cost += TABLE_COST * self.shape.nodes(level + 1) + LOOP_COST;
             }

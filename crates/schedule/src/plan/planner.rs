@@ -8,11 +8,15 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::known::{Known, Tape, View, ZERO};
-use super::pieces::{self, Way};
-use super::{Action, Goal, Plan, Trace, align, slots};
-use crate::cone::Children;
-use crate::step::Step;
-use crate::{Cone, Contraction, MAX_WINDOW, Parities, Shape, TooLarge};
+use super::loops::Plan;
+use super::op::{Action, Goal, Trace};
+use super::pieces::Way;
+use super::{align, pieces, slots};
+use crate::cone::{Children, Cone};
+use crate::contraction::Contraction;
+use crate::limits::{MAX_WINDOW, TooLarge};
+use crate::parities::Parities;
+use crate::step::{Shape, Step};
 
 pub(super) struct Planner<'a> {
     pub shape: &'a Shape,
@@ -77,7 +81,7 @@ impl<'a> Planner<'a> {
             self.pass_frozen(piece.inputs.start);
             self.known.settle(&mut self.tape, &self.steps);
             match piece.way {
-                Way::Block => self.decide_block(piece.inputs)?,
+                Way::Joint => self.decide_jointly(piece.inputs)?,
                 Way::Visit => self.visit(piece.inputs.start)?,
                 Way::Trace(levels) => self.trace(piece.inputs, levels)?,
                 Way::Aligned(level) => self.decide_aligned(piece.inputs, level)?,
@@ -89,16 +93,18 @@ impl<'a> Planner<'a> {
         let zero_row = if self.goal == Goal::List { 0 } else { self.decided };
         let slots::Placed { operands, words } = slots::place(&self.tape, zero_row);
         let Self { shape, parities, tape, traces, cones, table_entries, .. } = self;
-        let (shape, parities, ops) = (shape.clone(), parities.clone(), tape.ops);
+        let shape = shape.clone();
+        let parities = parities.clone();
+        let ops = tape.ops;
         Ok(Plan { shape, parities, ops, traces, cones, table_entries, words, zero_row, trackers, operands })
     }
 
-    /// The root decides the information inputs of `block` together.
-    fn decide_block(&mut self, block: Range<usize>) -> Result<(), TooLarge> {
-        let information: Vec<usize> = block.clone().filter(|&input| !self.frozen[input]).collect();
-        self.demand(1, self.steps[0].child_end(block.end))?;
-        let cone = self.children(0).of_window(block.clone(), information.iter().copied());
-        self.known.values[0].resize(block.end, None);
+    /// The root decides the information inputs of `inputs` together.
+    fn decide_jointly(&mut self, inputs: Range<usize>) -> Result<(), TooLarge> {
+        let information: Vec<usize> = inputs.clone().filter(|&input| !self.frozen[input]).collect();
+        self.demand(1, self.steps[0].child_end(inputs.end))?;
+        let cone = self.children(0).of_window(inputs.clone(), information.iter().copied());
+        self.known.values[0].resize(inputs.end, None);
         for (&input, row) in information.iter().zip(self.decide(0, cone, true)?) {
             self.known.values[0][input] = Some(row);
         }
@@ -110,12 +116,12 @@ impl<'a> Planner<'a> {
         let parity = if self.frozen[input] { self.parity_value(input) } else { None };
         self.demand(0, input + 1)?;
         if let Some(row) = parity {
-            self.tape.push(Action::PenaliseParity, 0, &[row], &[]);
+            self.tape.push(Action::ChargeParity, 0, &[row], &[]);
             self.known.values[0].push(parity);
             return Ok(());
         }
         let (action, row) = match self.goal {
-            Goal::List if self.frozen[input] => (Action::Penalise, None),
+            Goal::List if self.frozen[input] => (Action::Charge, None),
             Goal::List => (Action::Fork { tracker: None }, Some(self.tape.row(0, None))),
             _ => (Action::Observe, None),
         };
@@ -155,7 +161,8 @@ impl<'a> Planner<'a> {
 
     /// Where the window of `level` should stop, if it must reach to `end`.
     fn widen(&self, level: usize, end: usize) -> usize {
-        let (step, spare) = (&self.steps[level], if level == 0 { 0 } else { self.shape.spare_inputs() });
+        let step = &self.steps[level];
+        let spare = if level == 0 { 0 } else { self.shape.spare_inputs() };
         let start = self.known.values[level].len();
         let most = step.reach(end, step.child_end(end)).min(end + spare).min(start + MAX_WINDOW);
         if most <= end {

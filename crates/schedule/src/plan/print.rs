@@ -2,19 +2,21 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::{Action, Op, Plan};
-use crate::{Contraction, StageKind};
+use super::loops::Plan;
+use super::op::{Action, Op};
+use crate::contraction::{Contraction, StageKind};
 
 impl Display for Contraction {
-    /// For example, `2 x 8 -> blend 8, blend 8, merge 8 of 4`: the children and their entries, then
+    /// For example, `2 x 8 -> select 8, select 8, merge 8 of 4`: the children and their entries, then
     /// each stage with the entries that it makes and the terms of each.
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
         write!(out, "{} x {} ->", self.children, self.child_entries)?;
         for (number, stage) in self.stages.iter().enumerate() {
-            let (entries, terms) = (stage.entries(), 1 << stage.left.terms.len());
+            let entries = stage.entries();
+            let terms = 1 << stage.left.terms.len();
             write!(out, "{}", if number == 0 { " " } else { ", " })?;
             match stage.kind {
-                StageKind::Blend(_) => write!(out, "blend {entries}")?,
+                StageKind::Select(_) => write!(out, "select {entries}")?,
                 StageKind::Sum => write!(out, "sum {entries} of {terms}")?,
                 StageKind::Merge => write!(out, "merge {entries} of {terms}")?,
             }
@@ -61,7 +63,8 @@ impl Plan {
             totals[op.level()][4] += self.operations_of(op, &costs);
         }
         for (level, (entries, totals)) in self.table_entries.iter().zip(totals).enumerate() {
-            let (nodes, [tables, decisions, sums, others, operations]) = (self.shape.nodes(level), totals);
+            let nodes = self.shape.nodes(level);
+            let [tables, decisions, sums, others, operations] = totals;
             writeln!(
                 out,
                 "{level:5} {nodes:8} {entries:8} {tables:8} {decisions:10} {sums:8} {others:8} {operations:11}"
@@ -75,7 +78,8 @@ impl Plan {
         for op in &self.ops {
             if let Action::Contract { cone, .. } | Action::Decide { cone } = op.action {
                 let (loops, nodes) = &mut uses[cone as usize];
-                (*loops, *nodes) = (*loops + 1, *nodes + self.shape.nodes(op.level()));
+                *loops += 1;
+                *nodes += self.shape.nodes(op.level());
             }
         }
         writeln!(out, "\ncontraction    loops    nodes  operations  stages")?;
@@ -94,8 +98,8 @@ impl Plan {
             Action::Subtree { frozen } => write!(out, "subtree, frozen {frozen:#010x}"),
             Action::Xor => write!(out, "sum"),
             Action::Observe => write!(out, "observe"),
-            Action::Penalise => write!(out, "penalise"),
-            Action::PenaliseParity => write!(out, "penalise parity"),
+            Action::Charge => write!(out, "penalise"),
+            Action::ChargeParity => write!(out, "penalise parity"),
             Action::Fork { .. } => write!(out, "fork"),
             Action::AlignTables { .. } => write!(out, "align tables"),
             Action::AlignRow { .. } => write!(out, "align row"),

@@ -1,6 +1,6 @@
 //! The pieces that are decided below the root, under the max-log metric.
 //!
-//! Where no frozen input is in the way, the best word is simply the best entry of each node's
+//! Where no frozen input is in the way, the best path is simply the best entry of each node's
 //! table. So the nodes of a lower level decide, and their bits are *lifted*: run backwards through
 //! the circuit to the root's inputs. A polar code with no frozen input thus needs only the signs of
 //! its LLRs.
@@ -8,11 +8,11 @@
 use std::ops::Range;
 
 use super::known::View;
+use super::op::{Action, SUBTREE_LEVELS, Trace};
 use super::pieces::window_end;
 use super::planner::Planner;
-use super::{Action, SUBTREE_LEVELS, Trace};
-use crate::TooLarge;
 use crate::gf2::ones;
+use crate::limits::TooLarge;
 
 impl Planner<'_> {
     /// Each node of `level` decides its next input, and those bits give the root's `inputs`.
@@ -76,7 +76,7 @@ impl Planner<'_> {
     }
 
     /// Runs the circuit backwards from the known inputs of level `from` up to the root, where
-    /// the piece stops at `end`. What the best word holds beyond that is forgotten again.
+    /// the piece stops at `end`. What the best path holds beyond that is forgotten again.
     fn lift(&mut self, from: usize, end: usize) {
         for level in (0..from).rev() {
             let step = &self.steps[level];

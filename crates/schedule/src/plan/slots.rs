@@ -40,7 +40,8 @@ pub(super) fn place(tape: &Tape, result_words: usize) -> Placed {
             operands[index] = *place + view.offset;
         }
         for view in &tape.operands[op.operand_range()] {
-            let (number, row) = (view.row as usize, &tape.rows[view.row as usize]);
+            let number = view.row as usize;
+            let row = &tape.rows[view.row as usize];
             if last_use[number] == time && view.row != ZERO.row && row.home.is_none() {
                 unused[usize::from(row.level)].extend(places[number].take());
             }

@@ -75,7 +75,8 @@ impl Axis {
     }
 
     fn decades(&self) -> Vec<Tick> {
-        let (mut ticks, span) = (Vec::new(), self.high - self.low);
+        let mut ticks = Vec::new();
+        let span = self.high - self.low;
         for exponent in self.low.floor() as i32..=self.high.ceil() as i32 {
             for digit in 1..if span > 12.0 { 2 } else { 10 } {
                 let label = match digit {
@@ -95,7 +96,8 @@ fn room_for(is_log: bool, places: impl Iterator<Item = f64>) -> (f64, f64) {
     let (low, high) = places.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
     let (low, high) = if low > high { (-1.0, 0.0) } else { (low, high) };
     let margin = if high - low > 1e-9 * high.abs() { 0.06 * (high - low) } else { (0.1 * high.abs()).max(0.01) };
-    let (low, high) = (low - margin, high + margin);
+    let low = low - margin;
+    let high = high + margin;
     // A log axis needs two powers of ten to be readable.
     if is_log && high.floor() <= low.ceil() { (low.floor(), high.ceil()) } else { (low, high) }
 }

@@ -81,7 +81,8 @@ pub fn fer_mark(x: f64, point: &Point) -> Mark {
 /// Bit errors come in bursts, so the interval is that of the frame errors, scaled. Without errors,
 /// the BER is only known to be at most the FER.
 pub fn ber_mark(x: f64, point: &Point) -> Mark {
-    let (mark, share) = (fer_mark(x, point), if point.frame_errors == 0 { 1.0 } else { point.ber / point.fer });
+    let mark = fer_mark(x, point);
+    let share = if point.frame_errors == 0 { 1.0 } else { point.ber / point.fer };
     Mark { y: mark.y * share, interval: mark.interval.map(|(low, high)| (low * share, high * share)), ..mark }
 }
 
@@ -110,7 +111,8 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
         let (lowest, highest) = style.y_range.unwrap_or_else(measured);
         let mut kinds = Vec::new();
         for report in reports {
-            let (channel, size) = (report.channel, (report.code.length(), report.code.dimension()));
+            let channel = report.channel;
+            let size = (report.code.length(), report.code.dimension());
             if !kinds.contains(&(channel, size)) {
                 let curve = normal_approximation(channel, size, points, &[lowest.min(0.1), highest.min(0.5)]);
                 series.push(Series {

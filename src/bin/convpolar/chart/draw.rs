@@ -42,7 +42,8 @@ struct Entry<'a> {
 
 /// `text` in lines of at most `width`, broken at spaces where there are any.
 fn wrap(text: &str, size: u32, width: f64) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), String::new());
+    let mut lines = Vec::new();
+    let mut line = String::new();
     for character in text.chars().take(LONGEST) {
         line.push(character);
         if width_of(&line, size) > width {
@@ -64,7 +65,8 @@ fn legend(chart: &Chart, top: f64) -> (Vec<Entry<'_>>, f64) {
         .map(|(label, series)| Entry { spot: (0.0, 0.0), lines: wrap(label, SMALL, room - SAMPLE), series })
         .collect();
     let widest = entries.iter().flat_map(|entry| &entry.lines).map(|line| width_of(line, SMALL)).fold(0.0, f64::max);
-    let (width, count) = ((SAMPLE + widest + 20.0).min(room), entries.len().max(1));
+    let width = (SAMPLE + widest + 20.0).min(room);
+    let count = entries.len().max(1);
     let rows = count.div_ceil(((room / width) as usize).clamp(1, 4));
     let left =
         ((LEFT + RIGHT - count.div_ceil(rows) as f64 * width) / 2.0).min(RIGHT - count.div_ceil(rows) as f64 * width);
@@ -135,7 +137,8 @@ impl<'a> Layout<'a> {
     }
 
     fn draw_axes<B: DrawingBackend>(&self, pen: &Pen<'_, B>) -> Drawn<B> {
-        let (Area { top, bottom, .. }, middle) = (self.frame, (LEFT + RIGHT) / 2.0);
+        let Area { top, bottom, .. } = self.frame;
+        let middle = (LEFT + RIGHT) / 2.0;
         let grid = |tick: &Tick| if tick.label.is_some() { RGBColor(205, 205, 205) } else { RGBColor(238, 238, 238) };
         for tick in self.x.ticks(|label| (width_of(label, TEXT) + 8.0) / (RIGHT - LEFT)) {
             let x = self.across(tick.value);
@@ -194,7 +197,8 @@ impl<'a> Layout<'a> {
 
 impl Entry<'_> {
     fn draw<B: DrawingBackend>(&self, pen: &Pen<'_, B>) -> Drawn<B> {
-        let ((x, y), length) = (self.spot, SAMPLE - 8.0);
+        let (x, y) = self.spot;
+        let length = SAMPLE - 8.0;
         match self.series {
             Some(series) => pen.curve(&[[(x, y), (x + length, y)]], series.look)?,
             None => pen.arrow((x + length / 2.0, y - 9.0), BLACK)?,

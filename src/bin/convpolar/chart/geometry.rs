@@ -25,13 +25,16 @@ impl Area {
 
     /// The part of the straight line between two spots that is inside.
     pub fn clip(&self, from: Spot, to: Spot) -> Option<[Spot; 2]> {
-        let (mut first, mut last) = (0f64, 1f64);
+        let mut first = 0f64;
+        let mut last = 1f64;
         for (start, end, low, high) in [(from.0, to.0, self.left, self.right), (from.1, to.1, self.top, self.bottom)] {
             if start == end && !(low..=high).contains(&start) {
                 return None;
             } else if start != end {
-                let (one, other) = ((low - start) / (end - start), (high - start) / (end - start));
-                (first, last) = (first.max(one.min(other)), last.min(one.max(other)));
+                let one = (low - start) / (end - start);
+                let other = (high - start) / (end - start);
+                first = first.max(one.min(other));
+                last = last.min(one.max(other));
             }
         }
         (first < last).then(|| [between(from, to, first), between(from, to, last)])

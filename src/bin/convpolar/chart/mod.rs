@@ -119,7 +119,8 @@ impl Chart {
             return Ok(text.into_bytes());
         }
         const ZOOM: u32 = 2;
-        let (width, height) = (ZOOM * width, ZOOM * height);
+        let width = ZOOM * width;
+        let height = ZOOM * height;
         let mut pixels = vec![0; 3 * width as usize * height as usize];
         layout
             .draw(&Pen {

@@ -91,15 +91,18 @@ impl<B: DrawingBackend> Pen<'_, B> {
     /// Draws straight pieces, with the dashes running on from each into the next.
     pub fn curve(&self, pieces: &[[Spot; 2]], look: Look) -> Drawn<B> {
         let pattern = DASHES[look.dashes % DASHES.len()];
-        let (mut number, mut left) = (0, pattern[0]);
+        let mut number = 0;
+        let mut left = pattern[0];
         for &[from, to] in pieces {
-            let (length, mut done) = ((to.0 - from.0).hypot(to.1 - from.1), 0.0);
+            let length = (to.0 - from.0).hypot(to.1 - from.1);
+            let mut done = 0.0;
             while done < length - 1e-6 {
                 let step = left.min(length - done);
                 if number % 2 == 0 {
                     self.line(&[done, done + step].map(|at| between(from, to, at / length)), look.ink(), 2)?;
                 }
-                (done, left) = (done + step, left - step);
+                done += step;
+                left -= step;
                 if left <= 0.0 {
                     number = (number + 1) % pattern.len();
                     left = pattern[number];
@@ -110,7 +113,8 @@ impl<B: DrawingBackend> Pen<'_, B> {
     }
 
     pub fn marker(&self, spot: Spot, look: Look) -> Drawn<B> {
-        let (middle, corners) = (self.pixel(spot), MARKERS[look.marker % MARKERS.len()]);
+        let middle = self.pixel(spot);
+        let corners = MARKERS[look.marker % MARKERS.len()];
         let fill = |scale: f64, colour: RGBColor| {
             if corners.is_empty() {
                 let radius = (5.0 * scale * f64::from(self.zoom)).round() as u32;

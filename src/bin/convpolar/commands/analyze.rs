@@ -44,7 +44,8 @@ impl Arguments {
         }
         output::check(&[], self.json.iter().chain(&self.draw))?;
         let circuit = self.circuit.circuit()?;
-        let (width, inputs) = (circuit.optimal_width(), circuit.inputs());
+        let width = circuit.optimal_width();
+        let inputs = circuit.inputs();
         let middle = inputs.saturating_sub(width) / 2..inputs.min(inputs.saturating_sub(width) / 2 + width);
         let cone = self.cone.clone().unwrap_or(middle);
         if cone.end > inputs {

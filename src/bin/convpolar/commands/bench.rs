@@ -46,12 +46,13 @@ impl Arguments {
             return Err(failure!("--seconds must be from 0 to 86400"));
         }
         output::check(&self.code.files(), &self.json)?;
-        let (options, channel) =
-            (self.decoder.options().threads(self.decoder.threads.unwrap_or(1)), self.code.options.channel);
+        let options = self.decoder.options().threads(self.decoder.threads.unwrap_or(1));
+        let channel = self.code.options.channel;
         let built = self.code.build(self.decoder.options())?;
         let start = std::time::Instant::now();
         let decoder = Decoder::new(&built.code, options)?;
-        let (plan_seconds, options) = (start.elapsed().as_secs_f64(), decoder.options());
+        let plan_seconds = start.elapsed().as_secs_f64();
+        let options = decoder.options();
         if self.plan {
             return say!("{}", decoder.plan()?.trim_end());
         }
@@ -77,8 +78,9 @@ impl Arguments {
         say!("plan     {} vector operations a frame, ready in {:.1} ms", decoder.operations(), 1e3 * plan_seconds)?;
         speeds.iter().try_for_each(|speed| {
             let bits = speed.codewords_per_second * built.code.dimension() as f64;
+            let decimals = if bits < 1e6 { 3 } else { 1 };
             say!(
-                "{channel} at {}: {} codewords/s, {:.1} Mb/s of messages ({} of a batch of {} frames in error)",
+                "{channel} at {}: {} codewords/s, {:.decimals$} Mb/s of messages ({} of a batch of {} frames in error)",
                 speed.point,
                 rate(speed.codewords_per_second),
                 bits / 1e6,

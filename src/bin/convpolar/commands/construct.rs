@@ -31,7 +31,8 @@ impl Arguments {
         let outputs = || self.output.iter().chain(&self.write_reliability);
         output::check(&self.code.files(), outputs())?;
         let built = self.code.build(self.threads, |_| Ok(()))?;
-        let (code, channel) = (&built.code, self.code.channel);
+        let code = &built.code;
+        let channel = self.code.channel;
         let noise = built.design_point.map(|point| channel.noise_level(point, code)).transpose()?;
         let order = built.order.as_ref().map(|order| indices::format_order(order, channel, noise));
         let code_file = self.output.iter().map(|path| (path, code.to_json() + "\n"));

@@ -43,8 +43,14 @@ impl Arguments {
         let mut status_writer = further(&self.crc_status, 1)?;
         let mut codeword_writer = further(&self.codewords, code.length())?;
 
-        let (mut llrs, mut messages, mut crc_ok, mut codewords) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let (progress, mut total, mut failed, mut has_warned) = (spinner("decoding".into()), 0, 0, false);
+        let mut llrs = Vec::new();
+        let mut messages = Vec::new();
+        let mut crc_ok = Vec::new();
+        let mut codewords = Vec::new();
+        let progress = spinner("decoding".into());
+        let mut total = 0;
+        let mut failed = 0;
+        let mut has_warned = false;
         while let frames @ 1.. = reader.read(chunk(&code), &mut llrs)? {
             messages.resize(frames * width, 0);
             crc_ok.resize(frames, false);
@@ -67,7 +73,8 @@ impl Arguments {
             progress.suspend(|| writer.write(frames, &messages))?;
             status_writer.iter_mut().try_for_each(|writer| writer.write(frames, bytemuck::cast_slice(&crc_ok)))?;
             codeword_writer.iter_mut().try_for_each(|writer| writer.write(frames, &codewords))?;
-            (total, failed) = (total + frames, failed + crc_ok.iter().filter(|&&ok| !ok).count());
+            total += frames;
+            failed += crc_ok.iter().filter(|&&ok| !ok).count();
             progress.set_message(format!("decoded {total} frames"));
         }
         drop(progress);

@@ -20,7 +20,8 @@ impl Arguments {
         let mut reader = self.files.reader(self.files.message_content(), self.files.message_width(&code))?;
         let mut writer = self.files.writer(Content::Bits, code.length())?;
         let encode = if self.files.packed { Code::encode_packed } else { Code::encode };
-        let (mut values, mut codewords) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut codewords = Vec::new();
         while let frames @ 1.. = reader.read(chunk(&code), &mut values)? {
             codewords.resize(frames * code.length(), 0);
             encode(&code, &values.iter().map(|&value| value as u8).collect::<Vec<_>>(), &mut codewords)?;

@@ -13,7 +13,8 @@ mod transcode;
 
 /// A result file that is not a simulation's: `fields` with the format and version.
 fn result_file(mut fields: serde_json::Value) -> String {
-    (fields["format"], fields["version"]) = (1.into(), env!("CARGO_PKG_VERSION").into());
+    fields["format"] = 1.into();
+    fields["version"] = env!("CARGO_PKG_VERSION").into();
     format!("{fields}\n")
 }
 

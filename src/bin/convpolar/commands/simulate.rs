@@ -85,7 +85,8 @@ impl Arguments {
             return Err(failure!("--rate, --title, --x-range, --y-range and --normal-approximation need --plot"));
         }
         output::check(&self.code.files(), self.outputs())?;
-        let (frames, channel) = (self.frames()?, self.code.options.channel);
+        let frames = self.frames()?;
+        let channel = self.code.options.channel;
         let checkpoint = self
             .json
             .as_ref()
@@ -211,7 +212,8 @@ impl Watcher<'_> {
                 self.bar.suspend(|| warn(&format!("point {} starts afresh: {cause}", now.point)));
             }
         }
-        let (row, is_interrupted) = (table::row(report, point), signals::was_received());
+        let row = table::row(report, point);
+        let is_interrupted = signals::was_received();
         if point.stop == Stop::Unfinished && !is_interrupted {
             let shares = [
                 (report.frame_errors > 0).then(|| point.frame_errors as f64 / report.frame_errors as f64),

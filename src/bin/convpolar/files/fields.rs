@@ -105,7 +105,8 @@ pub fn number(text: &str) -> Option<f64> {
 /// damaged row of `width` values, which would otherwise be dropped without a word.
 pub fn is_title(line: &str, width: Option<usize>) -> bool {
     let is_number = |value: &&str| number(value).is_some();
-    let (all, numbers) = (values(line, false).count(), values(line, false).filter(is_number).count());
+    let all = values(line, false).count();
+    let numbers = values(line, false).filter(is_number).count();
     let starts_like_number = |value: &str| value.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
     let has_word = values(line, false).any(|value| !is_number(&value) && !starts_like_number(value));
     let starts_with_word = values(line, false).next().is_some_and(|value| !is_number(&value));

@@ -224,12 +224,14 @@ impl FrameReader {
             FrameInput::Text(text) => text.read(frames, out),
             FrameInput::Npy(array) => array.read(frames * self.width, out),
             FrameInput::Raw(input, number) => {
-                let (mut bytes, frame) = (Vec::new(), self.width * number.size);
+                let mut bytes = Vec::new();
+                let frame = self.width * number.size;
                 fill(input, frames * frame, &mut bytes)?;
                 if self.done == 0 && bytes.starts_with(npy::MAGIC) {
                     return Err(failure!("this is an .npy file, not a raw one"));
                 } else if !bytes.len().is_multiple_of(frame) {
-                    let (total, extra) = (self.done * frame + bytes.len(), bytes.len() % frame);
+                    let total = self.done * frame + bytes.len();
+                    let extra = bytes.len() % frame;
                     return Err(failure!(
                         "its {total} bytes are not a whole number of frames of {frame} bytes: {extra} are left over"
                     ));
@@ -242,7 +244,8 @@ impl FrameReader {
 }
 
 fn check_shape(array: Array, content: Content, width: usize) -> Outcome<Array> {
-    let (shape, width) = (&array.shape, width as u64);
+    let shape = &array.shape;
+    let width = width as u64;
     let is_flat = shape.iter().filter(|&&size| size != 1).count() <= 1 && array.count.is_multiple_of(width);
     if is_flat || shape.last() == Some(&width) {
         return Ok(array);

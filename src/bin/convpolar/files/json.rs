@@ -19,14 +19,18 @@ pub fn read_report(path: &Path) -> Outcome<Report> {
 
 /// The text without a title, comments or trailing commas. Lines keep their numbers, for messages.
 pub fn strict(input: impl Read) -> Outcome<String> {
-    let (mut lines, mut text) = (Lines::new(input)?, String::new());
-    let (mut has_begun, mut last_comma) = (false, None);
+    let mut lines = Lines::new(input)?;
+    let mut text = String::new();
+    let mut has_begun = false;
+    let mut last_comma = None;
     while let Some(line) = lines.next()? {
         has_begun |= line.trim_start().starts_with(['{', '[']);
-        let (mut in_string, mut is_escaped) = (false, false);
+        let mut in_string = false;
+        let mut is_escaped = false;
         for (at, character) in line.char_indices().filter(|_| has_begun) {
             if in_string {
-                (in_string, is_escaped) = (is_escaped || character != '"', !is_escaped && character == '\\');
+                in_string = is_escaped || character != '"';
+                is_escaped = !is_escaped && character == '\\';
             } else if character.is_whitespace() {
                 text.push(' ');
                 continue;
@@ -36,7 +40,8 @@ pub fn strict(input: impl Read) -> Outcome<String> {
                 if let (Some(comma), ']' | '}') = (last_comma, character) {
                     text.replace_range(comma..=comma, " ");
                 }
-                (in_string, last_comma) = (character == '"', (character == ',').then_some(text.len()));
+                in_string = character == '"';
+                last_comma = (character == ',').then_some(text.len());
             }
             text.push(character);
         }

@@ -106,7 +106,8 @@ fn numeric_part(input: &mut dyn Input) -> Outcome<Vec<u8>> {
         let word = *bytes.get(at..).and_then(<[u8]>::first_chunk).ok_or_else(damaged)?;
         Ok(if is_big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) } as usize)
     };
-    let (mut element, mut body) = (Vec::new(), Vec::new());
+    let mut element = Vec::new();
+    let mut body = Vec::new();
     loop {
         fill(input, 8, &mut element)?;
         if element.is_empty() {

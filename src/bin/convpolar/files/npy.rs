@@ -37,7 +37,8 @@ impl Array {
         let bytes = shape.iter().try_fold(number.size as u64, |bytes, &size| bytes.checked_mul(size));
         let bytes = bytes.ok_or_else(|| failure!("the header's shape {shape:?} is beyond the limit of 2^64 bytes"))?;
         let axes = shape.iter().filter(|&&size| size > 1).count();
-        let (is_fortran, count) = (is_fortran && axes > 1, bytes / number.size as u64);
+        let is_fortran = is_fortran && axes > 1;
+        let count = bytes / number.size as u64;
         let mut array = Self { input, number, shape, is_fortran, start, count, done: 0 };
         let size = array.input.seek(SeekFrom::End(0)).ok();
         if let Some(size) = size {
@@ -77,18 +78,22 @@ impl Array {
                 .fold((0, index), |(place, rest), size| (place * size + rest % size, rest / size));
             ordered.extend(&stored[place as usize * self.number.size..][..self.number.size]);
         }
-        (self.input, self.is_fortran) = (Box::new(Cursor::new(ordered)), false);
+        self.input = Box::new(Cursor::new(ordered));
+        self.is_fortran = false;
         Ok(())
     }
 
     /// Appends the next `wanted` values, in C order, or those that are left. `wanted` must be a
     /// multiple of the last axis.
     pub fn read(&mut self, wanted: usize, out: &mut Vec<f32>) -> Outcome {
-        let (count, size) = ((self.count - self.done).min(wanted as u64) as usize, self.number.size);
+        let count = (self.count - self.done).min(wanted as u64) as usize;
+        let size = self.number.size;
         let mut bytes = Vec::new();
         if self.is_fortran && count > 0 {
             let width = self.shape.last().map_or(1, |&width| width as usize);
-            let (rows, first, mut column) = (count / width, out.len(), Vec::new());
+            let rows = count / width;
+            let first = out.len();
+            let mut column = Vec::new();
             out.resize(first + count, 0.0);
             for position in 0..width {
                 let index = (position as u64 * (self.count / width as u64)) + self.done / width as u64;
@@ -115,7 +120,8 @@ impl Array {
 
 /// The header's text, and where it ends.
 fn read_header(input: &mut dyn Input) -> Outcome<(String, u64)> {
-    let (mut header, mut rest) = (Vec::new(), Vec::new());
+    let mut header = Vec::new();
+    let mut rest = Vec::new();
     fill(input, 12, &mut header)?;
     let size = match header.strip_prefix(MAGIC) {
         Some(&[1, _, low, high, _, _]) => 10 + usize::from(u16::from_le_bytes([low, high])),

@@ -73,7 +73,8 @@ impl<R: Read> TextFrames<R> {
 
     fn finish(&mut self) -> Outcome {
         self.counting_row = None;
-        let (line, left) = (self.lines.number - 1, self.total % self.width);
+        let line = self.lines.number - 1;
+        let left = self.total % self.width;
         if self.brackets > 0 {
             Err(failure!("line {line}: the file ends before its brackets close"))
         } else if left > 0 {
@@ -123,7 +124,8 @@ impl<R: Read> TextFrames<R> {
                     "line {counting} counts 0, 1, 2, ... and may be column numbers or a frame: delete it, or write 0.0 if it is a frame"
                 ));
             }
-            (self.total, self.is_column) = (0, None);
+            self.total = 0;
+            self.is_column = None;
             self.values.clear();
         } else if self.total + self.row + self.brackets == 0 {
             if fields::is_title(line, Some(self.width)) && !self.has_a_frame(fields::words(line, has_decimal_commas)) {
@@ -224,7 +226,9 @@ impl<R: Read> TextFrames<R> {
         if self.row == 0 {
             return Ok(());
         }
-        let (row, width, content) = (self.row, self.width, self.content);
+        let row = self.row;
+        let width = self.width;
+        let content = self.content;
         let is_column = *self.is_column.get_or_insert(row == 1);
         if is_column && row != 1 {
             return Err(failure!("{row} values, after lines of 1; a frame has {width} {content}"));
@@ -232,7 +236,9 @@ impl<R: Read> TextFrames<R> {
             let hint = if row == width + 1 { " (is there a column of row numbers?)" } else { "" };
             return Err(failure!("{row} value(s), but a frame has {width} {content}{hint}"));
         }
-        (self.total, self.row, self.is_wrapped) = (self.total + row, 0, false);
+        self.total += row;
+        self.row = 0;
+        self.is_wrapped = false;
         Ok(())
     }
 }

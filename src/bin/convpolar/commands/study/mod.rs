@@ -85,7 +85,8 @@ impl Arguments {
 
     /// The codewords per second of `decoder` on AWGN.
     fn speed(&self, decoder: &Decoder, point: f64) -> Outcome<f64> {
-        let (seconds, batch) = (self.effort.min(1.0), (self.effort < 0.1).then_some(GROUP));
+        let seconds = self.effort.min(1.0);
+        let batch = (self.effort < 0.1).then_some(GROUP);
         let input = Input::of(decoder.options().precision);
         let timing = Timing { channel: Channel::Awgn, point, seed: self.seed, seconds, batch, input };
         Ok(timing.measure(decoder)?.codewords_per_second)

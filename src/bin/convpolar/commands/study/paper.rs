@@ -11,14 +11,16 @@ const UNDETECTED: &str = "breadth,depth,length,dimension,complexity,log10_undete
 
 /// log10 P_U on BSC(1/4), which also gets a line in `data`.
 fn undetected(circuit: &Circuit, data: &mut Vec<String>) -> Outcome<f64> {
-    let (length, complexity) = (circuit.length(), circuit.complexity());
+    let length = circuit.length();
+    let complexity = circuit.complexity();
     let log = circuit.log10_undetected(0.25, length / 3)?;
     data.push(format!("{},{},{length},{},{complexity:.0},{log:.6}", circuit.breadth(), circuit.depth(), length / 3));
     Ok(log)
 }
 
 pub fn undetected_by_length(_: &Arguments) -> Outcome<Figure> {
-    let (mut series, mut data) = (Vec::new(), vec![UNDETECTED.to_owned()]);
+    let mut series = Vec::new();
+    let mut data = vec![UNDETECTED.to_owned()];
     for (breadth, depth) in (2..=4).flat_map(|breadth| (1..=4).map(move |depth| (breadth, depth))) {
         let lengths = (2..).map(|steps| usize::pow(breadth, steps)).take_while(|&length| length <= 1024);
         let mark = |length| {
@@ -40,7 +42,8 @@ pub fn undetected_by_length(_: &Arguments) -> Outcome<Figure> {
 }
 
 pub fn undetected_by_complexity(_: &Arguments) -> Outcome<Figure> {
-    let (mut series, mut data) = (Vec::new(), vec![UNDETECTED.to_owned()]);
+    let mut series = Vec::new();
+    let mut data = vec![UNDETECTED.to_owned()];
     for breadth in 2..=4 {
         let length = power_near(breadth, 1000.0);
         let mark = |depth| {
@@ -62,14 +65,15 @@ pub fn undetected_by_complexity(_: &Arguments) -> Outcome<Figure> {
 
 /// With the paper's design, and with ours for comparison.
 pub fn ber_by_complexity(study: &Arguments) -> Outcome<Figure> {
-    let (mut series, mut data) =
-        (Vec::new(), vec![format!("breadth,depth,length,dimension,method,complexity,operations,{COUNTS}")]);
+    let mut series = Vec::new();
+    let mut data = vec![format!("breadth,depth,length,dimension,method,complexity,operations,{COUNTS}")];
     for (dashes, method) in [Method::Undetected, Method::MonteCarlo].into_iter().enumerate() {
         for breadth in 2..=4 {
             let length = power_near(breadth, 250.0);
             let mark = |depth| {
                 let circuit = Circuit::new(breadth, depth, length)?;
-                let (complexity, dimension) = (circuit.complexity(), length / 3);
+                let complexity = circuit.complexity();
+                let dimension = length / 3;
                 let design = Design::new(circuit, dimension).channel(Channel::Bsc).point(0.05).method(method);
                 let code = study.sampled(design).build()?;
                 let decoder = Decoder::new(&code, DecoderOptions::new().metric(Metric::Exact))?;
@@ -84,7 +88,8 @@ pub fn ber_by_complexity(study: &Arguments) -> Outcome<Figure> {
                     ..ber_mark(complexity, &point)
                 })
             };
-            let (design, marks) = (["paper's", "Monte Carlo"][dashes], (1..=4).map(mark).collect::<Outcome<_>>()?);
+            let design = ["paper's", "Monte Carlo"][dashes];
+            let marks = (1..=4).map(mark).collect::<Outcome<_>>()?;
             let look = Look::of_family(breadth - 2, dashes);
             series.push(Series::measured(format!("b = {breadth}, {design} design"), look, marks));
         }

@@ -40,9 +40,11 @@ pub fn figure(study: &Arguments) -> Outcome<Figure> {
     let mut data = vec![format!("code,length,dimension,codewords_per_second,point,normal_approximation,{COUNTS}")];
     let mut series = Vec::new();
     for (dashes, size) in SIZES.iter().enumerate() {
-        let (length, dimension) = (size.length, size.length / 2);
+        let length = size.length;
+        let dimension = size.length / 2;
         for (colour, (name, code)) in codes(study, size)?.into_iter().enumerate() {
-            let (decoder, mut marks) = (Decoder::new(&code, options)?, Vec::new());
+            let decoder = Decoder::new(&code, options)?;
+            let mut marks = Vec::new();
             let speed = study.speed(&Decoder::new(&code, options.threads(1))?, size.main)?;
             for &eb_n0 in size.points {
                 let point = study.simulate(&decoder, Channel::Awgn, eb_n0, 4e12)?;

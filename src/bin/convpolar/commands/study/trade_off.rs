@@ -27,11 +27,13 @@ impl<'a> Survey<'a> {
     }
 
     fn measure(&mut self, code: &Code, options: DecoderOptions, note: String) -> Outcome<Mark> {
-        let (options, channel) = (options.precision(Precision::I8), Channel::Awgn);
+        let options = options.precision(Precision::I8);
+        let channel = Channel::Awgn;
         let point = self.study.simulate(&Decoder::new(code, options)?, channel, self.point, 2e12)?;
         let decoder = Decoder::new(code, options.threads(1))?;
         let speed = self.study.speed(&decoder, self.point)?;
-        let (circuit, backend) = (code.circuit(), decoder.options().backend);
+        let circuit = code.circuit();
+        let backend = decoder.options().backend;
         self.data.push(format!(
             "{},{},{},{},{},{},{backend},{speed:.0},{}",
             circuit.breadth(),

@@ -1,0 +1,198 @@
+//! From the loops of a plan to instructions.
+
+use std::collections::BTreeSet;
+
+use convpolar_schedule::{Action, Arithmetic, Op, Plan};
+
+use super::listing::{Instruction, Listing};
+use super::placement::Placement;
+use super::sums::Sum;
+use super::tiling::{Loop, Tiler};
+use super::{prefetch, sums};
+use crate::algebra::doubt::Bookkeeping;
+use crate::runners::{Runners, contraction_of};
+use crate::site::Site;
+
+/// A short list moves the rows and the tables of levels with at most this many nodes at once.
+const NEAR_ROWS: usize = 4;
+const NEAR_TABLES: usize = 2;
+
+/// The listing with the code that `runners` choose, where a batch is `parts` registers of
+/// `register_bytes`, each with this many `lanes`.
+pub(super) fn lower(
+    plan: &Plan,
+    arithmetic: Arithmetic,
+    runners: &mut Runners,
+    register_bytes: usize,
+    lanes: usize,
+    parts: usize,
+) -> Listing {
+    let holds_llrs = runners.holds_llrs;
+    let entries: Vec<usize> = plan.table_entries.iter().map(|&entries| if holds_llrs { 1 } else { entries }).collect();
+    let listing = Listing {
+        parts,
+        holds_llrs,
+        channel: plan.shape.inputs() * parts,
+        words: plan.words * parts,
+        zero_row: (plan.zero_row * parts) as u32,
+        trackers: plan.trackers,
+        forks: plan.ops.iter().filter(|op| matches!(op.action, Action::Fork { .. })).count(),
+        most_entries: entries.iter().copied().max().unwrap_or(1),
+        ..Listing::default()
+    };
+    let placement = Placement::new(plan, &entries, register_bytes, parts);
+    let mut lowering = Lowering { plan, tiler: Tiler { shape: &plan.shape, listing, placement }, runners, lanes };
+    lowering.push_all();
+    let mut listing = Listing { registers: lowering.tiler.placement.size, ..lowering.tiler.listing };
+    if arithmetic == Arithmetic::Likelihood {
+        insert_bookkeeping(&mut listing);
+    }
+    prefetch::insert(&mut listing.instructions);
+    listing
+}
+
+/// A listing in the making.
+struct Lowering<'a> {
+    plan: &'a Plan,
+    tiler: Tiler<'a>,
+    runners: &'a mut Runners,
+    lanes: usize,
+}
+
+impl Lowering<'_> {
+    fn push_all(&mut self) {
+        let plan = self.plan;
+        let is_contract = |op: &Op| matches!(op.action, Action::Contract { .. });
+        let goes_with = |op: &Op, next: &Op| match op.action {
+            Action::Contract { .. } => is_contract(next) && op.level() == next.level() + 1,
+            Action::Xor => next.action == Action::Xor,
+            _ => false,
+        };
+        let (near, ops): (Vec<Op>, Vec<Op>) = plan.ops.iter().partition(|op| self.is_near(op));
+        near.iter().for_each(|op| self.note_near(op));
+        let mut last_reads = last_reads(plan).into_iter();
+        let mut align = None;
+        for chain in ops.chunk_by(goes_with) {
+            let op = &chain[0];
+            let level = chain[0].level();
+            let row = |number: usize| plan.rows(op).get(number).map_or(0, |row| row * self.tiler.listing.parts as u32);
+            let instruction = match op.action {
+                Action::Contract { .. } | Action::Decide { .. } => {
+                    let mut loops: Vec<_> =
+                        chain.iter().zip(&mut last_reads).map(|(op, last)| self.bind(op, last)).collect();
+                    loops[0].align = align.take();
+                    self.tiler.push_chain(&loops);
+                    continue;
+                }
+                // The loop that reads these tables comes next, and aligns them tile by tile.
+                Action::AlignTables { .. } => {
+                    align = Some(op.action);
+                    continue;
+                }
+                Action::Xor => {
+                    let sums: Vec<Sum> = chain.iter().map(|op| self.sum(op)).collect();
+                    let zero = self.tiler.listing.zero_row;
+                    sums::push_all(&mut self.tiler.listing, &sums, zero);
+                    continue;
+                }
+                Action::Subtree { frozen } => {
+                    assert!(self.tiler.listing.holds_llrs, "the plain polar code has all its codelets");
+                    Instruction::Subtree {
+                        tables: self.tiler.placement.find(level, 0, 1),
+                        frozen,
+                        inputs: row(0),
+                        encoded: row(1),
+                    }
+                }
+                action => Instruction::Hook {
+                    action,
+                    tables: self.tiler.placement.find(0, 0, 1),
+                    nodes: self.tiler.nodes(level) as u32,
+                    row: row(0),
+                },
+            };
+            self.tiler.listing.instructions.push(instruction);
+        }
+    }
+
+    /// Chooses the code for a loop of contractions, and lists its rows.
+    fn bind(&mut self, op: &Op, is_last_read: bool) -> Loop {
+        let listing = &mut self.tiler.listing;
+        let level = op.level();
+        let (runner, sizes) = self.runners.choose(self.plan, op);
+        let decides = matches!(op.action, Action::Decide { .. });
+        let rows = listing.rows.len() as u32;
+        let normalise = matches!(op.action, Action::Contract { normalise: true, .. });
+        listing.rows.extend(self.plan.rows(op).iter().map(|row| row * listing.parts as u32));
+        let aligns_itself =
+            listing.parts == 1 && is_last_read && self.runners.moves_children(self.plan, op, self.lanes);
+        Loop { runner, level, rows, sizes, decides, normalise, is_last_read, align: None, aligns_itself }
+    }
+
+    fn sum(&self, op: &Op) -> Sum {
+        let mut terms: Vec<u32> = self.plan.rows(op).iter().map(|row| row * self.tiler.listing.parts as u32).collect();
+        Sum { target: terms.pop().expect("a sum has a target"), terms, length: self.tiler.nodes(op.level()) as u32 }
+    }
+
+    /// Whether `op` aligns what a short list moves at once anyway.
+    fn is_near(&self, op: &Op) -> bool {
+        let most_nodes = match op.action {
+            _ if self.tiler.listing.parts > 1 => 0,
+            Action::AlignRow { .. } => NEAR_ROWS,
+            Action::AlignTables { .. } => NEAR_TABLES.min(self.tiler.placement.tile),
+            _ => 0,
+        };
+        self.tiler.nodes(op.level()) <= most_nodes
+    }
+
+    /// Adds what `op` aligns to what a short list moves at once.
+    fn note_near(&mut self, op: &Op) {
+        let nodes = self.tiler.nodes(op.level());
+        let listing = &mut self.tiler.listing;
+        if let Action::AlignTables { entries, .. } = op.action {
+            let first = self.tiler.placement.find(op.level(), 0, 1) as usize;
+            let end = first + nodes * listing.registers_of(entries);
+            listing.near_tables = first..end.max(listing.near_tables.end);
+            return;
+        }
+        for word in (self.plan.rows(op)[0]..).take(nodes) {
+            if let Err(place) = listing.near_words.binary_search(&word) {
+                listing.near_words.insert(place, word);
+            }
+        }
+    }
+}
+
+/// For each loop of contractions, whether it is the last to read its children's tables.
+fn last_reads(plan: &Plan) -> Vec<bool> {
+    let mut is_read_later = vec![false; plan.shape.levels() + 1];
+    let mut last_reads = Vec::new();
+    for (op, (_, decides)) in plan.ops.iter().rev().filter_map(|op| Some((op, contraction_of(op)?))) {
+        is_read_later[op.level()] &= decides;
+        last_reads.push(!std::mem::replace(&mut is_read_later[op.level() + 1], true));
+    }
+    last_reads.reverse();
+    last_reads
+}
+
+/// Adds the bookkeeping of [doubt](crate::algebra::doubt) to `listing`, and room for the notes.
+fn insert_bookkeeping(listing: &mut Listing) {
+    // A level is known by its number of nodes.
+    let mut normalised = BTreeSet::new();
+    for instruction in std::mem::take(&mut listing.instructions) {
+        let site = match instruction {
+            Instruction::Loop(_, site) => Some(site),
+            _ => None,
+        };
+        listing.instructions.push(instruction);
+        let Some(Site { nodes, first, count, decides, normalise, .. }) = site else { continue };
+        let below = normalised.range(nodes + 1..).next().copied().unwrap_or(0);
+        if decides {
+            listing.instructions.push(Instruction::Bookkeeping(Bookkeeping::Weigh { below }));
+        } else if normalise {
+            normalised.insert(nodes);
+            listing.instructions.push(Instruction::Bookkeeping(Bookkeeping::Rescale { nodes, first, count, below }));
+        }
+    }
+    listing.registers += listing.channel;
+}

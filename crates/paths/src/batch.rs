@@ -1,0 +1,140 @@
+//! List decoding of a group, batch by batch.
+//!
+//! In 64 lanes, a batch with a list of 8 is 8 frames. A list that is longer than a register takes several
+//! side by side, the batch's *parts*, and its batch is one frame.
+
+use convpolar_frames::{BatchMachine, Group, ReadMessage, Target, Verdict};
+use convpolar_lanes::{Across, Lanes, OutOfMemory, Sources, run_on, zeroed};
+
+use crate::best::Standing;
+use crate::strip::permutation;
+
+/// What finds the paths of the frames of a batch.
+pub trait Search<L: Lanes>: Send {
+    /// For each output of the circuit, a register for each part.
+    fn channel(&mut self) -> &mut [L::Reg];
+    /// Decodes the channel.
+    fn run(&mut self);
+    /// The cost in each lane, and how many lanes of each frame have a path.
+    fn costs(&self) -> (&[L::Llr], usize);
+    /// Writes a word for each information input, with a bit for each of the 64 lanes from `first` on.
+    fn read_back(&mut self, first: usize, block: &mut [u64]);
+}
+
+/// A machine that gives each batch to a search.
+pub struct ListMachine<L: Lanes> {
+    lanes: L,
+    list: usize,
+    search: Box<dyn Search<L>>,
+    /// The LLRs of the next few batches, with a frame in each lane.
+    columns: Vec<L::Reg>,
+    /// The information inputs of up to 64 paths, and then their messages and CRCs.
+    paths: Vec<u64>,
+}
+
+impl<L: Across> ListMachine<L> {
+    /// For a code with this many `information` inputs.
+    pub fn boxed(
+        lanes: L,
+        search: Box<dyn Search<L>>,
+        target: Target,
+        information: usize,
+    ) -> Result<Box<dyn BatchMachine>, OutOfMemory> {
+        Ok(Box::new(Self {
+            lanes,
+            list: target.list,
+            search,
+            columns: zeroed(target.sent)?,
+            paths: zeroed(information)?,
+        }))
+    }
+
+    /// The lanes that a frame has in each register.
+    fn span(&self) -> usize {
+        self.list.next_power_of_two().min(L::COUNT)
+    }
+
+    /// Gives all paths of each frame its LLRs, for `frames` frames from number `first` on.
+    fn load(&mut self, group: Group<'_>, first: usize, frames: usize) {
+        let l = self.lanes;
+        if first.is_multiple_of(L::COUNT) {
+            group.load(l, first, &mut self.columns);
+        }
+        let shift = self.span().ilog2();
+        let parts = self.list.div_ceil(L::COUNT);
+        let channel = self.search.channel();
+        let columns = &self.columns[..];
+        run_on!(l, move || {
+            // Spare lanes repeat the last frame.
+            let spread = permutation::<L>(|lane| first % L::COUNT + (lane >> shift).min(frames - 1));
+            for (position, &column) in columns.iter().enumerate() {
+                let llrs = l.permute(&[column], spread, L::COUNT);
+                match parts {
+                    1 => channel[position] = llrs,
+                    _ => channel[position * parts..][..parts].fill(llrs),
+                }
+            }
+        });
+    }
+
+    /// Writes the best path of each of `frames` frames, from bit `first` on of the words of `block`.
+    /// Returns those that fail the CRC, likewise.
+    fn take_best(&mut self, first: usize, frames: usize, block: &mut [u64], read: &mut ReadMessage<'_>) -> u64 {
+        let span = self.span();
+        let mut best = [Standing::LAST; 64];
+        let mut best_failed = 0;
+        // The cheapest path mostly passes. If its word of lanes comes first, the others need not be read.
+        let words = self.list.div_ceil(64);
+        let cheapest = (0..words).min_by_key(|&word| self.standing(64 * word, 0)).unwrap_or(0);
+        for word in (cheapest..words).chain(0..cheapest) {
+            if word != cheapest && best[0] <= self.standing(64 * word, 0) {
+                continue;
+            }
+            self.search.read_back(64 * word, &mut self.paths);
+            let failed = read(&mut self.paths);
+            let mut winners: Sources = [0; 64];
+            let mut improved = 0;
+            for frame in 0..frames {
+                let standing = self.standing(64 * word + frame * span, failed >> (frame * span));
+                if standing < best[frame] {
+                    best[frame] = standing;
+                    winners[frame] = (standing.lane() % 64) as u8;
+                    improved |= 1 << frame;
+                }
+            }
+            let l = self.lanes;
+            run_on!(l, || {
+                let copy = |to: u64, paths: u64| {
+                    to & !(improved << first) | (l.gather_bits(paths, &winners) & improved) << first
+                };
+                for (word, &paths) in block.iter_mut().zip(&self.paths) {
+                    *word = copy(*word, paths);
+                }
+                best_failed = copy(best_failed, failed);
+            });
+        }
+        best_failed
+    }
+
+    /// That of the best of a frame's paths in the 64 lanes from `first` on, of which some have `failed`.
+    fn standing(&self, first: usize, failed: u64) -> Standing {
+        let (costs, alive) = self.search.costs();
+        let earlier = if self.list > 64 { first } else { 0 };
+        Standing::best(&costs[first..][..alive.saturating_sub(earlier).min(64)], first, failed)
+    }
+}
+
+impl<L: Across> BatchMachine for ListMachine<L> {
+    fn decode(&mut self, group: Group<'_>, block: &mut [u64], read: &mut ReadMessage<'_>) -> Verdict {
+        let capacity = L::COUNT / self.span();
+        let mut verdict = Verdict::default();
+        block.fill(0);
+        for first in (0..group.frames).step_by(capacity) {
+            let frames = capacity.min(group.frames - first);
+            self.load(group, first, frames);
+            self.search.run();
+            verdict.failed |= self.take_best(first, frames, block, read);
+        }
+        verdict
+    }
+}

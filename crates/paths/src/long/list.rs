@@ -1,0 +1,275 @@
+//! A list in several registers, for a decoder that runs a plan. It has the trackers of a
+//! [`ShortList`](crate::ShortList), but each is only a place in the history.
+
+use std::cell::Cell;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use convpolar_lanes::{Across, Element, OutOfMemory, Word, low_bits, run_on, zeroed};
+
+use super::align::Aligner;
+use super::route::Transfer;
+use crate::cost::{extreme, extreme_of_span, relative, unless_sure};
+use crate::history::{Ancestors, History};
+use crate::strip::below;
+use crate::survivors::{Sides, list_turns};
+
+/// The paths of one frame, with their trackers and their history.
+pub struct LongList<L: Across> {
+    lanes: L,
+    /// The most paths, and how many there are so far. They are in the first lanes.
+    list: usize,
+    alive: usize,
+    /// For each part: what 0 and 1 add to the costs, which the caller writes before each input.
+    pub penalties: Vec<[L::Reg; 2]>,
+    costs: Vec<L::Reg>,
+    /// The highest cost of the first `list` lanes, in every lane.
+    worst: L::Reg,
+    /// At a fork: the costs of the copies, and the paths' bits.
+    copies: Vec<L::Reg>,
+    bits: Vec<u64>,
+    /// While pruning: the sides of each 64 lanes, and the lanes that leave and that enter.
+    sides: Vec<Sides>,
+    turns: [Vec<u16>; 2],
+    history: History<Transfer>,
+    /// For each tracker, how many moves came before its start.
+    starts: Vec<usize>,
+    aligner: Aligner<L>,
+}
+
+impl<L: Across> LongList<L> {
+    /// Room for `list` paths, and a plan with this many `trackers` and `forks`, and `entries` in a table.
+    pub fn new(lanes: L, list: usize, trackers: usize, forks: usize, entries: usize) -> Result<Self, OutOfMemory> {
+        let parts = list.div_ceil(L::COUNT);
+        Ok(Self {
+            lanes,
+            list,
+            alive: 1,
+            penalties: zeroed(parts)?,
+            costs: zeroed(parts)?,
+            worst: L::CLEAR,
+            copies: zeroed(parts)?,
+            bits: zeroed(list.div_ceil(64))?,
+            sides: vec![Sides::default(); list.div_ceil(64)],
+            turns: [zeroed(list)?, zeroed(list)?],
+            // A copy enters only beside its own path, so at most half of the lanes are taken.
+            history: History::new(forks, list, list / 2)?,
+            starts: zeroed(trackers)?,
+            aligner: Aligner::new(lanes, list, entries)?,
+        })
+    }
+
+    /// Forgets the last frame, and starts with one path.
+    pub fn restart(&mut self) {
+        self.alive = 1;
+        self.reset();
+        self.history.clear();
+        self.aligner.restart();
+    }
+
+    /// Gives every path the cost 0.
+    fn reset(&mut self) {
+        let costs = cast_slice_mut::<_, L::Llr>(&mut self.costs);
+        costs.fill(L::Llr::HIGHEST_COST);
+        costs[..self.alive].fill(L::Llr::from_cost_rank(0));
+        self.worst = if self.alive == self.list { L::CLEAR } else { self.lanes.splat(L::Llr::HIGHEST_COST) };
+    }
+
+    /// The cost of each lane, and how many have a path.
+    pub fn costs(&self) -> (&[L::Llr], usize) {
+        (cast_slice(&self.costs), self.alive)
+    }
+
+    /// Charges the paths for a frozen input. `bits` has its value for each part, unless that is 0.
+    #[inline(never)]
+    pub fn charge(&mut self, bits: Option<&[Cell<L::Word>]>) {
+        let l = self.lanes;
+        run_on!(l, move || {
+            for (part, cost) in self.costs.iter_mut().enumerate() {
+                let [zero, one] = self.penalties[part];
+                *cost = l.add(
+                    *cost,
+                    if let Some(bits) = bits { l.select(l.mask(bits[part].get()), zero, one) } else { zero },
+                );
+            }
+            self.take_out_least();
+        });
+    }
+
+    #[inline(always)]
+    fn take_out_least(&mut self) {
+        let l = self.lanes;
+        let least = extreme_of::<L, false>(l, &self.costs, self.costs[0]);
+        if below(l, least, l.splat(L::Llr::HIGHEST_COST)) == 0 {
+            // A table of costs can have a penalty that saturates even the best path.
+            return self.reset();
+        }
+        for cost in &mut self.costs {
+            *cost = relative(l, *cost, least);
+        }
+        self.find_worst();
+    }
+
+    #[inline(always)]
+    fn find_worst(&mut self) {
+        let l = self.lanes;
+        let whole = self.costs.len() - 1;
+        let last = l.select_by_bits(low_bits(self.list - whole * L::COUNT), L::CLEAR, self.costs[whole]);
+        self.worst = extreme_of::<L, true>(l, &self.costs[..whole], last);
+    }
+
+    /// Forks, starts `tracker`, and writes the paths' bits to `row`. Unless `is_exact`, the lesser penalty is 0.
+    #[inline(never)]
+    pub fn fork(&mut self, is_exact: bool, tracker: Option<u16>, row: &[Cell<L::Word>]) {
+        if let Some(tracker) = tracker {
+            self.starts[usize::from(tracker)] = self.history.moves.len();
+        }
+        let l = self.lanes;
+        run_on!(l, move || {
+            let mut least_copy = l.splat(L::Llr::HIGHEST_COST);
+            for (part, cost) in self.costs.iter_mut().enumerate() {
+                let [zero, one] = self.penalties[part];
+                let earlier = if (part * L::COUNT).is_multiple_of(64) { 0 } else { self.bits[part * L::COUNT / 64] };
+                self.bits[part * L::COUNT / 64] = earlier | below(l, one, zero) << (part * L::COUNT % 64);
+                self.copies[part] = l.add(*cost, unless_sure(l, l.max(zero, one)));
+                least_copy = l.min(least_copy, self.copies[part]);
+                *cost = l.add(*cost, l.min(zero, one));
+            }
+            if is_exact {
+                self.find_worst();
+            }
+            if self.alive < self.list || below(l, least_copy, self.worst) != 0 {
+                self.prune(extreme_of_span::<L, false>(l, least_copy, L::COUNT));
+            }
+            if is_exact {
+                self.take_out_least();
+            }
+            for (part, word) in row[..self.costs.len()].iter().enumerate() {
+                word.set(L::Word::low(self.bits[part * L::COUNT / 64] >> (part * L::COUNT % 64)));
+            }
+            self.history.push_fork(&self.bits);
+        });
+    }
+
+    /// Lets copies take the lanes of worse paths.
+    #[inline(always)]
+    fn prune(&mut self, least_copy: L::Reg) {
+        let l = self.lanes;
+        self.worst = self.cut_off(least_copy);
+        let alive = self.alive;
+        self.alive = self.list.min(2 * alive);
+        let mut counts = [0; 2];
+        for (word, sides) in self.sides.iter_mut().enumerate() {
+            let mut all = Sides::default();
+            for part in 64 * word / L::COUNT..self.costs.len().min(64 * (word + 1) / L::COUNT) {
+                all.compare(l, part * L::COUNT % 64, [self.costs[part], self.copies[part]], self.worst);
+            }
+            let first = |count: usize| low_bits(count.saturating_sub(64 * word));
+            *sides = all.among(first(alive), first(self.alive) & !first(alive));
+            counts[0] += sides.leaving.must.count_ones() as usize;
+            counts[1] += sides.entering.must.count_ones() as usize;
+        }
+        let count = counts[0].max(counts[1]);
+        let [leaving, entering] = &mut self.turns;
+        list_turns(self.sides.iter().map(|sides| sides.leaving), count, leaving);
+        list_turns(self.sides.iter().map(|sides| sides.entering), count, entering);
+
+        // No path that is copied loses its lane, so the copies can be made one after another.
+        let costs = cast_slice_mut::<_, L::Llr>(&mut self.costs);
+        let copies = cast_slice::<_, L::Llr>(&self.copies);
+        for (&from, &to) in entering.iter().zip(&*leaving) {
+            self.history.push_move([from, to]);
+            let [from, to] = [from, to].map(usize::from);
+            costs[to] = copies[from];
+            let other_bit = !self.bits[from / 64] >> (from % 64) & 1;
+            self.bits[to / 64] = self.bits[to / 64] & !(1 << (to % 64)) | other_bit << (to % 64);
+        }
+    }
+
+    /// The highest cost that stays in the list, by halving the range that it is in.
+    #[inline(always)]
+    fn cut_off(&self, least_copy: L::Reg) -> L::Reg {
+        let l = self.lanes;
+        let rank = |costs: L::Reg| cast_slice::<_, L::Llr>(&[costs])[0].cost_rank();
+        let mut high = rank(self.worst);
+        let mut low = rank(least_copy).min(high);
+        while low < high {
+            let middle = low + (high - low) / 2;
+            let limit = l.splat(L::Llr::from_cost_rank(middle));
+            let mut staying = 2 * self.costs.len() * L::COUNT;
+            for (&cost, &copy) in self.costs.iter().zip(&self.copies) {
+                staying -= (below(l, limit, cost).count_ones() + below(l, limit, copy).count_ones()) as usize;
+            }
+            if staying == self.list {
+                let mut highest = L::CLEAR;
+                for &cost in self.costs.iter().chain(&self.copies) {
+                    highest = l.max(highest, l.select(l.less(limit, cost), cost, L::CLEAR));
+                }
+                return extreme_of_span::<L, true>(l, highest, L::COUNT);
+            }
+            (low, high) = if staying < self.list { (middle + 1, high) } else { (low, middle) };
+        }
+        l.splat(L::Llr::from_cost_rank(high))
+    }
+
+    /// Aligns the `tables` of some nodes, which have `entries` registers for each part.
+    #[inline(never)]
+    pub fn align_tables(&mut self, tracker: u16, tables: &mut [L::Reg], entries: usize) {
+        let start = self.starts[usize::from(tracker)];
+        if start < self.history.moves.len() {
+            run_on!(self.lanes, move || self.aligner.align_tables(&self.history.moves, start, tables, entries));
+        }
+    }
+
+    /// Aligns a `row` of decided bits, which has a word for each part of each node.
+    #[inline(never)]
+    pub fn align_row(&mut self, tracker: u16, row: &[Cell<L::Word>]) {
+        let start = self.starts[usize::from(tracker)];
+        if start < self.history.moves.len() {
+            run_on!(self.lanes, move || self.aligner.align_row(&self.history.moves, start, row));
+        }
+    }
+
+    /// Writes a word for each information input, with the bits of the paths in the 64 lanes from `first` on.
+    pub fn read_back(&self, first: usize, block: &mut [u64]) {
+        let last = self.list - 1;
+        let ancestors =
+            Numbered { lanes: self.lanes, numbers: std::array::from_fn(|path| last.min(first + path) as u16) };
+        run_on!(self.lanes, move || self.history.read_back(ancestors, block));
+    }
+}
+
+/// The highest, or else the lowest, cost in `first` and the `others`, in every lane.
+#[inline(always)]
+fn extreme_of<L: Across, const HIGHEST: bool>(l: L, others: &[L::Reg], mut first: L::Reg) -> L::Reg {
+    for &costs in others {
+        first = extreme::<L, HIGHEST>(l, first, costs);
+    }
+    extreme_of_span::<L, HIGHEST>(l, first, L::COUNT)
+}
+
+/// The ancestors of 64 paths, by the numbers of their lanes.
+struct Numbered<L> {
+    lanes: L,
+    numbers: [u16; 64],
+}
+
+impl<L: Across> Ancestors<Transfer> for Numbered<L> {
+    #[inline(always)]
+    fn bits(&self, all: &[u64]) -> u64 {
+        if let &[word] = all {
+            let mut sources = [0; 64];
+            for (source, &lane) in sources.iter_mut().zip(&self.numbers) {
+                *source = lane as u8;
+            }
+            return self.lanes.gather_bits(word, &sources);
+        }
+        self.numbers.iter().rev().fold(0, |bits, &lane| bits << 1 | all[usize::from(lane) / 64] >> (lane % 64) & 1)
+    }
+
+    #[inline(always)]
+    fn undo(&mut self, [from, to]: Transfer) {
+        for lane in &mut self.numbers {
+            *lane = if *lane == to { from } else { *lane };
+        }
+    }
+}

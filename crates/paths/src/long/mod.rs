@@ -1,0 +1,11 @@
+//! Paths in several registers, its *parts*, which stay in memory.
+//!
+//! A shuffle of all parts would cost each path as many operations as there are parts. But few paths move at
+//! a fork, and those that have moved for long share a few ancestors. So a move is noted as *transfers* of
+//! single paths. `align` repeats a few transfers on what is stored, and gives many to a `route`.
+
+mod align;
+mod list;
+mod route;
+
+pub use list::LongList;

@@ -1,0 +1,78 @@
+//! Successive cancellation of one frame, with the entries of its tables side by side in the lanes.
+//! This crate is internal to `convpolar`: its items are no stable API.
+//!
+//! A level's tables lie one after another, so a register holds those of one or several nodes. A
+//! term of a contraction is then a shuffle of either child, by an index that follows from the
+//! contraction's operands; the terms are added up and their least is taken.
+//!
+//! Known bits would move the index of every shuffle. So tables are stored relative to the *present
+//! path*, the decided inputs followed by zeros: entry 0 is for the value that the window had in
+//! that path when the table was made. A table that was just made is read as it is. For an older
+//! one, each node has a byte of *changes*: what later decisions have flipped in its window. In a
+//! triangular circuit they flip nothing outside the windows, so changes go from a level to the
+//! next by the same linear map that relates the tables' indices. That takes the place of the
+//! plan's sums of rows.
+//!
+//! This only renumbers entries, and decisions are made in the plan's own numbering. So ties and
+//! saturation go as they do in a batch.
+//!
+//! `docs/engine.md` works through a frame. `lowering` goes down the plan, and has `level` and `emitter` write
+//! each `instruction`. `machine` runs them.
+//!
+//! It serves triangular circuits whose tables each fit in one [section](convpolar_lanes::shuffles), and
+//! codes without parity inputs.
+
+#![forbid(unsafe_code)]
+
+mod carry;
+mod collect;
+mod commit;
+mod decided;
+mod emitter;
+mod flip;
+mod indices;
+mod instruction;
+mod least;
+mod level;
+mod long;
+mod loops;
+mod lowering;
+mod machine;
+mod memory;
+mod stretch;
+mod sums;
+
+use std::sync::Arc;
+
+use convpolar_frames::{FrameProgram, Target};
+use convpolar_lanes::shuffles::Shuffles;
+use convpolar_lanes::{Lanes, WithShuffles};
+use convpolar_schedule::{Arithmetic, Plan};
+
+/// The program for single frames of `plan`, whose goal is successive cancellation, if this engine serves it.
+pub fn lower(plan: &Plan, target: Target) -> Option<Arc<dyn FrameProgram>> {
+    struct Lower<'a>(&'a Plan, Arithmetic);
+    impl WithShuffles for Lower<'_> {
+        type Output = Option<Arc<dyn FrameProgram>>;
+
+        fn call(
+            self,
+            f32: impl Shuffles<Lanes: Lanes<Llr = f32>>,
+            i16: impl Shuffles<Lanes: Lanes<Llr = i16>>,
+            i8: impl Shuffles<Lanes: Lanes<Llr = i8>>,
+        ) -> Self::Output {
+            match self.1 {
+                Arithmetic::MaxLogF32 => program(f32, self.0),
+                Arithmetic::MaxLogI16 => program(i16, self.0),
+                Arithmetic::MaxLogI8 => program(i8, self.0),
+                Arithmetic::Likelihood | Arithmetic::LogSum => None,
+            }
+        }
+    }
+    target.set.with_shuffles(Lower(plan, target.arithmetic)).flatten()
+}
+
+fn program<S: Shuffles>(shuffles: S, plan: &Plan) -> Option<Arc<dyn FrameProgram>> {
+    let listing = lowering::lower(plan, memory::Sizes::of::<S>())?;
+    Some(Arc::new(machine::Program { shuffles, listing }))
+}
