@@ -75,8 +75,10 @@ impl DecoderOptions {
     pub(super) fn do_bytes_suffice(&self, code: &Code) -> bool {
         let length = code.length() as f64;
         let terms = length / code.dimension().max(1) as f64;
-        let most_terms = if length <= 1024.0 { 48.0 } else { 32.0 };
-        terms <= most_terms && (self.list == 1 || terms * length <= 131_072.0)
+        if self.list > 1 {
+            return terms <= 24.0 && terms * length <= 131_072.0;
+        }
+        terms <= if length <= 1024.0 { 48.0 } else { 32.0 }
     }
 
     /// Checks the options, and fills in the default scale and the back end that `auto` stands for.

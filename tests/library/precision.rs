@@ -48,7 +48,8 @@ fn codes() -> Vec<Code> {
     let design = |(depth, length, dimension)| {
         quick_design(2, depth, length, dimension).crc("crc6".parse().unwrap()).build().unwrap()
     };
-    let others = [(1, 2000, 5), (2, 1024, 8), (1, 1024, 22), (2, 1024, 22), (2, 256, 224), (1, 4096, 128)];
+    let others =
+        [(1, 2000, 5), (2, 1024, 8), (1, 1024, 43), (2, 1024, 22), (2, 256, 224), (1, 4096, 171), (1, 1024, 22)];
     codes_of_5g().into_iter().chain(others.map(design)).collect()
 }
 
