@@ -39,10 +39,10 @@ impl Intake {
         }
         if options.rounds_late(code) {
             // Integers get the size of true LLRs, which is what the second intake expects.
-            let range = Range::new(code, Precision::F32, 1.0);
+            let range = Range::new(code, Precision::F32, 1.0, options.list);
             return Self { set, float_scale: 1.0, integer_scale: scale.recip(), range: Some(range) };
         }
-        let range = Range::new(code, options.precision, scale);
+        let range = Range::new(code, options.precision, scale, options.list);
         Self { set, float_scale: scale, integer_scale: 1.0, range: Some(range) }
     }
 
@@ -50,7 +50,7 @@ impl Intake {
     pub fn of_wires(code: &Code, options: &DecoderOptions, has_default_scale: bool) -> Self {
         let set = options.backend.instruction_set();
         let scale = options.scale.filter(|_| has_default_scale).unwrap_or(1.0);
-        let range = has_default_scale.then(|| Range::new(code.block(), options.precision, scale));
+        let range = has_default_scale.then(|| Range::new(code.block(), options.precision, scale, options.list));
         Self { set, float_scale: scale, integer_scale: 1.0, range }
     }
 

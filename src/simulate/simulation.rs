@@ -8,8 +8,9 @@ use convpolar_lanes::GROUP;
 use super::report::check_scale;
 use super::round::Round;
 use super::{Point, Report, Stop};
+use crate::decode::HARD_SIZE;
 use crate::error::ensure;
-use crate::{Backend, Channel, Decoder, Metric, Result};
+use crate::{Backend, Channel, Decoder, Metric, Precision, Result};
 
 /// How long a round of frames should take: progress is reported between rounds.
 const ROUND_SECONDS: f64 = 0.1;
@@ -202,14 +203,19 @@ impl<'a> Simulation<'a> {
         frames - frames % 10u64.pow(frames.ilog10())
     }
 
-    /// The decoder's scale, raised where the LLRs are so weak that rounding would drown them.
-    /// Max-log decisions do not depend on the scale otherwise.
+    /// The decoder's scale, raised where the LLRs are so weak that rounding would drown them, and
+    /// lowered where hard decisions would saturate a list. Max-log decisions do not depend on the scale otherwise.
     fn scale(&self, point: f64) -> Result<Option<f32>> {
         let code = self.decoder.code();
         let typical = self.channel.at(point, code.dimension(), code.length())?.typical_llr();
-        let may_rise = self.decoder.has_default_scale && !self.leaves_scale_to_decoder();
-        let doublings = if may_rise { (0.5 / typical).log2().ceil().clamp(0.0, 20.0) } else { 0.0 };
-        Ok(self.decoder.lane_options.scale.map(|scale| scale * doublings.exp2() as f32))
+        let may_change = self.decoder.has_default_scale && !self.leaves_scale_to_decoder();
+        let mut doublings = if may_change { (0.5 / typical).log2().ceil().clamp(0.0, 20.0) } else { 0.0 };
+        let lanes = self.decoder.lane_options;
+        if may_change && self.channel == Channel::Bsc && lanes.list > 1 && lanes.precision == Precision::I8 {
+            let size = typical * f64::from(lanes.scale.unwrap_or(1.0));
+            doublings = (1.5 * f64::from(HARD_SIZE) / size).log2().floor().min(20.0);
+        }
+        Ok(lanes.scale.map(|scale| scale * doublings.exp2() as f32))
     }
 
     /// Whether the decoder gets true LLRs, as it scales only the sums of repeated bits.

@@ -189,6 +189,23 @@ fn a_list_of_a_long_code_gets_wider_lanes() {
     assert!(errors(in_i8().scale(6.0)) > wide);
 }
 
+#[test]
+fn hard_decisions_do_not_saturate_a_list() {
+    let code = Code::nr(Nr::Uci, 181, 544).unwrap();
+    let case = Case { code: &code, channel: Channel::Bsc, list: 32, fer: 0.0 };
+    let [float, _, decoded] = case.decoded_errors(0.6, 24);
+    let simulated = case.simulated_errors(Precision::I8, 0.6, 24 * GROUP as u64);
+    assert!(float > 40.0 && decoded.max(simulated) < 1.1 * float, "{decoded} and {simulated} against {float}");
+}
+
+#[test]
+fn a_code_without_frozen_inputs_keeps_its_weakest_llrs_in_fading() {
+    let code = Code::nr(Nr::Uci, 77, 88).unwrap();
+    let [float, _, narrow] =
+        Case { code: &code, channel: Channel::Rayleigh, list: 1, fer: 0.0 }.decoded_errors(29.0, 150);
+    assert!(float > 200.0 && narrow < 1.1 * float, "{narrow} against {float}");
+}
+
 /// Each code once, with the channels and lists in turn.
 #[test]
 #[ignore = "slow; .ci/run runs it"]

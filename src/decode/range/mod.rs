@@ -21,6 +21,7 @@ macro_rules! typed {
 }
 
 mod frames;
+mod hard;
 mod sample;
 mod shortcut;
 mod size;
@@ -29,6 +30,8 @@ mod usual;
 use convpolar_lanes::{FloatLanes, InstructionSet, Lanes, Llrs, MAX_LLR, WithLanes, low_bits, run_on, set_bits};
 
 pub(super) use self::frames::Frames;
+pub(crate) use self::hard::HARD_SIZE;
+use self::hard::shrink_hard_decisions;
 use self::sample::Sample;
 use self::shortcut::{Condition, Shortcut, Trial};
 use self::size::{Band, Size};
@@ -46,8 +49,10 @@ pub(super) struct Range {
     usual: Usual,
     precision: Precision,
     default_scale: f32,
-    /// A frame is too large if its low quantile is above `low` and its median above `median`, or if
-    /// its low quantile is above `ceiling`.
+    /// Whether a frame of hard decisions gets the size [`HARD_SIZE`].
+    shrinks_hard_decisions: bool,
+    /// A frame is too large if its [kept](Usual::kept) quantile is above `low` and its median above `median`,
+    /// or if the first is above `ceiling`.
     low: f32,
     median: f32,
     ceiling: f32,
@@ -72,9 +77,9 @@ fn largest(precision: Precision) -> f32 {
 
 impl Range {
     /// For the LLRs of the bits that `code` sends.
-    pub fn new(code: &Code, precision: Precision, default_scale: f32) -> Self {
+    pub fn new(code: &Code, precision: Precision, default_scale: f32, list: usize) -> Self {
         let length = code.length();
-        let usual = Usual::new(code);
+        let usual = Usual::new(code, list > 1);
         // The limits are found for `i8`, where true LLRs have a scale of 6, and a scale from 2 to 12
         // costs less than 0.05 dB. Short codes add up fewer LLRs, and are used on cleaner channels.
         let short = 10_f32.powf(2.0 / (length as f32).sqrt() - 1.0 / 16.0).clamp(1.0, 2.0);
@@ -87,14 +92,14 @@ impl Range {
         // The sums of bits that are sent often must be in range too.
         let growth = if code.repeats() > 2 { (code.repeats() as f32).sqrt() } else { 1.0 };
         let step = margin * short * largest(precision) / largest(Precision::I8) / growth;
-        let low = 10.5 * usual.low * step;
+        let low = 10.5 * usual.kept * step;
         let median = 10.5 * usual.median * step;
         let ceiling = 42.0 * step;
         let high_floor = room * (4.2 * usual.high).min(13.0);
         let low_floor = room * 0.9 * usual.low;
 
         // It asks for a little less than half, so that few frames near the limit need a closer look.
-        let weak = [(0.42, median.min(ceiling)), (usual.low_share, low.min(ceiling))];
+        let weak = [(0.42, median.min(ceiling)), (usual.kept_share, low.min(ceiling))];
         // Up to rate 1/2, even a fading frame reaches the high floor first.
         let has_low_floor = usual.low_share < 0.23;
         let shortcut = |up_to: &dyn Fn(f32) -> Band, strong: Option<[Band; 2]>| Shortcut {
@@ -115,6 +120,7 @@ impl Range {
             usual,
             precision,
             default_scale,
+            shrinks_hard_decisions: list > 1 && precision == Precision::I8,
             low,
             median,
             ceiling,
@@ -129,7 +135,8 @@ impl Range {
     /// A bit for each frame of floats that is sure to be in range, judging by `rounded`: the same
     /// frames at the default scale in `i8`, which are four times as quick to look at.
     pub fn surely_keeps(&self, set: InstructionSet, rounded: Frames<'_>) -> u64 {
-        set.with_lanes(Trial(&self.for_rounded, rounded))
+        // Rounding hides whether a frame is of hard decisions.
+        if self.shrinks_hard_decisions { 0 } else { set.with_lanes(Trial(&self.for_rounded, rounded)) }
     }
 
     /// Changes the scales of the frames that are out of range, and returns whether there were any.
@@ -138,8 +145,9 @@ impl Range {
     pub fn adjust(&self, set: InstructionSet, frames: Frames<'_>, scales: &mut [f32]) -> bool {
         let shortcut = if frames.llrs.is_float() { &self.for_floats } else { &self.for_integers };
         let passed = set.with_lanes(Trial(shortcut, frames));
-        let mut any = false;
-        for frame in set_bits(!passed & low_bits(frames.count)) {
+        let hard = if self.shrinks_hard_decisions { shrink_hard_decisions(frames, scales) } else { 0 };
+        let mut any = hard != 0;
+        for frame in set_bits(!(passed | hard) & low_bits(frames.count)) {
             if let Some(scale) = set.with_lanes(Examination { range: self, frames, frame, scale: scales[frame] }) {
                 scales[frame] = scale;
                 any = true;
@@ -154,14 +162,14 @@ impl Range {
         let Examination { frames, frame, scale, .. } = examination;
         let sample = Sample::new(l, llrs, frames, frame)?;
         let usual = &self.usual;
-        let is_too_large = sample.is_above(usual.low_share, self.low / scale)
+        let is_too_large = sample.is_above(usual.kept_share, self.low / scale)
             & sample.is_above(0.5, self.median / scale)
-            | sample.is_above(usual.low_share, self.ceiling / scale);
+            | sample.is_above(usual.kept_share, self.ceiling / scale);
         // At the highest rates, the usual LLRs are themselves near the limit of `i8`.
         let target = self.default_scale * (4.0 / usual.median).min(1.0);
         let mark = |share: f32, size: f32| (share, size * target / scale);
-        let found = if is_too_large && self.can_saturate(llrs, frames, frame, scale) {
-            let factor = sample.factor_from::<true>([mark(usual.low_share, usual.low), mark(0.5, usual.median)]);
+        let found = if is_too_large && usual.corrects && self.can_saturate(llrs, frames, frame, scale) {
+            let factor = sample.factor_from::<true>([mark(usual.kept_share, usual.kept), mark(0.5, usual.median)]);
             ((f64::from(scale) / factor) as f32).min(scale)
         } else if T::IS_FLOAT
             && !(sample.is_above(usual.high_share, self.high_floor / scale)
