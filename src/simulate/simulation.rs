@@ -213,7 +213,7 @@ impl<'a> Simulation<'a> {
         let lanes = self.decoder.lane_options;
         if may_change && self.channel == Channel::Bsc && lanes.list > 1 && lanes.precision == Precision::I8 {
             let size = typical * f64::from(lanes.scale.unwrap_or(1.0));
-            doublings = (1.5 * f64::from(HARD_SIZE) / size).log2().floor().min(20.0);
+            doublings = (1.4 * f64::from(HARD_SIZE) / size).log2().floor().min(20.0);
         }
         Ok(lanes.scale.map(|scale| scale * doublings.exp2() as f32))
     }

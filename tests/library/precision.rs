@@ -88,6 +88,10 @@ impl Case<'_> {
         while fer_at(decibels, 64.0) > 0.5 {
             decibels += 1.0;
         }
+        // On the BEC, a list may lose all its errors within one decibel.
+        if self.channel == Channel::Bec {
+            decibels -= 1.0;
+        }
         // The curves of long codes are steeper, and those with fading flatter.
         let step = if self.code.dimension() > 200 { 0.1 } else { 0.25 };
         let step = if self.channel == Channel::Rayleigh { 2.0 * step } else { step };
@@ -97,7 +101,7 @@ impl Case<'_> {
             last = fer_at(decibels, 30.0 / last.max(self.fer));
             if last < 1.5 * self.fer {
                 let before = fer_at(decibels - 2.0 * step, 60.0 / self.fer);
-                let here = fer_at(decibels, 100.0 / self.fer);
+                let here = fer_at(decibels, 100.0 / self.fer).max(self.fer / 100.0);
                 return (decibels, (before / here).ln() / (2.0 * step));
             }
         }

@@ -1,7 +1,7 @@
 //! A frame of *hard decisions* has LLRs of one size, apart from zeros and infinities.
 //!
-//! No weak LLR then keeps the sums small, so in `i8` those of a list saturate from a size of about 8 on.
-//! A small size loses nothing.
+//! No weak LLR then keeps the sums small, so in `i8` those of a list saturate early.
+//! The smallest size loses nothing.
 
 use convpolar_lanes::Llrs;
 
@@ -9,7 +9,7 @@ use super::frames::Frames;
 use super::size::Size;
 
 /// The size that they get.
-pub(crate) const HARD_SIZE: f32 = 2.0;
+pub(crate) const HARD_SIZE: f32 = 1.0;
 
 /// Lowers the `scales` of the frames of hard decisions that are larger than that. Returns a bit for each such frame.
 pub(super) fn shrink_hard_decisions(frames: Frames<'_>, scales: &mut [f32]) -> u64 {
