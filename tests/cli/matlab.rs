@@ -53,3 +53,36 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
     }
     folder.fails("decode --code code.json plain.mat out.mat", &["only read"]);
 }
+
+/// A file with one matrix of doubles, `x`, in a row of eight. They are stored as `i8`, and claim this `size`.
+fn narrow_row(size: u32, word: fn(u32) -> [u8; 4]) -> Vec<u8> {
+    let mut file = format!("{:124}", "MATLAB 5.0 MAT-file").into_bytes();
+    file.extend(if word(1)[0] == 1 { b"\0\x01IM" } else { b"\x01\0MI" });
+    let matrix = [14, 56];
+    let flags = [6, 8, 6, 0];
+    let sizes = [5, 8, 1, 8];
+    file.extend([&matrix[..], &flags, &sizes, &[0x1_0001]].concat().into_iter().flat_map(word));
+    file.extend(b"x\0\0\0");
+    file.extend([1, size].into_iter().flat_map(word));
+    file.extend([(-4i8).cast_unsigned(); 8]);
+    file
+}
+
+#[test]
+fn doubles_that_are_stored_as_bytes_are_read_in_either_byte_order() {
+    let folder = folder();
+    for word in [u32::to_le_bytes, u32::to_be_bytes] {
+        folder.write("narrow.mat", narrow_row(8, word));
+        let message = folder.run("decode --code code.json narrow.mat - --output-format txt");
+        assert_eq!(message.lines().collect::<Vec<_>>(), MESSAGES.lines().take(1).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn values_whose_size_is_wrong_are_refused() {
+    let folder = folder();
+    for size in [0, 7, 9, u32::MAX] {
+        folder.write("wrong.mat", narrow_row(size, u32::to_le_bytes));
+        folder.fails("decode --code code.json wrong.mat out.txt", &["wrong.mat", "damaged"]);
+    }
+}

@@ -3,7 +3,6 @@
 use std::io::{Cursor, Read};
 
 use flate2::read::ZlibDecoder;
-use matfile::{MatFile, NumericData};
 
 use super::npy::Array;
 use super::raw::{Kind, Number, fill};
@@ -16,11 +15,8 @@ const HEADER_SIZE: usize = 128;
 /// Types of element.
 const MATRIX: usize = 14;
 const COMPRESSED: usize = 15;
-/// Classes of matrix. Those from `DOUBLE` to `UINT64` are plain numbers.
-const DOUBLE: u8 = 6;
-const INT32: u8 = 12;
-const INT64: u8 = 14;
-const UINT64: u8 = 15;
+/// The flag of a matrix that has an imaginary part.
+const COMPLEX: usize = 0x800;
 
 /// A real matrix, stored column after column.
 pub struct Matrix {
@@ -32,32 +28,39 @@ pub struct Matrix {
 impl Matrix {
     /// Reads the variable of that name, or the only numeric one.
     pub fn read(mut input: Box<dyn Input>, variable: Option<&str>) -> Outcome<Self> {
-        let file = MatFile::parse(&numeric_part(&mut input)?[..]).map_err(|_| damaged())?;
-        let names = || file.arrays().iter().map(|array| quoted(array.name())).collect::<Vec<_>>().join(", ");
-        let array = match (variable, &file.arrays()[..]) {
-            (_, []) => return Err(failure!("it holds no full numeric matrix; cells, structs and text are not read")),
-            (Some(name), _) => file
-                .find_by_name(name)
-                .ok_or_else(|| failure!("it has no numeric variable {}, only {}", quoted(name), names()))?,
-            (None, [only]) => only,
-            (None, _) => return Err(failure!("it holds several variables, {}; pick one with --variable", names())),
+        let mut variables = numeric_variables(&mut input)?;
+        let names = variables.iter().map(|found| quoted(&found.name)).collect::<Vec<_>>().join(", ");
+        let place = match (variable, variables.len()) {
+            (_, 0) => return Err(failure!("it holds no full numeric matrix; cells, structs and text are not read")),
+            (Some(name), _) => variables
+                .iter()
+                .position(|found| found.name == name)
+                .ok_or_else(|| failure!("it has no numeric variable {}, only {names}", quoted(name)))?,
+            (None, 1) => 0,
+            (None, _) => return Err(failure!("it holds several variables, {names}; pick one with --variable")),
         };
-        macro_rules! stored {
-            ($($class:ident: $kind:ident $size:literal),+) => {
-                match array.data() {
-                    $(NumericData::$class { real, imag: None } => {
-                        (real.iter().flat_map(|value| value.to_le_bytes()).collect(), Number::little(Kind::$kind, $size))
-                    })+
-                    _ => return Err(failure!("{} is complex; expected real numbers", quoted(array.name()))),
-                }
-            };
+        let Variable { name, class, is_complex, matrix } = variables.swap_remove(place);
+        if is_complex {
+            return Err(failure!("{} is complex; expected real numbers", quoted(&name)));
         }
-        let (bytes, number) = stored!(
-            Double: Float 8, Single: Float 4,
-            Int8: Signed 1, Int16: Signed 2, Int32: Signed 4, Int64: Signed 8,
-            UInt8: Unsigned 1, UInt16: Unsigned 2, UInt32: Unsigned 4, UInt64: Unsigned 8
-        );
-        Ok(Self { bytes, number, shape: array.size().iter().map(|&size| size as u64).collect() })
+        Ok(matrix.widened(class))
+    }
+
+    /// The same values in the type of their `class`. MATLAB stores whole numbers in the least type that holds them.
+    fn widened(self, class: Number) -> Self {
+        if self.number.kind == Kind::Float || self.number.size >= class.size && class.kind != Kind::Float {
+            return self;
+        }
+        let mut bytes = Vec::with_capacity(self.bytes.len() / self.number.size * class.size);
+        for stored in self.bytes.chunks_exact(self.number.size) {
+            let value = self.number.whole(stored);
+            match (class.kind, class.size) {
+                (Kind::Float, 4) => bytes.extend((value as f32).to_le_bytes()),
+                (Kind::Float, _) => bytes.extend((value as f64).to_le_bytes()),
+                _ => bytes.extend(&value.to_le_bytes()[..class.size]),
+            }
+        }
+        Self { bytes, number: class, shape: self.shape }
     }
 
     /// The array that gives the values row by row.
@@ -88,69 +91,128 @@ fn damaged() -> Failure {
     failure!("the .mat file is damaged or cut short")
 }
 
-/// The file with only its numeric matrices, unpacked. Given the file as it is, `matfile` would
-/// unpack without a limit, and fail on any string or table beside the wanted variable.
-fn numeric_part(input: &mut dyn Input) -> Outcome<Vec<u8>> {
-    let too_large = || failure!("it holds more than the limit of {MAX_SIZE} bytes; write a raw file with fwrite");
-    let mut file = Vec::new();
-    fill(input, HEADER_SIZE, &mut file)?;
-    let is_big_endian = match file.get(HEADER_SIZE - 4..) {
-        Some(b"\0\x01IM") => false,
-        Some(b"\x01\0MI") => true,
-        Some(b"\0\x02IM" | b"\x02\0MI") => {
-            return Err(failure!("this .mat file has version 7.3, which is HDF5; save it with -v7"));
+/// A full numeric matrix of a file.
+struct Variable {
+    name: String,
+    /// The type that it has in MATLAB, which may be wider than that of its stored values.
+    class: Number,
+    is_complex: bool,
+    /// Its real part, as it is stored.
+    matrix: Matrix,
+}
+
+/// The byte order of a file.
+#[derive(Clone, Copy)]
+struct Order {
+    is_big_endian: bool,
+}
+
+impl Order {
+    /// Takes four bytes off the front of `bytes`.
+    fn word(self, bytes: &mut &[u8]) -> Outcome<usize> {
+        let (&word, rest) = bytes.split_first_chunk().ok_or_else(damaged)?;
+        *bytes = rest;
+        Ok(if self.is_big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) } as usize)
+    }
+
+    /// Takes an element off the front of `bytes`, and gives its type and its contents.
+    fn element<'a>(self, bytes: &mut &'a [u8]) -> Outcome<(usize, &'a [u8])> {
+        let tag = self.word(bytes)?;
+        // A small element has its size in the upper half of its type, and four bytes of room.
+        let is_small = tag >> 16 != 0;
+        let size = if is_small { tag >> 16 } else { self.word(bytes)? };
+        let contents = bytes.get(..size).filter(|_| !is_small || size <= 4).ok_or_else(damaged)?;
+        let room = if is_small { 4 } else { size.next_multiple_of(8) };
+        *bytes = bytes.get(room..).unwrap_or_default();
+        Ok((tag & 0xFFFF, contents))
+    }
+
+    /// The variable in the `contents` of a matrix element, unless it is text, a cell or the like.
+    fn variable(self, mut contents: &[u8]) -> Outcome<Option<Variable>> {
+        let flags = self.word(&mut self.element(&mut contents)?.1)?;
+        let Some(class) = class(flags & 0xFF) else { return Ok(None) };
+        let (_, sizes) = self.element(&mut contents)?;
+        let shape = sizes.chunks(4).map(|mut size| Ok(self.word(&mut size)? as u64)).collect::<Outcome<Vec<_>>>()?;
+        let name = String::from_utf8_lossy(self.element(&mut contents)?.1).into_owned();
+        let (stored, bytes) = self.element(&mut contents)?;
+        let number = Number { is_big_endian: self.is_big_endian, ..number(stored).ok_or_else(damaged)? };
+        let size = shape.iter().try_fold(number.size as u64, |bytes, &size| bytes.checked_mul(size));
+        if size != Some(bytes.len() as u64) {
+            return Err(damaged());
         }
-        _ => return Err(failure!("not a .mat file of version 5 to 7; save it with -v7")),
+        let matrix = Matrix { bytes: bytes.to_vec(), number, shape };
+        // MATLAB keeps the contents of objects in a matrix without a name.
+        Ok((!name.is_empty()).then_some(Variable { name, class, is_complex: flags & COMPLEX != 0, matrix }))
+    }
+}
+
+/// The numbers in an element of this type.
+fn number(element_type: usize) -> Option<Number> {
+    let (kind, size) = match element_type {
+        1 => (Kind::Signed, 1),
+        2 => (Kind::Unsigned, 1),
+        3 => (Kind::Signed, 2),
+        4 => (Kind::Unsigned, 2),
+        5 => (Kind::Signed, 4),
+        6 => (Kind::Unsigned, 4),
+        7 => (Kind::Float, 4),
+        9 => (Kind::Float, 8),
+        12 => (Kind::Signed, 8),
+        13 => (Kind::Unsigned, 8),
+        _ => return None,
     };
-    let word = |bytes: &[u8], at: usize| -> Outcome<usize> {
-        let word = *bytes.get(at..).and_then(<[u8]>::first_chunk).ok_or_else(damaged)?;
-        Ok(if is_big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) } as usize)
-    };
+    Some(Number::little(kind, size))
+}
+
+/// The numbers in a matrix of this class: double, single, and then the integers in the order of their elements.
+fn class(class: usize) -> Option<Number> {
+    number(*[9, 7, 1, 2, 3, 4, 5, 6, 12, 13].get(class.checked_sub(6)?)?)
+}
+
+fn read_header(input: &mut dyn Input) -> Outcome<Order> {
+    let mut header = Vec::new();
+    fill(input, HEADER_SIZE, &mut header)?;
+    match header.get(HEADER_SIZE - 4..) {
+        Some(b"\0\x01IM") => Ok(Order { is_big_endian: false }),
+        Some(b"\x01\0MI") => Ok(Order { is_big_endian: true }),
+        Some(b"\0\x02IM" | b"\x02\0MI") => Err(failure!("this .mat file has version 7.3, which is HDF5; save it with -v7")),
+        _ => Err(failure!("not a .mat file of version 5 to 7; save it with -v7")),
+    }
+}
+
+/// Reads a file. The `matfile` crate would unpack it without a limit, and panics on some damaged ones.
+fn numeric_variables(input: &mut dyn Input) -> Outcome<Vec<Variable>> {
+    let too_large = || failure!("it holds more than the limit of {MAX_SIZE} bytes; write a raw file with fwrite");
+    let order = read_header(input)?;
+    let mut variables = Vec::new();
+    let mut room = MAX_SIZE;
     let mut element = Vec::new();
     let mut body = Vec::new();
     loop {
         fill(input, 8, &mut element)?;
         if element.is_empty() {
-            return Ok(file);
+            return Ok(variables);
         }
-        let size = word(&element, 4)?;
+        let mut tag = &element[..];
+        let is_compressed = order.word(&mut tag)? == COMPRESSED;
+        let size = order.word(&mut tag)?;
         if size > MAX_SIZE {
             return Err(too_large());
         }
         fill(input, size, &mut body)?;
-        if word(&element, 0)? == COMPRESSED {
+        if is_compressed {
             element.clear();
-            ZlibDecoder::new(&body[..]).take(MAX_SIZE as u64).read_to_end(&mut element).map_err(|_| damaged())?;
+            ZlibDecoder::new(&body[..]).take(MAX_SIZE as u64 + 1).read_to_end(&mut element).map_err(|_| damaged())?;
         } else {
             element.append(&mut body);
         }
-        if file.len() + element.len() > MAX_SIZE {
-            return Err(too_large());
-        } else if word(&element, 0)? != MATRIX || word(&element, 4)? != element.len() - 8 {
-            return Err(damaged());
-        }
-        // After the element's tag come the flags with the class, the sizes and the name.
-        let class = word(&element, 16)? as u8;
-        if !(DOUBLE..=UINT64).contains(&class) {
-            continue;
-        }
-        let sizes = word(&element, 28)?.min(MAX_SIZE);
-        let mut count: usize = 1;
-        for at in (32..32 + sizes).step_by(4) {
-            count = count.saturating_mul(word(&element, at)?.max(1));
-        }
-        if count > MAX_SIZE {
+        if element.len() > room {
             return Err(too_large());
         }
-        // `matfile` refuses the class int32, but reads the same data as int64.
-        if class == INT32 {
-            element[if is_big_endian { 19 } else { 16 }] = INT64;
-        }
-        // MATLAB keeps the contents of objects in a matrix without a name.
-        let name = 32 + sizes.next_multiple_of(8);
-        if (word(&element, name)?, word(&element, name + 4)?) != (1, 0) {
-            element.resize(element.len().next_multiple_of(8), 0);
-            file.append(&mut element);
+        let (MATRIX, contents) = order.element(&mut &element[..])? else { return Err(damaged()) };
+        if let Some(variable) = order.variable(contents)? {
+            room -= element.len();
+            variables.push(variable);
         }
     }
 }

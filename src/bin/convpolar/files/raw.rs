@@ -34,16 +34,22 @@ impl Number {
         }
     }
 
-    fn decode_one(self, bytes: &[u8]) -> f32 {
+    /// The bytes of one number as an integer. Those of a float are read without a sign.
+    pub fn whole(self, bytes: &[u8]) -> i128 {
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = if self.is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) };
         let unused = 64 - 8 * self.size;
+        if self.kind == Kind::Signed { ((bits << unused).cast_signed() >> unused).into() } else { bits.into() }
+    }
+
+    fn decode_one(self, bytes: &[u8]) -> f32 {
+        let whole = self.whole(bytes);
         match (self.kind, self.size) {
-            (Kind::Unsigned, _) => bits as f32,
-            (Kind::Signed, _) => ((bits << unused).cast_signed() >> unused) as f32,
-            (Kind::Float, 2) => half(bits as u16),
-            (Kind::Float, 4) => f32::from_bits(bits as u32),
-            (Kind::Float, _) => f64::from_bits(bits) as f32,
+            (Kind::Unsigned, _) => whole as u64 as f32,
+            (Kind::Signed, _) => whole as i64 as f32,
+            (Kind::Float, 2) => half(whole as u16),
+            (Kind::Float, 4) => f32::from_bits(whole as u32),
+            (Kind::Float, _) => f64::from_bits(whole as u64) as f32,
         }
     }
 }
