@@ -30,4 +30,4 @@ pub use decoder::Decoder;
 pub use llr::Llr;
 pub use options::DecoderOptions;
 pub use outputs::Outputs;
-pub(crate) use range::HARD_SIZE;
+pub(crate) use range::{HARD_SIZE, shrinks_hard_decisions};

@@ -8,9 +8,9 @@ use convpolar_lanes::GROUP;
 use super::report::check_scale;
 use super::round::Round;
 use super::{Point, Report, Stop};
-use crate::decode::HARD_SIZE;
+use crate::decode::{HARD_SIZE, shrinks_hard_decisions};
 use crate::error::ensure;
-use crate::{Backend, Channel, Decoder, Metric, Precision, Result};
+use crate::{Backend, Channel, Decoder, Metric, Result};
 
 /// How long a round of frames should take: progress is reported between rounds.
 const ROUND_SECONDS: f64 = 0.1;
@@ -211,7 +211,7 @@ impl<'a> Simulation<'a> {
         let may_change = self.decoder.has_default_scale && !self.leaves_scale_to_decoder();
         let mut doublings = if may_change { (0.5 / typical).log2().ceil().clamp(0.0, 20.0) } else { 0.0 };
         let lanes = self.decoder.lane_options;
-        if may_change && self.channel == Channel::Bsc && lanes.list > 1 && lanes.precision == Precision::I8 {
+        if may_change && self.channel == Channel::Bsc && shrinks_hard_decisions(lanes.precision, lanes.list) {
             let size = typical * f64::from(lanes.scale.unwrap_or(1.0));
             doublings = (1.4 * f64::from(HARD_SIZE) / size).log2().floor().min(20.0);
         }

@@ -175,22 +175,24 @@ fn a_code_that_repeats_its_bits_has_the_errors_of_f32() {
     assert!(float == 4.0 && decoded <= 5.0 && simulated <= 5.0, "{decoded} and {simulated} against {float}");
 }
 
-#[test]
-fn a_code_of_a_very_low_rate_gets_wider_lanes_unless_the_scale_is_set() {
-    let code = quick_design(2, 1, 2048, 5).build().unwrap();
-    let errors = |options: DecoderOptions| measure(&code, options.list(8), Channel::Awgn, 2.0, 4096).frame_errors;
+/// Checks that a list in `i8` has the errors of `i16` at this Eb/N0, and more once its scale is set.
+fn assert_gets_wider_lanes(length: usize, dimension: usize, decibels: f64) {
+    let code = quick_design(2, 1, length, dimension).build().unwrap();
+    let errors = |options: DecoderOptions| measure(&code, options.list(8), Channel::Awgn, decibels, 4096).frame_errors;
     let wide = errors(DecoderOptions::new().precision(Precision::I16));
     assert_eq!(errors(in_i8()), wide);
     assert!(errors(in_i8().scale(6.0)) > wide);
 }
 
 #[test]
+fn a_code_of_a_very_low_rate_gets_wider_lanes_unless_the_scale_is_set() {
+    assert_gets_wider_lanes(2048, 5, 2.0);
+}
+
+/// Its rate is above 1/24, so only the bound on N²/K applies.
+#[test]
 fn a_list_of_a_long_code_gets_wider_lanes() {
-    let code = quick_design(2, 1, 8192, 300).build().unwrap();
-    let errors = |options: DecoderOptions| measure(&code, options.list(8), Channel::Awgn, 0.25, 2048).frame_errors;
-    let wide = errors(DecoderOptions::new().precision(Precision::I16));
-    assert_eq!(errors(in_i8()), wide);
-    assert!(errors(in_i8().scale(6.0)) > wide);
+    assert_gets_wider_lanes(8192, 400, 0.25);
 }
 
 #[test]

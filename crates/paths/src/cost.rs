@@ -25,17 +25,16 @@ pub(crate) fn relative<L: Across>(l: L, cost: L::Reg, least: L::Reg) -> L::Reg {
     if L::Llr::IS_FLOAT { difference } else { l.select(l.less(cost, l.bytes(!0)), cost, difference) }
 }
 
-/// The higher, or else the lower, of two costs.
+/// Gives each lane the highest, or else the lowest, cost of its run of `span` lanes in `first` and the `others`.
 #[inline(always)]
-pub(crate) fn extreme<L: Across, const HIGHEST: bool>(l: L, a: L::Reg, b: L::Reg) -> L::Reg {
-    if HIGHEST { l.max(a, b) } else { l.min(a, b) }
-}
-
-/// Gives each lane the [`extreme`] of its run of `span` lanes.
-#[inline(always)]
-pub(crate) fn extreme_of_span<L: Across, const HIGHEST: bool>(l: L, mut costs: L::Reg, span: usize) -> L::Reg {
+pub(crate) fn extreme<L: Across, const HIGHEST: bool>(l: L, first: L::Reg, others: &[L::Reg], span: usize) -> L::Reg {
+    let mut costs = first;
+    for &other in others {
+        costs = if HIGHEST { l.max(costs, other) } else { l.min(costs, other) };
+    }
     unrolled!(distance in [1, 2, 4, 8, 16, 32] below L::COUNT => if distance < span {
-        costs = extreme::<L, HIGHEST>(l, costs, l.swap(costs, distance));
+        let other = l.swap(costs, distance);
+        costs = if HIGHEST { l.max(costs, other) } else { l.min(costs, other) };
     });
     costs
 }

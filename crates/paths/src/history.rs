@@ -42,11 +42,11 @@ impl<M: Copy + Zeroable> History<M> {
         self.moves.clear();
     }
 
-    /// Notes a move at the present fork.
+    /// Notes `moves` at the present fork.
     #[inline(always)]
-    pub fn push_move(&mut self, by: M) {
-        self.moved_at.push(self.forks as u32);
-        self.moves.push(by);
+    pub fn push_moves(&mut self, moves: impl ExactSizeIterator<Item = M>) {
+        self.moved_at.extend(std::iter::repeat_n(self.forks as u32, moves.len()));
+        self.moves.extend(moves);
     }
 
     /// Ends the present fork, after whose moves the lanes have these `bits`.

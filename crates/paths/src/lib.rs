@@ -12,7 +12,7 @@
 //! | `history` | The bits and moves of all forks, and reading a path back from them |
 //! | `best` | The path that is the result |
 //! | [`Paths`], [`ShortList`] | Those for paths that stay in registers, where a move is one shuffle |
-//! | [`LongList`] | Those for up to 65,535 paths in memory, where only the lanes that move are touched |
+//! | [`LongList`] | Those for up to 32,767 paths in memory, where only the lanes that move are touched |
 //! | [`ListMachine`] | What gives a batch of frames to a [`Search`], and takes each one's best path |
 
 #![forbid(unsafe_code)]

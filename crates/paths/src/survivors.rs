@@ -7,9 +7,46 @@
 //! For example, a list of 4 has the costs 0 5 7 7, and its copies 2 6 9 9. The cut-off is 6, so lanes 2
 //! and 3 must leave. The copy of lane 0 must enter, and takes lane 2. That of lane 1 may, and takes lane 3.
 
-use convpolar_lanes::Across;
+use bytemuck::cast_slice;
+use convpolar_lanes::{Across, Element, low_bits, set_bits};
 
+use crate::cost::extreme;
 use crate::strip::{below, every};
+
+/// The cut-off of one frame's `list`, by counting the first `span` lanes of each register of `costs` and `copies`.
+/// It lies from `least` to `worst`, which like the result are in every lane.
+#[inline(always)]
+pub(crate) fn cut_off<L: Across>(
+    l: L,
+    [costs, copies]: [&[L::Reg]; 2],
+    [list, span]: [usize; 2],
+    [least, worst]: [L::Reg; 2],
+) -> L::Reg {
+    let mut high = cast_slice::<_, L::Llr>(&[worst])[0].cost_rank();
+    let mut low = cast_slice::<_, L::Llr>(&[least])[0].cost_rank();
+    // Many costs of 8 bits lie so close that the cut-off is mostly just below the worst.
+    let is_narrow = size_of::<L::Llr>() == 1;
+    let mut stride = 1;
+    while low < high {
+        let middle = high - if is_narrow { stride.min((high - low).div_ceil(2)) } else { (high - low).div_ceil(2) };
+        let limit = l.splat(L::Llr::from_cost_rank(middle));
+        let mut staying = 0;
+        for part in 0..costs.len() {
+            staying += (!below(l, limit, costs[part]) & low_bits(span)).count_ones() as usize;
+            staying += (!below(l, limit, copies[part]) & low_bits(span)).count_ones() as usize;
+        }
+        if staying == list && !is_narrow {
+            let mut highest = L::CLEAR;
+            for &cost in costs.iter().chain(copies) {
+                highest = l.max(highest, l.select(l.less(limit, cost), cost, L::CLEAR));
+            }
+            return extreme::<L, true>(l, highest, &[], L::COUNT);
+        }
+        (low, high) = if staying < list { (middle + 1, high) } else { (low, middle) };
+        stride += u32::from(is_narrow) * stride;
+    }
+    l.splat(L::Llr::from_cost_rank(high))
+}
 
 /// The paths that can leave, or the copies that can enter, with a bit for each lane.
 #[derive(Clone, Copy, Default)]
@@ -74,16 +111,15 @@ impl Side {
     }
 }
 
-/// Lists up to `count` lanes of a side that spans several words, in their turns.
+/// Fills `lanes` with those of a side that spans several words, in their turns. The side must have that many.
 #[inline(always)]
-pub(crate) fn list_turns(side: impl Iterator<Item = Side> + Clone, count: usize, lanes: &mut Vec<u16>) {
-    lanes.clear();
+pub(crate) fn list_turns(side: impl Iterator<Item = Side> + Clone, lanes: &mut [u16]) {
+    let mut free = lanes.iter_mut();
     for is_must in [true, false] {
         for (word, Side { must, may }) in side.clone().enumerate() {
-            let mut bits = if is_must { must } else { may };
-            while bits != 0 && lanes.len() < count {
-                lanes.push(64 * word as u16 + bits.trailing_zeros() as u16);
-                bits &= bits - 1;
+            for bit in set_bits(if is_must { must } else { may }) {
+                let Some(lane) = free.next() else { return };
+                *lane = (64 * word + bit) as u16;
             }
         }
     }

@@ -3,7 +3,7 @@
 use convpolar_lanes::{Across, Unaligned, run_on};
 use convpolar_paths::permutation;
 
-/// The LLR of a second child, from those of the node's two halves and the first child's partial sums.
+/// The LLR of a second child, from those of the bough's two halves and the first child's partial sums.
 #[inline(always)]
 pub(super) fn add_flipped<L: Across>(l: L, partial_sums: L::Reg, first: L::Reg, second: L::Reg) -> L::Reg {
     l.llr_add(l.negate(partial_sums, first), second)
@@ -17,7 +17,7 @@ pub(super) fn last_quarter<L: Across>(l: L, channel: [L::Reg; 4], half: [L::Reg;
     add_flipped(l, l.xor(half[0], third), channel[0], sum)
 }
 
-/// For a node that is repeated all over a register, with its halves `distance` lanes apart: the LLRs
+/// For a bough that is repeated all over a register, with its halves `distance` lanes apart: the LLRs
 /// of its second child where the first child's flag is clear, and where it is set. Neither waits for
 /// the first child.
 #[inline(always)]
@@ -52,7 +52,7 @@ pub(super) fn clear<T: Copy>(strips: &mut [T], zeros: T) {
     }
 }
 
-/// The LLRs of a node of `strips` strips, and the halves of its parent's. Those are the `channel` if
+/// The LLRs of a bough of `strips` strips, and the halves of its parent's. Those are the `channel` if
 /// the `tables` end before them.
 #[inline(always)]
 pub(super) fn with_parent<'a, T>(tables: &'a mut [T], channel: &'a [T], strips: usize) -> (&'a mut [T], [&'a [T]; 2]) {

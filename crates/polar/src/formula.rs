@@ -1,8 +1,8 @@
-//! The arithmetic of a binary contraction. Sums saturate or round, so their order is segment of it.
+//! The arithmetic of a binary contraction. Sums saturate or round, so their order is part of it.
 
 use convpolar_schedule::{Contraction, Plan, StageKind};
 
-/// How a child's LLR follows from one LLR of each *segment* of its parent. Segment `j` of a node is the
+/// How a child's LLR follows from one LLR of each *segment* of its parent. Segment `j` of a bough is the
 /// `j`-th of `b` equal runs of its LLRs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Formula {

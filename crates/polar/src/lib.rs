@@ -1,8 +1,8 @@
 //! The decoders of the plain polar code, CP(2,1), that walk its tree. This crate is internal to
 //! `convpolar`: its items are no stable API.
 //!
-//! A *node* of *height* `h` stands for `2^h` consecutive inputs, and has as many LLRs: the tables of a
-//! plan's level `h`. Its *children* are the two nodes that share out its inputs. Once those are decided,
+//! A *bough* of *height* `h` stands for `2^h` consecutive inputs, and has as many LLRs: the tables of a
+//! plan's level `h`. Its *children* are the two boughs that share out its inputs. Once those are decided,
 //! their encoding, the *partial sums*, is kept as a flag for each LLR.
 //!
 //! `cancel` is successive cancellation of a single frame. `list` is the list decoder, of a single frame

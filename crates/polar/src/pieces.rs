@@ -1,9 +1,9 @@
-//! Which nodes a plan for successive cancellation decides at one go. With a zero among its LLRs, a
-//! node's hard decisions differ from those of its children, so the plan's choice has to be followed.
+//! Which boughs a plan for successive cancellation decides at one go. With a zero among its LLRs, a
+//! bough's hard decisions differ from those of its children, so the plan's choice has to be followed.
 
 use convpolar_schedule::{Action, Plan};
 
-/// What a plan does at the first input of a node.
+/// What a plan does at the first input of a bough.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Start {
     /// Nothing starts here.

@@ -25,7 +25,7 @@ pub(super) enum Instruction {
     DecideOnU16(Loop, u8, u8),
     /// Two registers of a short loop, which it holds.
     Pair(Loop),
-    /// A long loop. Nothing is held after it.
+    /// A loop over many registers. Nothing is held after it.
     Loop(Loop),
     /// A carry from held bytes to held changes: of two children with narrow windows, or any other.
     PlainCarry(Carry),

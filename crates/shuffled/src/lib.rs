@@ -24,6 +24,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bulk;
 mod carry;
 mod collect;
 mod commit;
@@ -34,7 +35,6 @@ mod indices;
 mod instruction;
 mod least;
 mod level;
-mod long;
 mod loops;
 mod lowering;
 mod machine;

@@ -111,9 +111,9 @@ fn run<S: Shuffles>(s: S, listing: &Listing, memory: Memory, words: &mut [u64], 
             Instruction::Collect(collect) => changes = collect.run(s, memory),
             Instruction::Recall(at) => changes = memory.load(*at),
             Instruction::ShortCommit(commit) => changes = commit.run_short(s, memory, changes, &mut decided),
-            long => {
-                match long {
-                    Instruction::Loop(sum_loop) => super::long::run(s, sum_loop, memory),
+            called => {
+                match called {
+                    Instruction::Loop(sum_loop) => super::bulk::run(s, sum_loop, memory),
                     Instruction::Commit(commit) => decided = commit.run(s, memory, words, decided),
                     _ => {}
                 }

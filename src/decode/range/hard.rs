@@ -7,9 +7,15 @@ use convpolar_lanes::Llrs;
 
 use super::frames::Frames;
 use super::size::Size;
+use crate::Precision;
 
 /// The size that they get.
 pub(crate) const HARD_SIZE: f32 = 1.0;
+
+/// Whether hard decisions get that size with a `list` in this `precision`.
+pub(crate) fn shrinks_hard_decisions(precision: Precision, list: usize) -> bool {
+    list > 1 && precision == Precision::I8
+}
 
 /// Lowers the `scales` of the frames of hard decisions that are larger than that. Returns a bit for each such frame.
 pub(super) fn shrink_hard_decisions(frames: Frames<'_>, scales: &mut [f32]) -> u64 {

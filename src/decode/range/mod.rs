@@ -30,8 +30,8 @@ mod usual;
 use convpolar_lanes::{FloatLanes, InstructionSet, Lanes, Llrs, MAX_LLR, WithLanes, low_bits, run_on, set_bits};
 
 pub(super) use self::frames::Frames;
-pub(crate) use self::hard::HARD_SIZE;
 use self::hard::shrink_hard_decisions;
+pub(crate) use self::hard::{HARD_SIZE, shrinks_hard_decisions};
 use self::sample::Sample;
 use self::shortcut::{Condition, Shortcut, Trial};
 use self::size::{Band, Size};
@@ -120,7 +120,7 @@ impl Range {
             usual,
             precision,
             default_scale,
-            shrinks_hard_decisions: list > 1 && precision == Precision::I8,
+            shrinks_hard_decisions: shrinks_hard_decisions(precision, list),
             low,
             median,
             ceiling,

@@ -3,15 +3,12 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use bytemuck::cast_slice_mut;
 use convpolar_lanes::{Across, OutOfMemory, Word, zeroed};
 
 use super::route::{Route, Surveyor, Transfer};
 
 /// The routes that are kept, as several loops in a row need the same few.
 const ROUTES: usize = 8;
-/// A route pays with more transfers than this for each part.
-const FEW: usize = 5;
 /// The registers of each part that go along a route together.
 const AT_ONCE: usize = 16;
 
@@ -21,7 +18,7 @@ pub(super) struct Aligner<L: Across> {
     /// Each has the transfers of the history that it carries out.
     routes: Vec<(Range<usize>, Route<L>)>,
     oldest: usize,
-    surveyor: Surveyor,
+    surveyor: Surveyor<L>,
     depot: Vec<L::Reg>,
     /// The words of eight nodes, as the bits of each lane's bytes.
     eight: Vec<L::Reg>,
@@ -36,7 +33,7 @@ impl<L: Across> Aligner<L> {
             parts,
             routes: (0..ROUTES).map(|_| Ok((0..0, Route::new(parts)?))).collect::<Result<_, _>>()?,
             oldest: 0,
-            surveyor: Surveyor::new(list, parts)?,
+            surveyor: Surveyor::new(lanes, parts)?,
             depot: zeroed(parts * entries.max(AT_ONCE))?,
             eight: zeroed(parts)?,
         })
@@ -57,23 +54,13 @@ impl<L: Across> Aligner<L> {
         self.oldest = (self.oldest + 1) % ROUTES;
         let (known, route) = &mut self.routes[self.oldest];
         *known = transfers;
-        self.surveyor.survey(&history[start..], route);
+        self.surveyor.survey(self.lanes, &history[start..], route);
         self.oldest
     }
 
     /// Aligns the `tables` of some nodes, which have `entries` registers for each part.
     #[inline(always)]
     pub fn align_tables(&mut self, history: &[Transfer], start: usize, tables: &mut [L::Reg], entries: usize) {
-        if history.len() - start <= FEW * self.parts {
-            for table in tables.chunks_mut(self.parts * entries) {
-                // As a constant, one entry takes no loop.
-                match entries {
-                    1 => repeat::<L>(&history[start..], table, 1),
-                    _ => repeat::<L>(&history[start..], table, entries),
-                }
-            }
-            return;
-        }
         let number = self.route(history, start);
         let route = &self.routes[number].1;
         for tables in tables.chunks_mut(self.parts * entries.max(AT_ONCE)) {
@@ -89,16 +76,6 @@ impl<L: Across> Aligner<L> {
     #[inline(always)]
     pub fn align_row(&mut self, history: &[Transfer], start: usize, row: &[Cell<L::Word>]) {
         let l = self.lanes;
-        if history.len() - start <= FEW * self.parts && row.len() < 8 * self.parts {
-            for words in row.chunks(self.parts) {
-                let word = |lane: usize| -> u64 { words[lane / L::COUNT].get().into() };
-                for [from, to] in history[start..].iter().map(|transfer| transfer.map(usize::from)) {
-                    let differs = (word(from) >> (from % L::COUNT) ^ word(to) >> (to % L::COUNT)) & 1;
-                    words[to / L::COUNT].set(L::Word::low(word(to) ^ differs << (to % L::COUNT)));
-                }
-            }
-            return;
-        }
         let number = self.route(history, start);
         for rows in row.chunks(8 * self.parts) {
             self.eight.fill(L::CLEAR);
@@ -113,18 +90,6 @@ impl<L: Across> Aligner<L> {
                     word.set(L::Word::low(!l.zero_bits(l.and(bits, l.bytes(1 << node)))));
                 }
             }
-        }
-    }
-}
-
-/// Makes each of `transfers` in one node's `table`, a lane at a time.
-#[inline(always)]
-fn repeat<L: Across>(transfers: &[Transfer], table: &mut [L::Reg], entries: usize) {
-    let lanes = cast_slice_mut::<_, L::Llr>(table);
-    let place = |lane: u16| usize::from(lane) / L::COUNT * entries * L::COUNT + usize::from(lane) % L::COUNT;
-    for &[from, to] in transfers {
-        for entry in 0..entries {
-            lanes[place(to) + entry * L::COUNT] = lanes[place(from) + entry * L::COUNT];
         }
     }
 }

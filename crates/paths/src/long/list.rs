@@ -4,14 +4,14 @@
 use std::cell::Cell;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use convpolar_lanes::{Across, Element, OutOfMemory, Word, low_bits, run_on, zeroed};
+use convpolar_lanes::{Across, Element, OutOfMemory, Word, low_bits, run_on, set_bits, zeroed};
 
 use super::align::Aligner;
 use super::route::Transfer;
-use crate::cost::{extreme, extreme_of_span, relative, unless_sure};
+use crate::cost::{extreme, relative, unless_sure};
 use crate::history::{Ancestors, History};
 use crate::strip::below;
-use crate::survivors::{Sides, list_turns};
+use crate::survivors::{Sides, cut_off, list_turns};
 
 /// The paths of one frame, with their trackers and their history.
 pub struct LongList<L: Across> {
@@ -29,8 +29,11 @@ pub struct LongList<L: Across> {
     bits: Vec<u64>,
     /// While pruning: the sides of each 64 lanes, and the lanes that leave and that enter.
     sides: Vec<Sides>,
-    turns: [Vec<u16>; 2],
+    leaving: Vec<u16>,
+    entering: Vec<u16>,
     history: History<Transfer>,
+    /// Room for [`Heirs::of_lane`].
+    heirs: Vec<u64>,
     /// For each tracker, how many moves came before its start.
     starts: Vec<usize>,
     aligner: Aligner<L>,
@@ -50,9 +53,11 @@ impl<L: Across> LongList<L> {
             copies: zeroed(parts)?,
             bits: zeroed(list.div_ceil(64))?,
             sides: vec![Sides::default(); list.div_ceil(64)],
-            turns: [zeroed(list)?, zeroed(list)?],
+            leaving: zeroed(list)?,
+            entering: zeroed(list)?,
             // A copy enters only beside its own path, so at most half of the lanes are taken.
             history: History::new(forks, list, list / 2)?,
+            heirs: zeroed(list.next_multiple_of(64))?,
             starts: zeroed(trackers)?,
             aligner: Aligner::new(lanes, list, entries)?,
         })
@@ -98,7 +103,7 @@ impl<L: Across> LongList<L> {
     #[inline(always)]
     fn take_out_least(&mut self) {
         let l = self.lanes;
-        let least = extreme_of::<L, false>(l, &self.costs, self.costs[0]);
+        let least = extreme::<L, false>(l, self.costs[0], &self.costs, L::COUNT);
         if below(l, least, l.splat(L::Llr::HIGHEST_COST)) == 0 {
             // A table of costs can have a penalty that saturates even the best path.
             return self.reset();
@@ -114,7 +119,7 @@ impl<L: Across> LongList<L> {
         let l = self.lanes;
         let whole = self.costs.len() - 1;
         let last = l.select_by_bits(low_bits(self.list - whole * L::COUNT), L::CLEAR, self.costs[whole]);
-        self.worst = extreme_of::<L, true>(l, &self.costs[..whole], last);
+        self.worst = extreme::<L, true>(l, last, &self.costs[..whole], L::COUNT);
     }
 
     /// Forks, starts `tracker`, and writes the paths' bits to `row`. Unless `is_exact`, the lesser penalty is 0.
@@ -138,7 +143,7 @@ impl<L: Across> LongList<L> {
                 self.find_worst();
             }
             if self.alive < self.list || below(l, least_copy, self.worst) != 0 {
-                self.prune(extreme_of_span::<L, false>(l, least_copy, L::COUNT));
+                self.prune(extreme::<L, false>(l, least_copy, &[], L::COUNT));
             }
             if is_exact {
                 self.take_out_least();
@@ -154,7 +159,7 @@ impl<L: Across> LongList<L> {
     #[inline(always)]
     fn prune(&mut self, least_copy: L::Reg) {
         let l = self.lanes;
-        self.worst = self.cut_off(least_copy);
+        self.worst = cut_off(l, [&self.costs, &self.copies], [self.list, L::COUNT], [least_copy, self.worst]);
         let alive = self.alive;
         self.alive = self.list.min(2 * alive);
         let mut counts = [0; 2];
@@ -169,46 +174,21 @@ impl<L: Across> LongList<L> {
             counts[1] += sides.entering.must.count_ones() as usize;
         }
         let count = counts[0].max(counts[1]);
-        let [leaving, entering] = &mut self.turns;
-        list_turns(self.sides.iter().map(|sides| sides.leaving), count, leaving);
-        list_turns(self.sides.iter().map(|sides| sides.entering), count, entering);
+        let leaving = &mut self.leaving[..count];
+        let entering = &mut self.entering[..count];
+        list_turns(self.sides.iter().map(|sides| sides.leaving), leaving);
+        list_turns(self.sides.iter().map(|sides| sides.entering), entering);
+        self.history.push_moves(entering.iter().zip(&*leaving).map(|(&from, &to)| [from, to]));
 
         // No path that is copied loses its lane, so the copies can be made one after another.
         let costs = cast_slice_mut::<_, L::Llr>(&mut self.costs);
         let copies = cast_slice::<_, L::Llr>(&self.copies);
+        let bits = &mut self.bits[..];
         for (&from, &to) in entering.iter().zip(&*leaving) {
-            self.history.push_move([from, to]);
             let [from, to] = [from, to].map(usize::from);
             costs[to] = copies[from];
-            let other_bit = !self.bits[from / 64] >> (from % 64) & 1;
-            self.bits[to / 64] = self.bits[to / 64] & !(1 << (to % 64)) | other_bit << (to % 64);
+            bits[to / 64] ^= (!(bits[from / 64] >> (from % 64) ^ bits[to / 64] >> (to % 64)) & 1) << (to % 64);
         }
-    }
-
-    /// The highest cost that stays in the list, by halving the range that it is in.
-    #[inline(always)]
-    fn cut_off(&self, least_copy: L::Reg) -> L::Reg {
-        let l = self.lanes;
-        let rank = |costs: L::Reg| cast_slice::<_, L::Llr>(&[costs])[0].cost_rank();
-        let mut high = rank(self.worst);
-        let mut low = rank(least_copy).min(high);
-        while low < high {
-            let middle = low + (high - low) / 2;
-            let limit = l.splat(L::Llr::from_cost_rank(middle));
-            let mut staying = 2 * self.costs.len() * L::COUNT;
-            for (&cost, &copy) in self.costs.iter().zip(&self.copies) {
-                staying -= (below(l, limit, cost).count_ones() + below(l, limit, copy).count_ones()) as usize;
-            }
-            if staying == self.list {
-                let mut highest = L::CLEAR;
-                for &cost in self.costs.iter().chain(&self.copies) {
-                    highest = l.max(highest, l.select(l.less(limit, cost), cost, L::CLEAR));
-                }
-                return extreme_of_span::<L, true>(l, highest, L::COUNT);
-            }
-            (low, high) = if staying < self.list { (middle + 1, high) } else { (low, middle) };
-        }
-        l.splat(L::Llr::from_cost_rank(high))
     }
 
     /// Aligns the `tables` of some nodes, which have `entries` registers for each part.
@@ -230,46 +210,43 @@ impl<L: Across> LongList<L> {
     }
 
     /// Writes a word for each information input, with the bits of the paths in the 64 lanes from `first` on.
-    pub fn read_back(&self, first: usize, block: &mut [u64]) {
-        let last = self.list - 1;
-        let ancestors =
-            Numbered { lanes: self.lanes, numbers: std::array::from_fn(|path| last.min(first + path) as u16) };
-        run_on!(self.lanes, move || self.history.read_back(ancestors, block));
+    pub fn read_back(&mut self, first: usize, block: &mut [u64]) {
+        let mut heirs = Heirs { of_lane: &mut self.heirs, lanes: &mut self.bits };
+        heirs.of_lane.fill(0);
+        heirs.lanes.fill(0);
+        heirs.lanes[first / 64] = !0;
+        (0..64).for_each(|path| heirs.of_lane[first + path] = 1 << path);
+        run_on!(self.lanes, || self.history.read_back(heirs, block));
     }
 }
 
-/// The highest, or else the lowest, cost in `first` and the `others`, in every lane.
-#[inline(always)]
-fn extreme_of<L: Across, const HIGHEST: bool>(l: L, others: &[L::Reg], mut first: L::Reg) -> L::Reg {
-    for &costs in others {
-        first = extreme::<L, HIGHEST>(l, first, costs);
-    }
-    extreme_of_span::<L, HIGHEST>(l, first, L::COUNT)
+/// The ancestors of 64 paths. Not far back they are only a few, and few moves concern them.
+struct Heirs<'a> {
+    /// For each lane, a bit for each of the paths that descend from it.
+    of_lane: &'a mut [u64],
+    /// A bit for each lane that has any.
+    lanes: &'a mut [u64],
 }
 
-/// The ancestors of 64 paths, by the numbers of their lanes.
-struct Numbered<L> {
-    lanes: L,
-    numbers: [u16; 64],
-}
-
-impl<L: Across> Ancestors<Transfer> for Numbered<L> {
+impl Ancestors<Transfer> for Heirs<'_> {
     #[inline(always)]
     fn bits(&self, all: &[u64]) -> u64 {
-        if let &[word] = all {
-            let mut sources = [0; 64];
-            for (source, &lane) in sources.iter_mut().zip(&self.numbers) {
-                *source = lane as u8;
+        let mut bits = 0;
+        for (word, (&all, &lanes)) in all.iter().zip(&*self.lanes).enumerate() {
+            for lane in set_bits(lanes) {
+                bits |= self.of_lane[64 * word + lane] * (all >> lane & 1);
             }
-            return self.lanes.gather_bits(word, &sources);
         }
-        self.numbers.iter().rev().fold(0, |bits, &lane| bits << 1 | all[usize::from(lane) / 64] >> (lane % 64) & 1)
+        bits
     }
 
     #[inline(always)]
-    fn undo(&mut self, [from, to]: Transfer) {
-        for lane in &mut self.numbers {
-            *lane = if *lane == to { from } else { *lane };
+    fn undo(&mut self, transfer: Transfer) {
+        let [from, to] = transfer.map(usize::from);
+        if self.of_lane[to] != 0 {
+            self.of_lane[from] |= std::mem::take(&mut self.of_lane[to]);
+            self.lanes[to / 64] ^= 1 << (to % 64);
+            self.lanes[from / 64] |= 1 << (from % 64);
         }
     }
 }

@@ -97,7 +97,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> ShortList<L, R, FRAMES> {
             let Some(Move { permutation, taken }) = by else { return bits };
             follow(permutation, taken);
             align_tables(l, self.permutations.as_flattened_mut(), 1, permutation, self.span);
-            self.history.push_move(permutation);
+            self.history.push_moves(std::iter::once(permutation));
             align_bits(l, bits, permutation, self.span) ^ taken
         })
     }

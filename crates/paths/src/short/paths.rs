@@ -4,9 +4,9 @@ use bytemuck::cast_slice;
 use convpolar_lanes::{Across, Element, low_bits, unrolled};
 
 use super::prune::{Move, Pruning};
-use crate::cost::{extreme, extreme_of_span, relative, unless_sure};
+use crate::cost::{extreme, relative, unless_sure};
 use crate::strip::{Strip, below, every, select_in_part};
-use crate::survivors::{Fields, Sides};
+use crate::survivors::{Fields, Sides, cut_off};
 
 /// The costs of the paths, in strips of `R` registers.
 #[derive(Clone, Copy)]
@@ -53,18 +53,11 @@ impl<L: Across, const R: usize, const FRAMES: bool> Paths<L, R, FRAMES> {
         strip!(|part| self.lanes.permute(strip, permutation[part], self.span))
     }
 
-    /// The highest, or else the lowest, of the costs in `strip`, in every lane.
-    #[inline(always)]
-    fn extreme<const HIGHEST: bool>(&self, strip: Strip<L, R>) -> L::Reg {
-        let mut value = strip[0];
-        unrolled!(part in [1, 2, 3] below R => value = extreme::<L, HIGHEST>(self.lanes, value, strip[part]));
-        extreme_of_span::<L, HIGHEST>(self.lanes, value, self.span)
-    }
-
     /// The highest of `costs` in the first `list` lanes.
     #[inline(always)]
     fn highest(&self, costs: &Strip<L, R>) -> L::Reg {
-        self.extreme::<true>(strip!(|part| self.lanes.and(costs[part], self.listed[part])))
+        let listed: Strip<L, R> = strip!(|part| self.lanes.and(costs[part], self.listed[part]));
+        extreme::<L, true>(self.lanes, listed[0], &listed[1..], self.span)
     }
 
     /// What the bit 0 adds to a cost.
@@ -90,7 +83,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> Paths<L, R, FRAMES> {
     pub fn charge(&mut self, penalties: &Strip<L, R>, precedes_fork: bool) {
         let l = self.lanes;
         let costs = strip!(|part| l.add(self.costs[part], penalties[part]));
-        let least = self.extreme::<false>(costs);
+        let least = extreme::<L, false>(l, costs[0], &costs[1..], self.span);
         if precedes_fork {
             self.worst = relative(l, self.highest(&costs), least);
         }
@@ -186,14 +179,12 @@ impl<L: Across, const R: usize, const FRAMES: bool> Paths<L, R, FRAMES> {
             return by;
         }
         if const { size_of::<L::Llr>() == 1 && !FRAMES } && self.span >= 32 {
-            // So many costs of 8 bits lie so close that the cut-off is only a few below the worst.
-            while self.below_worst(&self.costs) + self.below_worst(copies) >= self.list {
-                self.worst = l.sub(self.worst, l.bytes(1));
-            }
+            self.worst =
+                cut_off(l, [&self.costs, copies], [self.list, self.span.min(L::COUNT)], [L::CLEAR, self.worst]);
         } else {
             // Lanes beyond the list count as paths of cost 0, so that `list` real ones stay.
             let least = pruning.least_of_both(strip!(|part| l.and(self.costs[part], self.listed[part])), *copies);
-            self.worst = self.extreme::<true>(least);
+            self.worst = extreme::<L, true>(l, least[0], &least[1..], self.span);
         }
         let mut sides = Sides::default();
         unrolled!(part below R => sides.compare(l, part * L::COUNT, [self.costs[part], copies[part]], self.worst));
@@ -202,13 +193,6 @@ impl<L: Across, const R: usize, const FRAMES: bool> Paths<L, R, FRAMES> {
         let by = pruning.pair(sides.among(alive, self.first_lanes(self.alive) & !alive));
         self.admit(copies, &by);
         by
-    }
-
-    /// How many of the `costs` of one frame are below the worst.
-    #[inline(always)]
-    fn below_worst(&self, costs: &Strip<L, R>) -> usize {
-        let lanes = strip_bits!(R, |part| below(self.lanes, costs[part], self.worst));
-        (lanes & self.distinct_lanes()).count_ones() as usize
     }
 
     /// Gives the lanes that `copies` take their costs.

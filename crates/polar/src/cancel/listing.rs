@@ -12,7 +12,7 @@ use crate::pieces::{Start, pieces};
 /// With more, a guess fails so often that it costs more than it saves.
 const MOST_FROZEN_IN_A_GUESS: usize = 16;
 
-/// What is done to the node of `strips` strips whose inputs begin at strip `at`.
+/// What is done to the bough of `strips` strips whose inputs begin at strip `at`.
 #[derive(Clone, Copy)]
 pub(super) struct Instruction {
     pub action: Action,
@@ -28,15 +28,15 @@ pub(super) enum Action {
     Add,
     /// Makes the LLRs of the last quarter.
     LastQuarter,
-    /// Makes the partial sums of a node from those of its children.
+    /// Makes the partial sums of a bough from those of its children.
     Combine,
-    /// Clears the partial sums of a frozen node.
+    /// Clears the partial sums of a frozen bough.
     Clear,
     /// Takes the hard decisions.
     Hard,
     /// Takes them, and skips this many instructions, under the condition of [`Kind::Guess`].
     Guess(u32),
-    /// Decodes a node of one strip.
+    /// Decodes a bough of one strip.
     Tree,
 }
 
@@ -59,7 +59,7 @@ impl Listing {
         let kinds = vec![[Kind::Frozen; 128]; information.len()];
         let mut lowering =
             Lowering { frozen, pieces, result: Self { instructions: Vec::new(), kinds, information, quarter } };
-        lowering.node(0, lowering.result.kinds.len());
+        lowering.bough(0, lowering.result.kinds.len());
         lowering.result
     }
 }
@@ -88,8 +88,8 @@ impl Lowering {
         self.pieces[first] == Start::Hard(size.ilog2() as u8)
     }
 
-    /// Appends the instructions of a node whose LLRs are there.
-    fn node(&mut self, at: usize, strips: usize) {
+    /// Appends the instructions of a bough whose LLRs are there.
+    fn bough(&mut self, at: usize, strips: usize) {
         if strips == 1 {
             self.tree(1, 64 * at, 64);
             return self.push(Action::Tree, at, strips);
@@ -111,7 +111,7 @@ impl Lowering {
                 self.push(Action::Clear, child, half);
             } else {
                 self.push(action, child, half);
-                self.node(child, half);
+                self.bough(child, half);
             }
         }
         // Only later inputs need partial sums.
@@ -123,7 +123,7 @@ impl Lowering {
         }
     }
 
-    /// Sets the kinds of node `number` of a strip's tree, and of its descendants.
+    /// Sets the kinds of bough `number` of a strip's tree, and of its descendants.
     fn tree(&mut self, number: usize, first: usize, size: usize) {
         let frozen = &self.frozen[first..first + size];
         let Some(leading) = frozen.iter().position(|&is_frozen| !is_frozen) else { return };
@@ -154,8 +154,8 @@ impl Lowering {
         }
     }
 
-    /// Whether a node's hard decisions are likely enough to be a codeword. A good code has about as
-    /// many frozen inputs in a node as it takes to correct the errors that are expected there. Those
+    /// Whether a bough's hard decisions are likely enough to be a codeword. A good code has about as
+    /// many frozen inputs in a bough as it takes to correct the errors that are expected there. Those
     /// at the end are from shortening, and say nothing about errors.
     fn is_worth_a_guess(&self, first: usize, size: usize) -> bool {
         let frozen = &self.frozen[first..first + size];

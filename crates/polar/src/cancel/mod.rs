@@ -1,4 +1,4 @@
-//! Successive cancellation of the plain polar code. Nodes of more than 64 inputs are loops over strips
+//! Successive cancellation of the plain polar code. Boughs of more than 64 inputs are loops over strips
 //! in memory, and smaller ones stay in registers.
 
 mod listing;
@@ -39,7 +39,7 @@ struct Cancellation<L, const R: usize> {
 
 struct Buffers<L: Across, const R: usize> {
     program: Arc<Cancellation<L, R>>,
-    /// The partial sums of all inputs; the LLRs, where a node of `n` strips has strips `n..2n`; and two strips for
+    /// The partial sums of all inputs; the LLRs, where a bough of `n` strips has strips `n..2n`; and two strips for
     /// an inflated channel.
     strips: Arena<Strip<L, R>>,
     inputs: Vec<u64>,

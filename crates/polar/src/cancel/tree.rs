@@ -1,6 +1,6 @@
-//! Successive cancellation of a node of 64 inputs, in registers.
+//! Successive cancellation of a bough of 64 inputs, in registers.
 //!
-//! A node with fewer LLRs than a register has lanes is repeated all over it, and so are its partial sums.
+//! A bough with fewer LLRs than a register has lanes is repeated all over it, and so are its partial sums.
 //! One swap then brings its halves together, and its children are repeated in turn.
 
 use std::marker::PhantomData;
@@ -11,7 +11,7 @@ use convpolar_paths::{Strip, below, every, select_in_part, strip, strip_bits};
 use crate::arithmetic::{both_sums, last_quarter};
 use crate::packed::transform_word;
 
-/// How a node is decoded.
+/// How a bough is decoded.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     /// One child after the other.
@@ -21,7 +21,7 @@ pub(super) enum Kind {
     Guess,
     /// The first child is frozen.
     SecondOnly,
-    /// The node is not in the code, and has the LLRs of its second child twice.
+    /// The bough is not in the code, and has the LLRs of its second child twice.
     Inflated,
     /// The second half of a code of two strips, whose second child is the last quarter.
     SecondHalf,
@@ -35,7 +35,7 @@ pub(super) enum Kind {
     SingleCheck,
 }
 
-/// The kinds of a tree's nodes. The root is number 1, and the children of `n` are `2n` and `2n + 1`.
+/// The kinds of a tree's boughs. The root is number 1, and the children of `n` are `2n` and `2n + 1`.
 pub(super) type Kinds = [Kind; 128];
 
 /// What a tree reads besides its LLRs.
@@ -46,11 +46,11 @@ pub(super) struct Context<'a, T> {
     pub partial_sums: &'a [T],
 }
 
-/// The decoder of the nodes of one size. It uses only as many registers of a strip as they fill.
+/// The decoder of the boughs of one size. It uses only as many registers of a strip as they fill.
 pub(super) trait Tree {
     const SIZE: usize;
 
-    /// The partial sums of node `number`, whose information inputs are the low bits of `information`.
+    /// The partial sums of bough `number`, whose information inputs are the low bits of `information`.
     fn decode<L: Across, const R: usize>(
         l: L,
         context: &Context<'_, Strip<L, R>>,
@@ -123,7 +123,7 @@ impl<Half: Tree> Tree for Twice<Half> {
             _ => {}
         }
 
-        // The registers from one half to the other, if the node has several.
+        // The registers from one half to the other, if the bough has several.
         let offset = half / L::COUNT;
         let [mut checks, mut if_clear, mut if_set, mut first] = [[L::CLEAR; R]; 4];
         if const { Self::SIZE <= L::COUNT } {
@@ -196,36 +196,36 @@ fn halves<L: Across, const R: usize>(l: L, strip: &Strip<L, R>, part: usize) -> 
     [l.select_by_flags(l.first_of_pairs(32), other, own), l.select_by_flags(l.first_of_pairs(32), own, other)]
 }
 
-/// The sum of a node's LLRs in every lane, added in the order of a chain of second children.
+/// The sum of a bough's LLRs in every lane, added in the order of a chain of second children.
 #[inline(always)]
-fn total<L: Across, const R: usize, Node: Tree>(l: L, mut llrs: Strip<L, R>) -> L::Reg {
-    unrolled!(offset in [4, 2, 1] below Node::SIZE / L::COUNT => {
+fn total<L: Across, const R: usize, Bough: Tree>(l: L, mut llrs: Strip<L, R>) -> L::Reg {
+    unrolled!(offset in [4, 2, 1] below Bough::SIZE / L::COUNT => {
         for part in 0..offset {
             llrs[part] = l.llr_add(llrs[part], llrs[part + offset]);
         }
     });
     let mut sum = llrs[0];
-    unrolled!(distance in [32, 16, 8, 4, 2, 1] below Node::SIZE / Node::SIZE.div_ceil(L::COUNT) => {
+    unrolled!(distance in [32, 16, 8, 4, 2, 1] below Bough::SIZE / Bough::SIZE.div_ceil(L::COUNT) => {
         sum = l.llr_add(sum, l.swap(sum, distance));
     });
     sum
 }
 
 #[inline(always)]
-fn single_check<L: Across, const R: usize, Node: Tree>(l: L, llrs: Strip<L, R>, hard: Strip<L, R>) -> Strip<L, R> {
-    let ones = strip_bits!(Node::SIZE.div_ceil(L::COUNT), |part| l.top_bits(hard[part])) & low_bits(Node::SIZE);
+fn single_check<L: Across, const R: usize, Bough: Tree>(l: L, llrs: Strip<L, R>, hard: Strip<L, R>) -> Strip<L, R> {
+    let ones = strip_bits!(Bough::SIZE.div_ceil(L::COUNT), |part| l.top_bits(hard[part])) & low_bits(Bough::SIZE);
     // Even parity is so much more likely that a branch takes the rest off the critical path.
     if ones.count_ones().is_multiple_of(2) {
         return hard;
     }
     let mut least = l.llr_abs(llrs[0]);
-    unrolled!(part in [1, 2, 3] below Node::SIZE / L::COUNT => least = l.min(least, l.llr_abs(llrs[part])));
-    unrolled!(distance in [1, 2, 4, 8, 16] below Node::SIZE / Node::SIZE.div_ceil(L::COUNT) => {
+    unrolled!(part in [1, 2, 3] below Bough::SIZE / L::COUNT => least = l.min(least, l.llr_abs(llrs[part])));
+    unrolled!(distance in [1, 2, 4, 8, 16] below Bough::SIZE / Bough::SIZE.div_ceil(L::COUNT) => {
         least = l.min(least, l.swap(least, distance));
     });
-    let surer = strip_bits!(Node::SIZE.div_ceil(L::COUNT), |part| below(l, least, l.llr_abs(llrs[part])));
-    let flips = every(Node::SIZE) << surer.trailing_ones();
-    strip!(Node::SIZE.div_ceil(L::COUNT), |part| select_in_part(
+    let surer = strip_bits!(Bough::SIZE.div_ceil(L::COUNT), |part| below(l, least, l.llr_abs(llrs[part])));
+    let flips = every(Bough::SIZE) << surer.trailing_ones();
+    strip!(Bough::SIZE.div_ceil(L::COUNT), |part| select_in_part(
         l,
         flips,
         part,

@@ -8,7 +8,7 @@ use convpolar_lanes::{Across, run_on, set_bits, unrolled};
 use convpolar_paths::{Strip, strip};
 use convpolar_schedule::Parities;
 
-/// The height of a node of one octet.
+/// The height of a bough of one octet.
 pub(super) const OCTET: usize = 3;
 
 /// What the inputs of an octet do with the accumulators.
@@ -18,7 +18,7 @@ pub(super) struct Octet {
     has_sum: u8,
     /// The accumulators with sums from earlier octets, each with its effect.
     reads: Vec<(usize, u8)>,
-    /// The effect of each partial sum, in a node of each height.
+    /// The effect of each partial sum, in a bough of each height.
     effects: [[u8; 8]; OCTET + 1],
     /// The strips with sums for later octets, each with the bits that every value is added to.
     feeds: Vec<(usize, [u8; 8])>,
@@ -85,8 +85,8 @@ impl<'a, L: Across, const R: usize> Accumulators<'a, L, R> {
         self.permutation = strip!(|part| self.lanes.permute(&self.permutation, permutation[part], self.span));
     }
 
-    /// Takes in a node of information inputs from `first` on, by its `partial_sums`. `small` is the height
-    /// of a node of one strip.
+    /// Takes in a bough of information inputs from `first` on, by its `partial_sums`. `small` is the height
+    /// of a bough of one strip.
     #[inline(always)]
     pub fn feed(&mut self, first: usize, height: usize, small: usize, partial_sums: &[Strip<L, R>]) {
         let l = self.lanes;
@@ -103,7 +103,7 @@ impl<'a, L: Across, const R: usize> Accumulators<'a, L, R> {
         }
     }
 
-    /// Adds the parity inputs of a frozen node from `first` on to its `partial_sums`.
+    /// Adds the parity inputs of a frozen bough from `first` on to its `partial_sums`.
     #[inline(always)]
     pub fn encode(&mut self, first: usize, height: usize, small: usize, partial_sums: &mut [Strip<L, R>]) {
         let l = self.lanes;

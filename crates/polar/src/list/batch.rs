@@ -1,5 +1,5 @@
 //! The walk for a batch, where a register has one LLR of all paths of several frames. It takes whole
-//! nodes at once where no frame's list is pruned.
+//! boughs at once where no frame's list is pruned.
 
 use std::sync::Arc;
 
@@ -48,7 +48,7 @@ impl<L: Across> BatchProgram for Program<L> {
 
 struct Plain<L: Across> {
     program: Arc<Program<L>>,
-    /// Three for each input: the partial sums, the LLRs of the nodes, and the channel.
+    /// Three for each input: the partial sums, the LLRs of the boughs, and the channel.
     strips: Arena<[L::Reg; 1]>,
     accumulators: Vec<[L::Reg; 1]>,
     /// The paths' codewords, and then their inputs.

@@ -47,7 +47,7 @@ struct List<L, const R: usize> {
 
 struct Buffers<L: Across, const R: usize> {
     program: Arc<List<L, R>>,
-    /// The partial sums of all inputs, and then the LLRs, where a node of `n` strips has strips `n..2n`.
+    /// The partial sums of all inputs, and then the LLRs, where a bough of `n` strips has strips `n..2n`.
     strips: Arena<Strip<L, R>>,
     accumulators: Vec<Strip<L, R>>,
     /// The codewords of all paths, with a bit for each lane.

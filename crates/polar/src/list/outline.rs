@@ -21,13 +21,13 @@ impl Outline {
     }
 }
 
-/// The highest node that begins at an input and has only inputs of its kind. It is at most a quarter
+/// The highest bough that begins at an input and has only inputs of its kind. It is at most a quarter
 /// of the code, because the last quarter does not follow from the LLRs of its parent.
 #[derive(Clone, Copy)]
 pub(super) struct Run {
     pub kind: Kind,
     pub height: u8,
-    /// Whether an information input follows that node.
+    /// Whether an information input follows that bough.
     pub precedes_fork: bool,
 }
 

@@ -1,7 +1,7 @@
 //! The walk of a list through the tree of the plain polar code.
 //!
-//! A node is *small* if it has at most one strip. The walk keeps the LLRs and partial sums of its present
-//! small node in registers, repeated all over the strip if they do not fill it.
+//! A bough is *small* if it has at most one strip. The walk keeps the LLRs and partial sums of its present
+//! small bough in registers, repeated all over the strip if they do not fill it.
 
 use convpolar_lanes::{Across, Element};
 use convpolar_paths::{Paths, Strip, strip, strip_bits};
@@ -18,24 +18,24 @@ pub(super) struct Walk<'a, L: Across, const R: usize, const FRAMES: bool = false
     paths: Paths<L, R, FRAMES>,
     accumulators: &'a mut Accumulators<'a, L, R>,
     span: usize,
-    /// The height of a node of one strip.
+    /// The height of a bough of one strip.
     small: usize,
-    /// The LLRs of the nodes that are not small, and the partial sums of the finished ones.
+    /// The LLRs of the boughs that are not small, and the partial sums of the finished ones.
     tables: &'a mut [Strip<L, R>],
     all_partial_sums: &'a mut [Strip<L, R>],
     saved: &'a mut Saved<Strip<L, R>>,
-    /// The present node: its height, and its LLRs and partial sums if it is small.
+    /// The present bough: its height, and its LLRs and partial sums if it is small.
     height: usize,
     llrs: Strip<L, R>,
     partial_sums: Strip<L, R>,
-    /// Whether the paths have moved in the present node, and if so by what permutation.
+    /// Whether the paths have moved in the present bough, and if so by what permutation.
     has_moved: bool,
     permutation: Strip<L, R>,
 }
 
 /// What is kept of each height while the walk is below it.
 struct Saved<T> {
-    /// The LLRs of a small node.
+    /// The LLRs of a small bough.
     llrs: [T; 8],
     /// The partial sums of a small first child.
     partial_sums: [T; 8],
@@ -93,13 +93,13 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
         }
     }
 
-    /// The strips of a node of the present height, which is not below that of one strip.
+    /// The strips of a bough of the present height, which is not below that of one strip.
     #[inline(always)]
     fn strips(&self) -> usize {
         1 << (self.height - self.small)
     }
 
-    /// Goes down from the present node, which begins at `input`, until a node can be decided.
+    /// Goes down from the present bough, which begins at `input`, until a bough can be decided.
     #[inline(always)]
     fn decide(&mut self, input: usize, run: Run) {
         let reach = usize::from(run.height);
@@ -133,7 +133,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
         }
     }
 
-    /// Forks on `input`, which begins a node of information inputs whose height is `reach`.
+    /// Forks on `input`, which begins a bough of information inputs whose height is `reach`.
     #[inline(always)]
     fn fork(&mut self, input: usize, reach: usize) {
         let l = self.lanes;
@@ -143,8 +143,8 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
             self.has_moved = true;
             self.permutation = permutation;
         } else if reach > 0 && strip_bits!(R, |part| l.zero_bits(self.llrs[part])) == 0 {
-            // The first input of a node has the least of its magnitudes, and no later one has
-            // less. So the list is not pruned in the whole node, and it takes its hard decisions.
+            // The first input of a bough has the least of its magnitudes, and no later one has
+            // less. So the list is not pruned in the whole bough, and it takes its hard decisions.
             self.height = reach;
             if reach <= self.small {
                 self.partial_sums = strip!(|part| l.hard(self.saved.llrs[reach % 8][part]));
@@ -159,7 +159,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
         }
     }
 
-    /// What the bits 0 add to the costs in the present node, summed over its strips.
+    /// What the bits 0 add to the costs in the present bough, summed over its strips.
     #[inline(always)]
     fn penalties(&self) -> Strip<L, R> {
         let mut sum = strip!(|part| self.paths.penalty(self.llrs[part]));
@@ -172,7 +172,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
         sum
     }
 
-    /// Makes the partial sums of the present node, which is frozen and begins at `input`. Returns what they add
+    /// Makes the partial sums of the present bough, which is frozen and begins at `input`. Returns what they add
     /// to the costs, summed over its strips.
     #[inline(always)]
     fn encode_parities(&mut self, input: usize) -> Strip<L, R> {
@@ -192,7 +192,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> Walk<'_, L, R, FRAMES> {
         sum
     }
 
-    /// Charges the paths for the present node, which is frozen, unless it must go child by child.
+    /// Charges the paths for the present bough, which is frozen, unless it must go child by child.
     #[inline(always)]
     fn charge(&mut self, input: usize, run: Run) -> bool {
         let l = self.lanes;

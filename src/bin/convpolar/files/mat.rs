@@ -175,7 +175,9 @@ fn read_header(input: &mut dyn Input) -> Outcome<Order> {
     match header.get(HEADER_SIZE - 4..) {
         Some(b"\0\x01IM") => Ok(Order { is_big_endian: false }),
         Some(b"\x01\0MI") => Ok(Order { is_big_endian: true }),
-        Some(b"\0\x02IM" | b"\x02\0MI") => Err(failure!("this .mat file has version 7.3, which is HDF5; save it with -v7")),
+        Some(b"\0\x02IM" | b"\x02\0MI") => {
+            Err(failure!("this .mat file has version 7.3, which is HDF5; save it with -v7"))
+        }
         _ => Err(failure!("not a .mat file of version 5 to 7; save it with -v7")),
     }
 }

@@ -1,4 +1,4 @@
-//! The loops over many registers. Near the channel only the number of instructions counts, so the
+//! The *bulk* loops, which go over many registers. Near the channel only the number of instructions counts, so the
 //! usual kinds have code of their own, with no branch and their indices in registers.
 
 use convpolar_lanes::shuffles::{Reg, Shuffles};
