@@ -32,7 +32,7 @@ named_enum! {
 /// of more weight.
 const LIST_RANKING_DB: f64 = 0.4;
 /// The longest list that can be designed for.
-const MOST_DESIGNED_LIST: usize = 64;
+const MOST_DESIGNED_LIST: usize = 4096;
 /// About what each doubling of a list gains, in dB.
 const LIST_GAIN_DB: f64 = 0.15;
 

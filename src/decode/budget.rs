@@ -18,7 +18,7 @@ pub(super) struct Budget {
 
 impl Budget {
     /// `options` must be resolved.
-    pub fn new(code: &Code, options: &DecoderOptions) -> Result<Self> {
+    pub fn new(code: &Code, options: &DecoderOptions, is_soft: bool) -> Result<Self> {
         let lane = options.precision.bytes();
         // A receiver has a group as it was sent, a batch of it, and a group of wires.
         let sent_lane = options.sent_precision(code).bytes();
@@ -44,7 +44,10 @@ impl Budget {
             let long = if bytes > register { list as u64 * (5 * inputs + 2048) } else { 0 };
             entries * bytes as u64 + inputs * others as u64 + long
         };
-        let memory = lists.iter().map(pass).sum::<u64>() + 8 * inputs * slots as u64 + receiver as u64;
+        // A soft pass has a page of its ledger, and the bits of 64 paths. A list of 1 may follow another decoder.
+        let soft = |&list: &usize| list.max(GROUP) as u64 * 400 + 256 * inputs + if list == 1 { pass(&1) } else { 0 };
+        let ledgers = if is_soft { lists.iter().map(soft).sum() } else { 0 };
+        let memory = lists.iter().map(pass).sum::<u64>() + ledgers + 8 * inputs * slots as u64 + receiver as u64;
         ensure!(
             memory <= MAX_MEMORY,
             Limit,
@@ -70,7 +73,8 @@ impl DecoderOptions {
     /// Tells at once whether these options can decode `code` within the memory limit, without
     /// planning. Which inputs are frozen does not matter, so this can come before a long design.
     pub fn check(&self, code: &Code) -> Result<()> {
-        Budget::new(code, &self.widened(code).resolve(code)?).map(drop)
+        let options = self.widened(code).resolve(code)?;
+        Budget::new(code, &options, options.risk.is_some()).map(drop)
     }
 
     /// These options with the precision of the lanes, which is wider than `i8` where that would lose too much.
@@ -81,7 +85,7 @@ impl DecoderOptions {
             return self;
         }
         let wide = self.precision(Precision::I16);
-        let fits = wide.resolve(code).and_then(|wide| Budget::new(code, &wide)).is_ok();
+        let fits = wide.resolve(code).and_then(|wide| Budget::new(code, &wide, wide.risk.is_some())).is_ok();
         if fits { wide } else { self }
     }
 }

@@ -1,6 +1,6 @@
 //! The public decoder, and the checks of its callers' buffers.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use convpolar_lanes::{GROUP, Llrs};
 
@@ -34,6 +34,8 @@ pub struct Decoder {
     pub(crate) has_default_scale: bool,
     pub(super) intake: Intake,
     pub(crate) pool: Pool,
+    /// The workers for calls that ask for soft results, unless those of `pool` are soft anyway.
+    soft_pool: OnceLock<Pool>,
 }
 
 impl Decoder {
@@ -44,8 +46,8 @@ impl Decoder {
         let options = options.resolve(code)?;
         let intake = Intake::of_sent(code, &lane_options, has_default_scale);
         let code = Arc::new(code.clone());
-        let pool = Pool::new(&code, &lane_options, has_default_scale)?;
-        Ok(Self { code, options, lane_options, has_default_scale, intake, pool })
+        let pool = Pool::new(&code, &lane_options, has_default_scale, options.risk.is_some())?;
+        Ok(Self { code, options, lane_options, has_default_scale, intake, pool, soft_pool: OnceLock::new() })
     }
 
     /// The code that it decodes.
@@ -103,8 +105,20 @@ impl Decoder {
         self.decode_into(llrs, Outputs::new().messages(messages).crc_ok(crc_ok))
     }
 
-    /// Like [`decode`](Self::decode), for any choice of [`Outputs`]: also messages as packed bytes, and
-    /// the decoded codewords. A first call for those may allocate scratch memory, which is then kept.
+    /// Like [`decode`](Self::decode), for any choice of [`Outputs`]: also messages as packed bytes, the decoded
+    /// codewords, and soft results. A first call for those may plan, and allocate scratch memory, which is then kept.
+    ///
+    /// ```
+    /// use convpolar::{Circuit, Code, Decoder, DecoderOptions, Outputs};
+    ///
+    /// // Each of four bits repeats the message, and their LLRs add up to 2.
+    /// let code = Code::new(Circuit::new(2, 1, 4)?, &[0, 1, 2])?;
+    /// let (mut error, mut llr) = ([0.0], [0.0]);
+    /// let outputs = Outputs::new().error_probabilities(&mut error).soft_message(&mut llr);
+    /// Decoder::new(&code, DecoderOptions::new())?.decode_into(&[1.5, -1.0, 0.5, 1.0], outputs)?;
+    /// assert!((llr[0] - 2.0).abs() < 1e-4 && (error[0] - 0.1192).abs() < 1e-4);
+    /// # Ok::<(), convpolar::Error>(())
+    /// ```
     pub fn decode_into<T: Llr>(&self, llrs: &[T], outputs: Outputs<'_>) -> Result<()> {
         self.run(T::erase(llrs), Output::Frames(outputs))
     }
@@ -144,9 +158,20 @@ impl Decoder {
                 }
             }
         }
-        let Self { code, options, intake, pool, .. } = self;
+        let is_soft = matches!(&output, Output::Frames(outputs) if outputs.is_soft());
+        let pool = if is_soft && !self.pool.is_soft { self.soft_pool()? } else { &self.pool };
+        let Self { code, options, intake, .. } = self;
         let is_lane_major = matches!(output, Output::Lanes(..));
         Request { code, options, intake, pool, llrs, frames, is_lane_major }.run(output)
+    }
+
+    #[cold]
+    fn soft_pool(&self) -> Result<&Pool> {
+        if let Some(pool) = self.soft_pool.get() {
+            return Ok(pool);
+        }
+        let pool = Pool::new(&self.code, &self.lane_options, self.has_default_scale, true)?;
+        Ok(self.soft_pool.get_or_init(|| pool))
     }
 }
 

@@ -6,13 +6,13 @@
 //!
 //! | For | Engine | It serves | It is wanted |
 //! |---|---|---|---|
-//! | Batches | `polar` | Lists of CP(2,1) in integers that fit in a register | Always |
+//! | Batches | `polar` | Lists of CP(2,1) in integers that fit in a register | Unless the pass is soft |
 //! | | `batch` | Everything | Always |
 //! | Single frames | `polar` | CP(2,1) under max-log: SC without parity inputs, and short lists | At width 1 |
 //! | | `shuffled` | Max-log SC of triangular circuits without parity inputs, if a shuffle reaches a table | Beyond depth 1 |
 //! | | `folded` | Max-log without subtrees, with a list that fits in a register | Unless a batch is as quick |
 //!
-//! No engine for single frames is wanted where the [budget](super::budget) has little memory left.
+//! No engine for single frames is wanted in a soft pass, or where the [budget](super::budget) has little memory left.
 //!
 //! A list is *short* if its paths stay in registers, and *long* otherwise. In one register it is always short.
 //! Beyond that, it is short only under max-log on AVX2 and AVX-512, with up to 64 paths in this many registers:
@@ -84,6 +84,11 @@ impl Task<'_> {
     pub fn batch_program(self) -> Arc<dyn BatchProgram> {
         let Self { code, plan, target, .. } = self;
         convpolar_polar::lower_batch(plan, code.is_frozen(), target).unwrap_or_else(|| batch::lower(plan, target))
+    }
+
+    /// The program for batches of a soft pass. The plan's goal must be a list.
+    pub fn soft_program(self) -> Arc<dyn batch::SoftProgram> {
+        batch::lower(self.plan, self.target)
     }
 
     /// The program for single frames and its share, unless a batch is as quick even for one frame.

@@ -68,18 +68,18 @@ impl Intake {
     }
 
     /// Checks up to a group of frames for NaN, and converts them into `staging` unless they can be
-    /// decoded where they are.
-    pub fn take(&self, frames: Frames<'_>, staging: &mut LlrBuffer) -> Taken {
+    /// decoded where they are. `scales` gets what each was multiplied by.
+    pub fn take(&self, frames: Frames<'_>, staging: &mut LlrBuffer, scales: &mut [f32; GROUP]) -> Taken {
         let llrs = frames.llrs;
         let scale = self.usual_scale(llrs);
-        let mut scales = [scale; GROUP];
+        scales.fill(scale);
         let floats_to_bytes = llrs.is_float() && matches!(staging, LlrBuffer::I8(_));
         // If the first frame is in range, most are. They are then converted first and checked after.
         let is_hopeful = floats_to_bytes && !frames.is_lane_major && !self.adjust(frames.only(0), &mut [scale]);
         let has_no_nan = if is_hopeful {
-            staging.convert(self.set, llrs, scale) && self.convert_again(frames, staging)
-        } else if self.adjust(frames, &mut scales) {
-            staging.convert_each(self.set, frames, &scales)
+            staging.convert(self.set, llrs, scale) && self.convert_again(frames, staging, scales)
+        } else if self.adjust(frames, scales) {
+            staging.convert_each(self.set, frames, scales)
         } else if scale != 1.0 || !staging.has_type_of(llrs) {
             staging.convert(self.set, llrs, scale)
         } else {
@@ -94,15 +94,14 @@ impl Intake {
     }
 
     /// Mends the frames in `staging` that the default scale does not suit. Returns false if an LLR is NaN.
-    fn convert_again(&self, frames: Frames<'_>, staging: &mut LlrBuffer) -> bool {
+    fn convert_again(&self, frames: Frames<'_>, staging: &mut LlrBuffer, scales: &mut [f32; GROUP]) -> bool {
         let Some(range) = &self.range else { return true };
         let rounded = staging.group(frames.count, false).llrs.slice(0..frames.llrs.len());
         let kept = range.surely_keeps(self.set, Frames { llrs: rounded, ..frames });
         set_bits(!kept & low_bits(frames.count)).all(|number| {
             let frame = frames.only(number);
-            let mut scale = [self.float_scale];
-            let is_out_of_range = range.adjust(self.set, frame, &mut scale);
-            !is_out_of_range || self.set.convert(frame.llrs, scale[0], staging.after(number * frame.length))
+            let is_out_of_range = range.adjust(self.set, frame, &mut scales[number..=number]);
+            !is_out_of_range || self.set.convert(frame.llrs, scales[number], staging.after(number * frame.length))
         })
     }
 

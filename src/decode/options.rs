@@ -6,6 +6,9 @@ use crate::error::ensure;
 use crate::limits::{check_list, check_width};
 use crate::{Backend, Code, GROUP, Metric, Precision, Result};
 
+/// The risk of an adaptive list for a code without a CRC.
+const DEFAULT_RISK: f64 = 0.01;
+
 /// How to decode. The default is max-log successive cancellation in `f32`, on the widest back end
 /// and all cores.
 ///
@@ -28,8 +31,12 @@ pub struct DecoderOptions {
     /// How many paths are kept; 1 is successive cancellation.
     pub list: usize,
     /// Whether to try successive cancellation first, and ever longer lists up to `list` only on
-    /// the frames that fail the CRC.
+    /// the frames that fail the CRC, or whose [`risk`](#structfield.risk) is too high.
     pub adaptive: bool,
+    /// An adaptive list grows while the chance that it lacks the word that was sent is above this. `None` is 0.01
+    /// for a code without a CRC, and no limit for one with a CRC. Setting it makes the list adaptive.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub risk: Option<f64>,
     /// What a float LLR is multiplied by before it is rounded to `i16` or `i8`; integer LLRs are
     /// taken as they are. `None` is 256 for `i16` and 6 for `i8`, except that a frame of either kind
     /// that is far from the range of the precision gets the scale that brings it there.
@@ -44,7 +51,7 @@ pub struct DecoderOptions {
 impl Default for DecoderOptions {
     fn default() -> Self {
         let (precision, metric, backend) = Default::default();
-        Self { precision, metric, width: 1, list: 1, adaptive: false, scale: None, backend, threads: 0 }
+        Self { precision, metric, width: 1, list: 1, adaptive: false, risk: None, scale: None, backend, threads: 0 }
     }
 }
 
@@ -65,7 +72,7 @@ impl DecoderOptions {
     }
 
     setters!(
-        precision: Precision, metric: Metric, width: usize, list: usize, adaptive: bool, scale: f32, backend: Backend,
+        precision: Precision, metric: Metric, width: usize, list: usize, adaptive: bool, risk: f64, scale: f32, backend: Backend,
         threads: usize
     );
 
@@ -81,7 +88,7 @@ impl DecoderOptions {
         terms <= if length <= 1024.0 { 48.0 } else { 32.0 }
     }
 
-    /// Checks the options, and fills in the default scale and the back end that `auto` stands for.
+    /// Checks the options, and fills in the default scale and risk, and the back end that `auto` stands for.
     pub(crate) fn resolve(mut self, code: &Code) -> Result<Self> {
         let Self { precision, metric, list, .. } = self;
         check_width(self.width)?;
@@ -93,7 +100,12 @@ impl DecoderOptions {
             Unsupported,
             "the exact metric needs precision f32, not {precision}"
         );
-        ensure!(!self.adaptive || code.crc().is_some(), Unsupported, "adaptive decoding needs a code with a CRC");
+        if let Some(risk) = self.risk {
+            ensure!((0.0..=1.0).contains(&risk), Parameter, "risk {risk} is not a probability from 0 to 1");
+            self.adaptive = true;
+        } else if self.adaptive && code.crc().is_none() {
+            self.risk = Some(DEFAULT_RISK);
+        }
         ensure!(!self.adaptive || list > 1, Unsupported, "adaptive decoding needs a list size above 1");
         if let Some(scale) = self.scale {
             ensure!(scale.is_finite() && scale > 0.0, Parameter, "scale {scale} is not a positive number");
@@ -139,10 +151,13 @@ impl DecoderOptions {
 
 impl std::fmt::Display for DecoderOptions {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match (self.list, self.adaptive) {
+        match (self.list, self.adaptive || self.risk.is_some()) {
             (1, _) => write!(formatter, "SC")?,
             (list, true) => write!(formatter, "adaptive list {list}")?,
             (list, false) => write!(formatter, "list {list}")?,
+        }
+        if let Some(risk) = self.risk {
+            write!(formatter, " risk {risk:?}")?;
         }
         if self.width > 1 {
             write!(formatter, " width {}", self.width)?;

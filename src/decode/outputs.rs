@@ -9,6 +9,10 @@ use crate::{Code, Result};
 
 /// The buffers that [`Decoder::decode_into`](crate::Decoder::decode_into) fills, frame after frame.
 /// Give those that you need.
+///
+/// The *soft* ones are the error probabilities and the three kinds of LLR. They are right only for true LLRs. Integers
+/// count as true LLRs times the decoder's [scale](crate::DecoderOptions#structfield.scale), and the LLRs that come out
+/// have the unit and sign of those that went in. Asking for soft results changes no message.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Outputs<'a> {
@@ -20,6 +24,14 @@ pub struct Outputs<'a> {
     pub codewords: Option<&'a mut [u8]>,
     /// Whether each frame's [CRC holds](crate::Decoder::decode_with_status).
     pub crc_ok: Option<&'a mut [bool]>,
+    /// For each frame, the chance that its message is wrong. It is 1 if the CRC fails.
+    pub error_probabilities: Option<&'a mut [f32]>,
+    /// The LLRs of the N bits that were sent, given the code.
+    pub soft_output: Option<&'a mut [f32]>,
+    /// The same, each less the LLR that came in.
+    pub extrinsic: Option<&'a mut [f32]>,
+    /// The LLRs of the K message bits.
+    pub soft_message: Option<&'a mut [f32]>,
 }
 
 /// A worker's room for making more than the message bits. It is empty until a call needs it.
@@ -60,6 +72,35 @@ impl<'a> Outputs<'a> {
         Self { crc_ok: Some(crc_ok), ..self }
     }
 
+    /// Sets [`error_probabilities`](#structfield.error_probabilities).
+    pub fn error_probabilities(self, error_probabilities: &'a mut [f32]) -> Self {
+        Self { error_probabilities: Some(error_probabilities), ..self }
+    }
+
+    /// Sets [`soft_output`](#structfield.soft_output).
+    pub fn soft_output(self, soft_output: &'a mut [f32]) -> Self {
+        Self { soft_output: Some(soft_output), ..self }
+    }
+
+    /// Sets [`extrinsic`](#structfield.extrinsic).
+    pub fn extrinsic(self, extrinsic: &'a mut [f32]) -> Self {
+        Self { extrinsic: Some(extrinsic), ..self }
+    }
+
+    /// Sets [`soft_message`](#structfield.soft_message).
+    pub fn soft_message(self, soft_message: &'a mut [f32]) -> Self {
+        Self { soft_message: Some(soft_message), ..self }
+    }
+
+    /// Whether it has a buffer for a soft result.
+    #[inline]
+    pub(super) fn is_soft(&self) -> bool {
+        self.error_probabilities.is_some()
+            || self.soft_output.is_some()
+            || self.extrinsic.is_some()
+            || self.soft_message.is_some()
+    }
+
     /// Fails unless each buffer holds exactly `frames` frames.
     #[inline]
     pub(super) fn check(&self, code: &Code, frames: usize) -> Result<()> {
@@ -68,6 +109,10 @@ impl<'a> Outputs<'a> {
         check("messages", self.messages.as_deref().map(<[_]>::len), code.dimension())?;
         check("packed", self.packed.as_deref().map(<[_]>::len), code.dimension().div_ceil(8))?;
         check("codewords", self.codewords.as_deref().map(<[_]>::len), code.length())?;
+        check("error_probabilities", self.error_probabilities.as_deref().map(<[_]>::len), 1)?;
+        check("soft_output", self.soft_output.as_deref().map(<[_]>::len), code.length())?;
+        check("extrinsic", self.extrinsic.as_deref().map(<[_]>::len), code.length())?;
+        check("soft_message", self.soft_message.as_deref().map(<[_]>::len), code.dimension())?;
         check("crc_ok", self.crc_ok.as_deref().map(<[_]>::len), 1)
     }
 
@@ -79,6 +124,10 @@ impl<'a> Outputs<'a> {
             packed: self.packed.as_mut().map(|rest| front(rest, frames * code.dimension().div_ceil(8))),
             codewords: self.codewords.as_mut().map(|rest| front(rest, frames * code.length())),
             crc_ok: self.crc_ok.as_mut().map(|rest| front(rest, frames)),
+            error_probabilities: self.error_probabilities.as_mut().map(|rest| front(rest, frames)),
+            soft_output: self.soft_output.as_mut().map(|rest| front(rest, frames * code.length())),
+            extrinsic: self.extrinsic.as_mut().map(|rest| front(rest, frames * code.length())),
+            soft_message: self.soft_message.as_mut().map(|rest| front(rest, frames * code.dimension())),
         }
     }
 

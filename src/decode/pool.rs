@@ -15,6 +15,8 @@ use crate::{Code, Result};
 pub(crate) struct Pool {
     blueprint: Blueprint,
     workers: Lender<Worker>,
+    /// Whether its passes keep a ledger.
+    pub is_soft: bool,
     /// The most frames beyond whole groups that go through the passes one by one.
     pub most_single: usize,
     /// How many groups a worker takes before it must finish them.
@@ -27,10 +29,9 @@ pub(crate) struct Pool {
 
 impl Pool {
     /// Plans the passes and makes the first worker. `options` must be resolved.
-    pub fn new(code: &Arc<Code>, options: &DecoderOptions, has_default_scale: bool) -> Result<Self> {
-        let mut budget = Budget::new(code, options)?;
-        let block = code.framing().map_or_else(|| code.clone(), |framing| Arc::new(framing.block.clone()));
-        let Chain { passes, operations, most_single } = Chain::new(&block, options, &mut budget)?;
+    pub fn new(code: &Arc<Code>, options: &DecoderOptions, has_default_scale: bool, is_soft: bool) -> Result<Self> {
+        let mut budget = Budget::new(code, options, is_soft)?;
+        let Chain { passes, operations, most_single } = Chain::new(code, options, is_soft, &mut budget)?;
         let Budget { slots, memory, .. } = budget;
         let blueprint = Blueprint {
             code: code.clone(),
@@ -41,7 +42,7 @@ impl Pool {
             slots,
         };
         let workers = Lender::new(Worker::new(&blueprint)?, most_workers(memory));
-        Ok(Self { blueprint, workers, most_single, slots, operations, memory })
+        Ok(Self { blueprint, workers, is_soft, most_single, slots, operations, memory })
     }
 
     /// How many threads to use, when up to `wanted` are allowed.

@@ -67,11 +67,12 @@ impl Receiver {
         })
     }
 
-    /// Calls `decode` with the number and the LLRs of each block of `group`.
+    /// Calls `decode` with the number, the LLRs and the `units` of each block of `group`.
     pub fn split_group(
         &mut self,
         group: Group<'_>,
-        mut decode: impl FnMut(usize, Group<'_>) -> Result<()>,
+        units: &[f32; GROUP],
+        mut decode: impl FnMut(usize, Group<'_>, &[f32; GROUP]) -> Result<()>,
     ) -> Result<()> {
         let Reception { framing, wiring, set, rounding, .. } = &*self.shared;
         wiring.gather_group(*set, group, &mut self.room, self.wires.after(0));
@@ -80,12 +81,18 @@ impl Receiver {
         for number in 0..framing.blocks {
             let llrs = all.llrs.slice(number * length * GROUP..(number + 1) * length * GROUP);
             let Some(intake) = rounding else {
-                decode(number, Group { llrs, ..all })?;
+                decode(number, Group { llrs, ..all }, units)?;
                 continue;
             };
             // The terms were checked for NaN and clipped, so no sum is refused.
-            intake.take(Frames { llrs, count: group.frames, length, is_lane_major: true }, &mut self.rounded);
-            decode(number, self.rounded.group(group.frames, true))?;
+            let mut scales = [0.0; GROUP];
+            intake.take(
+                Frames { llrs, count: group.frames, length, is_lane_major: true },
+                &mut self.rounded,
+                &mut scales,
+            );
+            scales.iter_mut().zip(units).for_each(|(scale, unit)| *scale *= unit);
+            decode(number, self.rounded.group(group.frames, true), &scales)?;
         }
         Ok(())
     }

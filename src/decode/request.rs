@@ -4,13 +4,14 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use convpolar_frames::Group;
-use convpolar_lanes::{GROUP, InstructionSet, Llrs};
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, low_bits};
 
 use super::intake::{Intake, Taken};
 use super::options::DecoderOptions;
 use super::outputs::{Outputs, front};
 use super::pool::Pool;
 use super::range::Frames;
+use super::soft::SoftOutputs;
 use super::threads;
 use super::worker::Worker;
 use crate::{Code, Error, Result};
@@ -24,7 +25,7 @@ pub(super) enum Output<'a> {
 impl Output<'_> {
     fn wants_status(&self) -> bool {
         match self {
-            Self::Frames(outputs) => outputs.crc_ok.is_some(),
+            Self::Frames(outputs) => outputs.crc_ok.is_some() || outputs.error_probabilities.is_some(),
             Self::Lanes(_, crc_ok) => !crc_ok.is_empty(),
         }
     }
@@ -108,7 +109,7 @@ impl Request<'_> {
         })
     }
 
-    fn job(&self, worker: &mut Worker, frames: Range<usize>, mut output: Output<'_>) -> Result<()> {
+    fn job<'a>(&'a self, worker: &mut Worker, frames: Range<usize>, mut output: Output<'a>) -> Result<()> {
         let code = self.code;
         let set = self.set();
         let is_lane_major = self.is_lane_major;
@@ -118,21 +119,35 @@ impl Request<'_> {
             return self.run_singly(worker, frames, outputs);
         }
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
+        // What stands for the LLR 1 among the caller's values.
+        let unit = if self.llrs.is_float() { 1.0 } else { self.options.scale.unwrap_or(1.0) };
+        let mut soft = match &mut output {
+            Output::Frames(outputs) => SoftOutputs::take(outputs, (code, set), self.frames(frames.clone()).llrs, unit),
+            Output::Lanes(..) => None,
+        };
+        let mut units = [0.0; GROUP];
         for (slot, group) in groups() {
-            match self.intake.take(self.frames(group.clone()), worker.staging()) {
-                Taken::InStaging => worker.decode_staged(slot, group.len(), is_lane_major)?,
+            let taken = self.intake.take(self.frames(group.clone()), worker.staging(), &mut units);
+            if self.pool.is_soft {
+                units.iter_mut().for_each(|scale| *scale *= unit);
+            }
+            match taken {
+                Taken::InStaging => worker.decode_staged(slot, group.len(), is_lane_major, &units, soft.as_mut())?,
                 Taken::InPlace => {
                     let llrs = self.llrs.slice(group.start * code.length()..self.llrs.len());
-                    worker.decode(slot, Group { llrs, frames: group.len(), is_lane_major })?;
+                    worker.decode(slot, Group { llrs, frames: group.len(), is_lane_major }, &units, soft.as_mut())?;
                 }
                 Taken::Refused => return Err(self.first_nan()),
             }
         }
-        worker.finish()?;
+        worker.finish(soft.as_mut())?;
         worker.with_scratch(|worker, scratch| {
             for (slot, group) in groups() {
                 let (block, failed) = worker.result(slot);
                 let message = &block[..code.dimension()];
+                if let Some(soft) = &mut soft {
+                    soft.fail(slot, failed & low_bits(group.len()));
+                }
                 match output.take(code, group.len()) {
                     Output::Frames(outputs) => outputs.write_group((code, set), scratch, message, failed)?,
                     Output::Lanes(messages, crc_ok) => {

@@ -5,8 +5,10 @@
 
 mod message;
 mod network;
+mod soft;
 
 use network::Wire;
+pub(crate) use soft::Outcome;
 
 use crate::code::Code;
 use crate::error::{ensure, exact_frames};

@@ -63,13 +63,15 @@ impl Report {
         let guard = if is_formula { "'" } else { "" };
         let mut text = String::from(
             "point,frames,frame_errors,bit_errors,undetected_errors,fer,fer_low,fer_high,ber,seconds,decoder_seconds,\
-             stop,channel,seed,label\n",
+             stop,channel,seed,label,ml_errors,mean_paths\n",
         );
         for point in &self.points {
             let Point { frames, frame_errors, bit_errors, undetected_errors, fer, fer_low, fer_high, ber, .. } = point;
+            let ml_errors = point.ml_errors.map_or(String::new(), |count| count.to_string());
+            let mean_paths = point.mean_paths.map_or(String::new(), |paths| paths.to_string());
             text += &format!(
                 "{},{frames},{frame_errors},{bit_errors},{undetected_errors},{fer:e},{fer_low:e},{fer_high:e},{ber:e},\
-                 {},{},{},{},{},\"{guard}{label}\"\n",
+                 {},{},{},{},{},\"{guard}{label}\",{ml_errors},{mean_paths}\n",
                 point.point, point.seconds, point.decoder_seconds, point.stop, self.channel, self.seed
             );
         }
@@ -91,7 +93,7 @@ impl Report {
             let is_sound = listed == point.frames && counts.is_sorted() && seen.insert((point.point + 0.0).to_bits());
             let times = [0.0, point.decoder_seconds, point.seconds, 1e30];
             ensure!(
-                is_sound && times.is_sorted(),
+                is_sound && point.ml_errors <= Some(point.frame_errors) && times.is_sorted(),
                 Format,
                 "bad result file: the counts at point {} contradict each other",
                 point.point

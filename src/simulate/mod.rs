@@ -5,6 +5,7 @@ mod interval;
 mod report;
 mod round;
 mod simulation;
+mod witness;
 
 pub use report::{Point, Report, Stop};
 pub use simulation::Simulation;

@@ -40,6 +40,16 @@ pub struct Point {
     pub bit_errors: u64,
     /// Frame errors that passed the CRC. Without a CRC, all of them.
     pub undetected_errors: u64,
+    /// Frame errors that a maximum-likelihood decoder would have made too, as the wrong message is the more likely one.
+    /// So they are a lower bound for any decoder. It is `None` if some frames were counted by version 0.1.0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ml_errors: Option<u64>,
+    /// The list sizes of all passes that the frames took, added up. Likewise, it may be unknown.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub paths: Option<u64>,
+    /// The same for each frame.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_paths: Option<f64>,
     /// The frame error rate.
     pub fer: f64,
     /// The lower end of its 95% interval. That is Clopper and Pearson's, which also holds for a point
@@ -81,6 +91,14 @@ impl Point {
             }
         }
         self.ranges = ranges;
+        // A count is known if both know it, or if one knows it and the other has no frames.
+        let sum = |ours: Option<u64>, theirs: Option<u64>| match (self.frames, other.frames) {
+            (0, _) => theirs,
+            (_, 0) => ours,
+            _ => Some(ours?.saturating_add(theirs?)),
+        };
+        self.ml_errors = sum(self.ml_errors, other.ml_errors);
+        self.paths = sum(self.paths, other.paths);
         self.frames += other.frames;
         self.frame_errors += other.frame_errors;
         self.bit_errors = self.bit_errors.saturating_add(other.bit_errors);
@@ -95,6 +113,7 @@ impl Point {
         let frames = self.frames as f64;
         self.fer = self.frame_errors as f64 / frames.max(1.0);
         self.ber = self.bit_errors as f64 / (frames * dimension as f64).max(1.0);
+        self.mean_paths = self.paths.map(|paths| paths as f64 / frames.max(1.0));
         let (low, high) = interval::clopper_pearson(self.frame_errors, self.frames);
         self.fer_low = low.min(self.fer);
         self.fer_high = high.max(self.fer);

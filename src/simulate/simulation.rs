@@ -268,11 +268,15 @@ impl<'a> Simulation<'a> {
             frames = tally.misses.last().map_or(size, |miss| miss.frame + 1 - first);
         }
         let kept_seconds = seconds * frames as f64 / size as f64;
+        let first_list = if decoder.options().adaptive { 1 } else { decoder.options().list as u64 };
+        let further_paths = tally.further_paths.iter().filter(|&&(frame, _)| frame < first + frames);
         let counts = Point {
             frames,
             frame_errors: tally.misses.len() as u64,
             bit_errors: tally.misses.iter().map(|miss| miss.bit_errors).sum(),
             undetected_errors: tally.misses.iter().filter(|miss| miss.passed_crc).count() as u64,
+            ml_errors: Some(tally.misses.iter().filter(|miss| miss.is_excused).count() as u64),
+            paths: Some(frames * first_list + further_paths.map(|&(_, paths)| u64::from(paths)).sum::<u64>()),
             seconds: kept_seconds,
             decoder_seconds: kept_seconds * tally.decoder_share,
             ranges: std::iter::once(first..first + frames).collect(),

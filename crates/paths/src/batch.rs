@@ -3,18 +3,23 @@
 //! In 64 lanes, a batch with a list of 8 is 8 frames. A list that is longer than a register takes several
 //! side by side, the batch's *parts*, and its batch is one frame.
 
+use std::ops::Range;
+
 use convpolar_frames::{BatchMachine, Group, ReadMessage, Target, Verdict};
 use convpolar_lanes::{Across, Lanes, OutOfMemory, Sources, run_on, zeroed};
 
 use crate::best::Standing;
+use crate::soft::Ledger;
 use crate::strip::permutation;
 
 /// What finds the paths of the frames of a batch.
 pub trait Search<L: Lanes>: Send {
     /// For each output of the circuit, a register for each part.
     fn channel(&mut self) -> &mut [L::Reg];
-    /// Decodes the channel.
-    fn run(&mut self);
+    /// Makes a list of 1 take the `inputs` of a group, if there are any, from frame number `first` on.
+    fn impose(&mut self, _inputs: Option<&[u64]>, _first: usize) {}
+    /// Decodes the channel. A search that visits every input tells a `ledger` of each.
+    fn run(&mut self, ledger: Option<&mut Ledger>);
     /// The cost in each lane, and how many lanes of each frame have a path.
     fn costs(&self) -> (&[L::Llr], usize);
     /// Writes a word for each information input, with a bit for each of the 64 lanes from `first` on.
@@ -25,28 +30,28 @@ pub trait Search<L: Lanes>: Send {
 pub struct ListMachine<L: Lanes> {
     lanes: L,
     list: usize,
-    search: Box<dyn Search<L>>,
+    pub(crate) search: Box<dyn Search<L>>,
     /// The LLRs of the next few batches, with a frame in each lane.
     columns: Vec<L::Reg>,
     /// The information inputs of up to 64 paths, and then their messages and CRCs.
-    paths: Vec<u64>,
+    pub(crate) paths: Vec<u64>,
+    /// A bit for each lane whose path fails the CRC, as far as they were read; and the best path of each frame.
+    pub(crate) failed: Vec<u64>,
+    pub(crate) best: [Standing; 64],
 }
 
 impl<L: Across> ListMachine<L> {
     /// For a code with this many `information` inputs.
-    pub fn boxed(
-        lanes: L,
-        search: Box<dyn Search<L>>,
-        target: Target,
-        information: usize,
-    ) -> Result<Box<dyn BatchMachine>, OutOfMemory> {
-        Ok(Box::new(Self {
+    pub fn new(lanes: L, search: Box<dyn Search<L>>, target: Target, information: usize) -> Result<Self, OutOfMemory> {
+        Ok(Self {
             lanes,
             list: target.list,
             search,
             columns: zeroed(target.sent)?,
             paths: zeroed(information)?,
-        }))
+            failed: zeroed(target.list.div_ceil(64))?,
+            best: [Standing::LAST; 64],
+        })
     }
 
     /// The lanes that a frame has in each register.
@@ -54,8 +59,17 @@ impl<L: Across> ListMachine<L> {
         self.list.next_power_of_two().min(L::COUNT)
     }
 
-    /// Gives all paths of each frame its LLRs, for `frames` frames from number `first` on.
-    fn load(&mut self, group: Group<'_>, first: usize, frames: usize) {
+    /// The frames of each batch of `group`.
+    pub(crate) fn batches(&self, group: Group<'_>) -> impl Iterator<Item = Range<usize>> + use<L> {
+        let capacity = L::COUNT / self.span();
+        let count = group.frames;
+        (0..count).step_by(capacity).map(move |first| first..count.min(first + capacity))
+    }
+
+    /// Gives all paths of each of `frames` its LLRs.
+    pub(crate) fn load(&mut self, group: Group<'_>, frames: Range<usize>) {
+        let first = frames.start;
+        let frames = frames.len();
         let l = self.lanes;
         if first.is_multiple_of(L::COUNT) {
             group.load(l, first, &mut self.columns);
@@ -77,27 +91,40 @@ impl<L: Across> ListMachine<L> {
         });
     }
 
-    /// Writes the best path of each of `frames` frames, from bit `first` on of the words of `block`.
-    /// Returns those that fail the CRC, likewise.
-    fn take_best(&mut self, first: usize, frames: usize, block: &mut [u64], read: &mut ReadMessage<'_>) -> u64 {
+    /// Reads the messages of the paths in one `word` of lanes.
+    pub(crate) fn read_word(&mut self, word: usize, read: &mut ReadMessage<'_>) {
+        self.search.read_back(64 * word, &mut self.paths);
+        self.failed[word] = read(&mut self.paths);
+    }
+
+    /// Writes the best path of each of `frames` to its bit of the words of `block`, and returns those that fail the
+    /// CRC. Unless it `reads_all` paths, it stops when the rest cannot be better.
+    pub(crate) fn take_best(
+        &mut self,
+        frames: Range<usize>,
+        block: &mut [u64],
+        read: &mut ReadMessage<'_>,
+        reads_all: bool,
+    ) -> u64 {
+        let first = frames.start;
         let span = self.span();
-        let mut best = [Standing::LAST; 64];
+        self.best[..frames.len()].fill(Standing::LAST);
         let mut best_failed = 0;
         // The cheapest path mostly passes. If its word of lanes comes first, the others need not be read.
         let words = self.list.div_ceil(64);
         let cheapest = (0..words).min_by_key(|&word| self.standing(64 * word, 0)).unwrap_or(0);
         for word in (cheapest..words).chain(0..cheapest) {
-            if word != cheapest && best[0] <= self.standing(64 * word, 0) {
+            if word != cheapest && !reads_all && self.best[0] <= self.standing(64 * word, 0) {
                 continue;
             }
-            self.search.read_back(64 * word, &mut self.paths);
-            let failed = read(&mut self.paths);
+            self.read_word(word, read);
+            let failed = self.failed[word];
             let mut winners: Sources = [0; 64];
             let mut improved = 0;
-            for frame in 0..frames {
+            for frame in 0..frames.len() {
                 let standing = self.standing(64 * word + frame * span, failed >> (frame * span));
-                if standing < best[frame] {
-                    best[frame] = standing;
+                if standing < self.best[frame] {
+                    self.best[frame] = standing;
                     winners[frame] = (standing.lane() % 64) as u8;
                     improved |= 1 << frame;
                 }
@@ -126,14 +153,12 @@ impl<L: Across> ListMachine<L> {
 
 impl<L: Across> BatchMachine for ListMachine<L> {
     fn decode(&mut self, group: Group<'_>, block: &mut [u64], read: &mut ReadMessage<'_>) -> Verdict {
-        let capacity = L::COUNT / self.span();
         let mut verdict = Verdict::default();
         block.fill(0);
-        for first in (0..group.frames).step_by(capacity) {
-            let frames = capacity.min(group.frames - first);
-            self.load(group, first, frames);
-            self.search.run();
-            verdict.failed |= self.take_best(first, frames, block, read);
+        for frames in self.batches(group) {
+            self.load(group, frames.clone());
+            self.search.run(None);
+            verdict.failed |= self.take_best(frames, block, read, false);
         }
         verdict
     }

@@ -3,6 +3,9 @@
 use bytemuck::Zeroable;
 use convpolar_lanes::{OutOfMemory, zeroed};
 
+/// The move of one path: the lane that it is copied from, and the lane that it takes.
+pub type Transfer = [u16; 2];
+
 /// `M` is a move, of all lanes or of one.
 pub(crate) struct History<M> {
     /// The words of `bits` for each fork.

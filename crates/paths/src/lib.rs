@@ -13,7 +13,8 @@
 //! | `best` | The path that is the result |
 //! | [`Paths`], [`ShortList`] | Those for paths that stay in registers, where a move is one shuffle |
 //! | [`LongList`] | Those for up to 32,767 paths in memory, where only the lanes that move are touched |
-//! | [`ListMachine`] | What gives a batch of frames to a [`Search`], and takes each one's best path |
+//! | `soft` | The probabilities of the paths, and what they tell of a result |
+//! | [`ListMachine`] | What gives a batch of frames to a [`Search`], and takes each one's best path. `soft_batch` adds a [`Ledger`]. |
 
 #![forbid(unsafe_code)]
 
@@ -27,10 +28,13 @@ mod cost;
 mod history;
 mod long;
 mod short;
+mod soft;
+mod soft_batch;
 mod survivors;
 
 pub use batch::{ListMachine, Search};
 pub use best::offer;
 pub use long::LongList;
 pub use short::{Paths, ShortList, align_bits, align_tables};
+pub use soft::{Finalists, Inquiry, Ledger, Odds, Role, SoftMachine, Tally};
 pub use strip::{Strip, below, every, permutation, select_in_part};

@@ -273,9 +273,13 @@ pub struct DecoderFlags {
     /// Paths to keep, 1 to 4096
     #[arg(short = 'L', long, value_name = "L", default_value_t = 1)]
     list: usize,
-    /// Use lists only on the frames that fail the CRC without them
+    /// Use lists only on the frames that fail the CRC without them, or whose risk is too high
     #[arg(long)]
     adaptive: bool,
+    /// An adaptive list grows while the chance that it lacks the sent word is above this [default: 0.01, but no
+    /// limit with a CRC]
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    risk: Option<f64>,
     /// What LLRs are multiplied by before rounding [default: 256 for i16 and 6 for i8, or what suits the frame]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     scale: Option<f32>,
@@ -295,6 +299,7 @@ impl DecoderFlags {
         if let Some(scale) = self.scale {
             options = options.scale(scale);
         }
+        options.risk = self.risk;
         options
     }
 }

@@ -6,7 +6,7 @@
 
 use std::time::{Duration, Instant};
 
-use convpolar::{Backend, Channel, Decoder, GROUP, Llr, Precision, Source};
+use convpolar::{Backend, Channel, Decoder, GROUP, Llr, Outputs, Precision, Source};
 
 use crate::failure::{Outcome, failure};
 
@@ -51,6 +51,15 @@ impl std::fmt::Display for Input {
     }
 }
 
+/// A soft result that the calls ask for.
+#[derive(Clone, Copy, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Soft {
+    ErrorProbability,
+    Output,
+    Message,
+}
+
 #[derive(serde::Serialize)]
 pub struct Speed {
     pub point: f64,
@@ -76,6 +85,7 @@ pub struct Timing {
     pub seconds: f64,
     pub batch: Option<usize>,
     pub input: Input,
+    pub soft: Option<Soft>,
 }
 
 /// 64 KiB of LLRs in the decoder's precision. Lists get more, so that an adaptive decoder can fill
@@ -143,10 +153,18 @@ impl Timing {
         let stretch = (calls_at_once / (batch * length)).max(1) * batch;
         let mut copy = Vec::new();
         let mut messages = vec![0; stretch * dimension];
-        let call = |cached: &[T], messages: &mut [u8], first: usize| {
+        let mut floats = vec![0.0; if self.soft.is_some() { batch * length } else { 0 }];
+        let mut call = |cached: &[T], messages: &mut [u8], first: usize| {
             let llrs = &cached[first * length..];
             let messages = &mut messages[first * dimension..];
-            decoder.decode(&llrs[..batch * length], &mut messages[..batch * dimension])
+            let outputs = Outputs::new().messages(&mut messages[..batch * dimension]);
+            let outputs = match self.soft {
+                None => outputs,
+                Some(Soft::ErrorProbability) => outputs.error_probabilities(&mut floats[..batch]),
+                Some(Soft::Output) => outputs.soft_output(&mut floats),
+                Some(Soft::Message) => outputs.soft_message(&mut floats[..batch * dimension]),
+            };
+            decoder.decode_into(&llrs[..batch * length], outputs)
         };
         call(llrs, &mut messages, 0)?;
 

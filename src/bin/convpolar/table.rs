@@ -45,9 +45,10 @@ pub fn live_row() -> ProgressBar {
 pub fn header(report: &Report) -> String {
     let point = if report.channel.is_in_db() { "Eb/N0" } else { "p" };
     let undetected = if report.code.crc().is_some() { " undetected" } else { "" };
+    let paths = if report.decoder.adaptive { "   paths" } else { "" };
     format!(
-        "{point:>7} {:>11} {:>8} {:>9} {:>9} {:>19}{undetected} {:>12} {:>10} {:>8}",
-        "frames", "errors", "BER", "FER", "FER 95% interval", "decoder cw/s", "chain cw/s", "seconds"
+        "{point:>7} {:>11} {:>8} {:>9} {:>9} {:>19}{undetected} {:>12} {:>10} {:>8} {:>9}{paths}",
+        "frames", "errors", "BER", "FER", "FER 95% interval", "decoder cw/s", "chain cw/s", "seconds", "ML errors"
     )
 }
 
@@ -57,8 +58,12 @@ pub fn row(report: &Report, point: &Point) -> String {
     let [decoder, chain] = [point.decoder_seconds, point.seconds].map(|seconds| rate(point.frames as f64 / seconds));
     let is_cut_short = point.stop != Stop::FrameErrors && point.stop != Stop::Unfinished && report.frame_errors > 0;
     let remark = if is_cut_short { format!("  ({})", point.stop) } else { String::new() };
+    let ml_errors = point.ml_errors.map_or("-".into(), |count| count.to_string());
+    let paths = point.mean_paths.map_or("-".into(), |paths| format!("{paths:.2}"));
+    let paths = if report.decoder.adaptive { format!(" {paths:>7}") } else { String::new() };
     format!(
-        "{:>7} {:>11} {:>8} {:>9.2e} {:>9.2e} {interval:>19}{undetected} {decoder:>12} {chain:>10} {:>8.2}{remark}",
+        "{:>7} {:>11} {:>8} {:>9.2e} {:>9.2e} {interval:>19}{undetected} {decoder:>12} {chain:>10} {:>8.2} \
+         {ml_errors:>9}{paths}{remark}",
         point.point, point.frames, point.frame_errors, point.ber, point.fer, point.seconds
     )
 }

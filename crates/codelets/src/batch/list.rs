@@ -1,34 +1,37 @@
 //! The searches that run a program, and take over wherever paths have to be charged, forked or moved.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
-use convpolar_frames::BatchMachine;
 use convpolar_lanes::{Across, Lanes, OutOfMemory, Word, here};
 use convpolar_paths::{
-    ListMachine, LongList, Search, ShortList, align_bits, align_tables, select_in_part, strip, strip_bits,
+    Ledger, ListMachine, LongList, Search, ShortList, align_bits, align_tables, select_in_part, strip, strip_bits,
 };
 use convpolar_schedule::Action;
 
 use super::listing::Listing;
+use super::lone::Lone;
 use super::machine::{Hook, Machine};
 use super::program::Program;
 use crate::algebra::{Algebra, Lane, Reg};
 
 /// A machine for `program`, whose goal is a list.
-pub(super) fn machine<A: Algebra>(program: Arc<Program<A>>) -> Result<Box<dyn BatchMachine>, OutOfMemory> {
+pub(super) fn machine<A: Algebra>(program: Arc<Program<A>>) -> Result<ListMachine<A::Lanes>, OutOfMemory> {
     let lanes = program.algebra.lanes();
     let Listing { parts, trackers, forks, most_entries, .. } = program.listing;
     let target = program.target;
     let machine = Machine::new(program)?;
     let span = target.list.next_power_of_two();
-    let search: Box<dyn Search<A::Lanes>> = if parts == 1 {
+    let search: Box<dyn Search<A::Lanes>> = if target.list == 1 {
+        Box::new(Lone::new(machine)?)
+    } else if parts == 1 {
         Box::new(Short::<A, 1, true> { machine, list: ShortList::new(lanes, target.list, span, trackers, forks)? })
     } else if const { A::Lanes::COUNT <= 32 && A::IS_MAX_LOG && !A::Lanes::IS_PORTABLE } && parts == 2 {
         Box::new(Short::<A, 2, false> { machine, list: ShortList::new(lanes, target.list, span, trackers, forks)? })
     } else {
         Box::new(Long { machine, list: LongList::new(lanes, target.list, trackers, forks, most_entries)? })
     };
-    ListMachine::boxed(lanes, search, target, forks)
+    ListMachine::new(lanes, search, target, forks)
 }
 
 /// All paths of a batch fit in `R` registers. In one, what is near the root is moved at once, as it is read again
@@ -43,7 +46,7 @@ impl<A: Algebra, const R: usize, const FRAMES: bool> Search<A::Lanes> for Short<
         self.machine.channel()
     }
 
-    fn run(&mut self) {
+    fn run(&mut self, mut ledger: Option<&mut Ledger>) {
         let algebra = self.machine.program.algebra;
         let span = self.machine.program.target.list.next_power_of_two();
         self.list.restart();
@@ -51,7 +54,7 @@ impl<A: Algebra, const R: usize, const FRAMES: bool> Search<A::Lanes> for Short<
             here!(),
             &[],
             #[inline(always)]
-            |hook| serve_short(algebra, &mut self.list, span, hook),
+            |hook| serve_short(algebra, &mut self.list, span, ledger.as_deref_mut(), hook),
         );
     }
 
@@ -69,6 +72,7 @@ fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: b
     algebra: A,
     list: &mut ShortList<L, R, FRAMES>,
     span: usize,
+    mut ledger: Option<&mut Ledger>,
     hook: Hook<'_, L>,
 ) {
     let Hook { action, listing, tables, words, permutation, first, row, nodes } = hook;
@@ -78,10 +82,13 @@ fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: b
         (0..R).for_each(|part| words[word + part].set(L::Word::low(bits >> (part * L::COUNT))))
     };
     let [mut zero, mut one] = [[L::CLEAR; R]; 2];
-    if matches!(action, Action::Charge | Action::ChargeParity | Action::Fork { .. }) {
+    if action.visits_input() {
         for part in 0..R {
             [zero[part], one[part]] =
                 algebra.penalties(&tables[first + part * listing.registers_of(2)..], listing.holds_llrs);
+            if let Some(ledger) = &mut ledger {
+                note(l, ledger, action, part, [zero[part], one[part]], &words[row..]);
+            }
         }
     }
     match action {
@@ -95,7 +102,10 @@ fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: b
                 [zero, one],
                 tracker,
                 #[inline(always)]
-                |permutation, _| {
+                |permutation, taken| {
+                    if let Some(ledger) = &mut ledger {
+                        ledger.note_move::<L>(&permutation, taken);
+                    }
                     align_tables(l, &mut tables[listing.near_tables.clone()], 1, permutation, span);
                     for &word in &listing.near_words {
                         write(word as usize, align_bits(l, read(word as usize), permutation, span));
@@ -120,6 +130,27 @@ fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: b
         }
         _ => {}
     }
+    if let Some(ledger) = ledger.filter(|_| action.visits_input()) {
+        ledger.advance();
+    }
+}
+
+/// Tells `ledger` the penalties of 0 and 1 in register `part`, for a charge or a fork. `row` has a parity input's value.
+#[inline(always)]
+fn note<L: Across>(
+    l: L,
+    ledger: &mut Ledger,
+    action: Action,
+    part: usize,
+    [zero, one]: [L::Reg; 2],
+    row: &[Cell<L::Word>],
+) {
+    let is_one = match action {
+        Action::Charge => return ledger.note(part, zero, one),
+        Action::ChargeParity => l.mask(row[part].get()),
+        _ => l.less(one, zero),
+    };
+    ledger.note(part, l.select(is_one, zero, one), l.select(is_one, one, zero));
 }
 
 /// The paths of one frame take more registers.
@@ -133,14 +164,14 @@ impl<A: Algebra> Search<A::Lanes> for Long<A> {
         self.machine.channel()
     }
 
-    fn run(&mut self) {
+    fn run(&mut self, mut ledger: Option<&mut Ledger>) {
         let algebra = self.machine.program.algebra;
         self.list.restart();
         self.machine.run(
             here!(),
             &[],
             #[inline(always)]
-            |hook| serve_long(algebra, &mut self.list, hook),
+            |hook| serve_long(algebra, &mut self.list, ledger.as_deref_mut(), hook),
         );
     }
 
@@ -154,13 +185,22 @@ impl<A: Algebra> Search<A::Lanes> for Long<A> {
 }
 
 #[inline(always)]
-fn serve_long<A: Algebra>(algebra: A, list: &mut LongList<A::Lanes>, hook: Hook<'_, A::Lanes>) {
+fn serve_long<A: Algebra>(
+    algebra: A,
+    list: &mut LongList<A::Lanes>,
+    mut ledger: Option<&mut Ledger>,
+    hook: Hook<'_, A::Lanes>,
+) {
     let Hook { action, listing, nodes, .. } = hook;
     let tables = &mut hook.tables[hook.first..];
     let row = &hook.words[hook.row..];
-    if matches!(action, Action::Charge | Action::ChargeParity | Action::Fork { .. }) {
+    let earlier = list.transfers().len();
+    if action.visits_input() {
         for (part, penalties) in list.penalties.iter_mut().enumerate() {
             *penalties = algebra.penalties(&tables[part * listing.registers_of(2)..], listing.holds_llrs);
+            if let Some(ledger) = &mut ledger {
+                note(algebra.lanes(), ledger, action, part, *penalties, row);
+            }
         }
     }
     match action {
@@ -173,5 +213,9 @@ fn serve_long<A: Algebra>(algebra: A, list: &mut LongList<A::Lanes>, hook: Hook<
         }
         Action::AlignRow { tracker } => list.align_row(tracker, &row[..nodes]),
         _ => {}
+    }
+    if let Some(ledger) = ledger.filter(|_| action.visits_input()) {
+        ledger.note_transfers(&list.transfers()[earlier..]);
+        ledger.advance();
     }
 }

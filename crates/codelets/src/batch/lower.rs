@@ -17,7 +17,7 @@ use crate::site::Site;
 const NEAR_ROWS: usize = 4;
 const NEAR_TABLES: usize = 2;
 
-/// The listing with the code that `runners` choose, where a batch is `parts` registers of
+/// The listing with the code that `runners` choose, for a `list` of paths in registers of
 /// `register_bytes`, each with this many `lanes`.
 pub(super) fn lower(
     plan: &Plan,
@@ -25,8 +25,9 @@ pub(super) fn lower(
     runners: &mut Runners,
     register_bytes: usize,
     lanes: usize,
-    parts: usize,
+    list: usize,
 ) -> Listing {
+    let parts = list.div_ceil(lanes);
     let holds_llrs = runners.holds_llrs;
     let entries: Vec<usize> = plan.table_entries.iter().map(|&entries| if holds_llrs { 1 } else { entries }).collect();
     let listing = Listing {
@@ -41,7 +42,7 @@ pub(super) fn lower(
         ..Listing::default()
     };
     let placement = Placement::new(plan, &entries, register_bytes, parts);
-    let mut lowering = Lowering { plan, tiler: Tiler { shape: &plan.shape, listing, placement }, runners, lanes };
+    let mut lowering = Lowering { plan, tiler: Tiler { shape: &plan.shape, listing, placement }, runners, lanes, list };
     lowering.push_all();
     let mut listing = Listing { registers: lowering.tiler.placement.size, ..lowering.tiler.listing };
     if arithmetic == Arithmetic::Likelihood {
@@ -57,6 +58,7 @@ struct Lowering<'a> {
     tiler: Tiler<'a>,
     runners: &'a mut Runners,
     lanes: usize,
+    list: usize,
 }
 
 impl Lowering<'_> {
@@ -68,7 +70,10 @@ impl Lowering<'_> {
             Action::Xor => next.action == Action::Xor,
             _ => false,
         };
-        let (near, ops): (Vec<Op>, Vec<Op>) = plan.ops.iter().partition(|op| self.is_near(op));
+        // A lone path never moves.
+        let is_needed =
+            |op: &&Op| self.list > 1 || !matches!(op.action, Action::AlignRow { .. } | Action::AlignTables { .. });
+        let (near, ops): (Vec<Op>, Vec<Op>) = plan.ops.iter().filter(is_needed).partition(|op| self.is_near(op));
         near.iter().for_each(|op| self.note_near(op));
         let mut last_reads = last_reads(plan).into_iter();
         let mut align = None;

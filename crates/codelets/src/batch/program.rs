@@ -20,9 +20,8 @@ pub(crate) struct Program<A: Algebra> {
 
 impl<A: Algebra> Program<A> {
     pub fn new(algebra: A, plan: &Plan, target: Target) -> Self {
-        let parts = target.list.div_ceil(A::Lanes::COUNT);
         let mut runners = Runners::new(plan, A::ARITHMETIC, A::Lanes::UNROLLS_ALL);
-        let listing = lower(plan, A::ARITHMETIC, &mut runners, size_of::<Reg<A>>(), A::Lanes::COUNT, parts);
+        let listing = lower(plan, A::ARITHMETIC, &mut runners, size_of::<Reg<A>>(), A::Lanes::COUNT, target.list);
         Self { algebra, compiled: Compiled::new(plan, &runners), listing, target }
     }
 }

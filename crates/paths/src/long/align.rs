@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use convpolar_lanes::{Across, OutOfMemory, Word, zeroed};
 
-use super::route::{Route, Surveyor, Transfer};
+use super::route::{Route, Surveyor};
+use crate::history::Transfer;
 
 /// The routes that are kept, as several loops in a row need the same few.
 const ROUTES: usize = 8;

@@ -7,9 +7,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use convpolar_lanes::{Across, Element, OutOfMemory, Word, low_bits, run_on, set_bits, zeroed};
 
 use super::align::Aligner;
-use super::route::Transfer;
 use crate::cost::{extreme, relative, unless_sure};
-use crate::history::{Ancestors, History};
+use crate::history::{Ancestors, History, Transfer};
 use crate::strip::below;
 use crate::survivors::{Sides, cut_off, list_turns};
 
@@ -82,6 +81,11 @@ impl<L: Across> LongList<L> {
     /// The cost of each lane, and how many have a path.
     pub fn costs(&self) -> (&[L::Llr], usize) {
         (cast_slice(&self.costs), self.alive)
+    }
+
+    /// The transfers of all forks so far.
+    pub fn transfers(&self) -> &[Transfer] {
+        &self.history.moves
     }
 
     /// Charges the paths for a frozen input. `bits` has its value for each part, unless that is 0.
@@ -211,7 +215,7 @@ impl<L: Across> LongList<L> {
 
     /// Writes a word for each information input, with the bits of the paths in the 64 lanes from `first` on.
     pub fn read_back(&mut self, first: usize, block: &mut [u64]) {
-        let mut heirs = Heirs { of_lane: &mut self.heirs, lanes: &mut self.bits };
+        let heirs = Heirs { of_lane: &mut self.heirs, lanes: &mut self.bits };
         heirs.of_lane.fill(0);
         heirs.lanes.fill(0);
         heirs.lanes[first / 64] = !0;

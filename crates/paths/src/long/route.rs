@@ -13,10 +13,8 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use convpolar_lanes::{Across, Element, OutOfMemory, low_bits, set_bits, zeroed};
 
+use crate::history::Transfer;
 use crate::strip::below;
-
-/// The move of one path: the lane that it is copied from, and the lane that it takes.
-pub(super) type Transfer = [u16; 2];
 
 /// Marks the source of a lane that has moved.
 const MOVED: u16 = 1 << 15;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use convpolar_frames::{BatchMachine, BatchProgram, Target};
 use convpolar_lanes::{Across, Arena, Element, OutOfMemory, run_on, zeroed};
-use convpolar_paths::{ListMachine, Paths, Search};
+use convpolar_paths::{Ledger, ListMachine, Paths, Search};
 use convpolar_schedule::Parities;
 
 use super::outline::Outline;
@@ -42,7 +42,7 @@ impl<L: Across> BatchProgram for Program<L> {
         };
         // The outputs that are not sent are surely 0.
         search.channel()[*sent..].fill(lanes.splat(L::Llr::SURE));
-        ListMachine::boxed(*lanes, Box::new(search), self.target, self.information.len())
+        Ok(Box::new(ListMachine::new(*lanes, Box::new(search), self.target, self.information.len())?))
     }
 }
 
@@ -61,7 +61,7 @@ impl<L: Across> Search<L> for Plain<L> {
         self.strips.registers()[2 * self.wires.len()..].as_flattened_mut()
     }
 
-    fn run(&mut self) {
+    fn run(&mut self, _: Option<&mut Ledger>) {
         let Program { lanes, outline, .. } = &*self.program;
         let (partial_sums, tables) = self.strips.registers().split_at_mut(outline.runs.len());
         let span = outline.list.next_power_of_two();

@@ -65,6 +65,14 @@ pub enum Action {
     },
 }
 
+impl Action {
+    /// Whether it takes the paths of a list past an input.
+    #[inline(always)]
+    pub fn visits_input(self) -> bool {
+        matches!(self, Self::Charge | Self::ChargeParity | Self::Fork { .. })
+    }
+}
+
 /// One loop of a plan.
 #[derive(Clone, Copy, Debug)]
 pub struct Op {

@@ -34,6 +34,9 @@ pub struct Style {
     /// Also draw about the least FER that any code of the same size can have
     #[arg(long)]
     normal_approximation: bool,
+    /// Also draw the errors that a maximum-likelihood decoder would have made too: no decoder of the code has fewer
+    #[arg(long)]
+    ml_bound: bool,
 }
 
 fn rates(text: &str) -> Result<(f64, f64), String> {
@@ -46,12 +49,16 @@ impl Style {
         if self.normal_approximation && self.rate == Rate::Ber {
             return Err(failure!("the normal approximation is a frame error rate, so it needs --rate fer or both"));
         }
+        if self.ml_bound && self.rate == Rate::Ber {
+            return Err(failure!("the ML bound is a frame error rate, so it needs --rate fer or both"));
+        }
         Ok(())
     }
 
     pub fn is_default(&self) -> bool {
-        let Self { rate, title, x_range, y_range, normal_approximation } = self;
-        *rate == Rate::Fer && title.is_none() && x_range.is_none() && y_range.is_none() && !normal_approximation
+        let Self { rate, title, x_range, y_range, normal_approximation, ml_bound } = self;
+        let has_range = x_range.is_some() || y_range.is_some();
+        *rate == Rate::Fer && title.is_none() && !has_range && !normal_approximation && !ml_bound
     }
 }
 
@@ -99,6 +106,9 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
     let mut series: Vec<_> = (reports.iter().enumerate())
         .flat_map(|(number, report)| measured(report, style.rate, &(label(report) + &suffix(report.channel)), number))
         .collect();
+    for (number, report) in reports.iter().enumerate().filter(|_| style.ml_bound) {
+        series.extend(ml_bound(report, &(label(report) + &suffix(report.channel)), number));
+    }
     let x = Scale::linear(if is_in_db { "Eb/N0 (dB)" } else { "probability" }).ticked_by(&series);
     let all_points = x.ticks.first().copied().zip(x.ticks.last().copied());
     if let Some((low, high)) = style.x_range.filter(|&(low, high)| !x.ticks.iter().any(|x| (low..=high).contains(x))) {
@@ -131,6 +141,22 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
     });
     let title = style.title.clone().unwrap_or_else(|| format!("Channel: {names}. Bars are 95% intervals."));
     Ok(Chart { title, x: Scale { range: style.x_range, ..x }, y: Scale { range: style.y_range, ..y }, series })
+}
+
+/// The lower bound from the report with this number, if it has one.
+fn ml_bound(report: &Report, label: &str, number: usize) -> Option<Series> {
+    let mark = |point: &Point| {
+        let errors = point.ml_errors.filter(|&errors| errors > 0)?;
+        Some(Mark { x: point.point, y: errors as f64 / point.frames as f64, ..Mark::default() })
+    };
+    let mut marks: Vec<Mark> = report.points.iter().filter_map(mark).collect();
+    marks.sort_by(|a, b| a.x.total_cmp(&b.x));
+    if marks.is_empty() {
+        warn(&format!("{label} has no ML bound: none of its errors is known to be one of maximum likelihood"));
+        return None;
+    }
+    let look = Look { dashes: 1, is_hollow: true, ..Look::of(number) };
+    Some(Series::measured(format!("{label} (ML bound)"), look, marks))
 }
 
 /// The curves of the report with this number.

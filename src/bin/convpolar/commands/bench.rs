@@ -8,7 +8,7 @@ use crate::failure::{Outcome, failure};
 use crate::files::output;
 use crate::numbers::Points;
 use crate::options::{CodeSource, DecoderFlags};
-use crate::speed::{Input, Timing};
+use crate::speed::{Input, Soft, Timing};
 use crate::table::{rate, say};
 
 #[derive(clap::Args)]
@@ -25,6 +25,9 @@ pub struct Arguments {
     /// The type of the LLRs that are passed in [default: the precision]
     #[arg(long, value_name = "TYPE")]
     input: Option<Input>,
+    /// Also ask for this soft result
+    #[arg(long, value_name = "KIND")]
+    soft: Option<Soft>,
     /// The seed of messages and noise
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -60,13 +63,20 @@ impl Arguments {
         let default_point = || vec![if channel.is_in_db() { 3.0 } else { built.typical_point(channel) }];
         let points = self.points.map_or_else(default_point, |points| points.0);
         let input = self.input.unwrap_or(Input::of(options.precision));
-        let timing =
-            |point| Timing { channel, point, seed: self.seed, seconds: self.seconds, batch: self.batch, input };
+        let timing = |point| Timing {
+            channel,
+            point,
+            seed: self.seed,
+            seconds: self.seconds,
+            batch: self.batch,
+            input,
+            soft: self.soft,
+        };
         let speeds = points.into_iter().map(|point| timing(point).measure(&decoder)).collect::<Outcome<Vec<_>>>()?;
         let results = serde_json::json!({
             "codewords_per_second": speeds[0].codewords_per_second, "backend": options.backend, "points": speeds,
             "operations": decoder.operations(), "memory_bytes": decoder.memory(), "plan_seconds": plan_seconds,
-            "channel": channel, "seed": self.seed, "input": input, "decoder": options, "code": built.code,
+            "channel": channel, "seed": self.seed, "input": input, "soft": self.soft, "decoder": options, "code": built.code,
         });
         output::save(self.json.iter().map(|path| (path, super::result_file(results.clone()))))?;
         if super::takes_stdout(&self.json) {

@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use convpolar::{Decoder, Outputs, Precision};
 
+use super::soft::SoftFlags;
 use super::transcode::{Files, chunk};
 use crate::failure::{Outcome, failure};
 use crate::files::frames::Content;
 use crate::files::output::Output;
+use crate::files::writer::FrameWriter;
 use crate::options::DecoderFlags;
 use crate::table::{note, spinner, warn};
 
@@ -23,11 +25,13 @@ pub struct Arguments {
     codewords: Option<PathBuf>,
     #[command(flatten)]
     decoder: DecoderFlags,
+    #[command(flatten)]
+    soft: SoftFlags,
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let code = self.files.code(self.crc_status.iter().chain(&self.codewords))?;
+        let code = self.files.code(self.crc_status.iter().chain(&self.codewords).chain(self.soft.paths()))?;
         if self.crc_status.is_some() && code.crc().is_none() {
             return Err(failure!("--crc-status needs a code with a CRC"));
         }
@@ -38,10 +42,11 @@ impl Arguments {
         let width = self.files.message_width(&code);
         let mut writer = self.files.writer(self.files.message_content(), width)?;
         let further = |path: &Option<PathBuf>, width| {
-            path.as_ref().map(|path| self.files.further_writer(path, width)).transpose()
+            path.as_ref().map(|path| FrameWriter::create(path, self.files.further_format(path)?, width)).transpose()
         };
         let mut status_writer = further(&self.crc_status, 1)?;
         let mut codeword_writer = further(&self.codewords, code.length())?;
+        let mut soft = self.soft.create(&self.files, &code)?;
 
         let mut llrs = Vec::new();
         let mut messages = Vec::new();
@@ -60,9 +65,12 @@ impl Arguments {
                 codewords.resize(frames * code.length(), 0);
                 outputs = outputs.codewords(&mut codewords);
             }
+            soft.lend(frames, &mut outputs);
             if is_quantised {
-                let llrs: Vec<i16> = llrs.chunks(code.length()).flat_map(narrow).collect();
-                decoder.decode_into(&llrs, outputs)?;
+                let divisors: Vec<f32> = llrs.chunks(code.length()).map(divisor).collect();
+                let narrowed = llrs.chunks(code.length()).zip(&divisors).flat_map(|(frame, &by)| narrow(frame, by));
+                decoder.decode_into(&narrowed.collect::<Vec<_>>(), outputs)?;
+                divisors.into_iter().enumerate().for_each(|(frame, divisor)| soft.restore(frame, divisor));
             } else {
                 decoder.decode_into(&llrs, outputs)?;
             }
@@ -73,6 +81,7 @@ impl Arguments {
             progress.suspend(|| writer.write(frames, &messages))?;
             status_writer.iter_mut().try_for_each(|writer| writer.write(frames, bytemuck::cast_slice(&crc_ok)))?;
             codeword_writer.iter_mut().try_for_each(|writer| writer.write(frames, &codewords))?;
+            soft.write(frames)?;
             total += frames;
             failed += crc_ok.iter().filter(|&&ok| !ok).count();
             progress.set_message(format!("decoded {total} frames"));
@@ -86,6 +95,7 @@ impl Arguments {
             status_writer
                 .into_iter()
                 .chain(codeword_writer)
+                .chain(soft.into_writers())
                 .chain([writer])
                 .map(|writer| writer.finish(axes.as_deref()))
                 .collect::<Outcome<_>>()?,
@@ -97,15 +107,18 @@ impl Arguments {
     }
 }
 
-/// A frame of whole numbers in 16 bits. A few that do not fit are clipped. If the typical one is
-/// large too, the frame is first divided to make it 1024.
-fn narrow(frame: &[f32]) -> impl Iterator<Item = i16> {
-    let mut divisor = 1.0;
-    if frame.iter().any(|llr| llr.abs() > 32768.0) {
-        let mut sizes: Vec<f32> = frame.iter().map(|llr| llr.abs()).filter(|&size| size > 0.0).collect();
-        let middle = (sizes.len() - 1) / 2;
-        let median = *sizes.select_nth_unstable_by(middle, f32::total_cmp).1;
-        divisor = if median > 2048.0 { median / 1024.0 } else { 1.0 };
+/// What a frame of whole numbers is divided by to fit in 16 bits. A few that do not fit are left to be clipped.
+/// If the typical one is large too, it becomes 1024.
+fn divisor(frame: &[f32]) -> f32 {
+    if !frame.iter().any(|llr| llr.abs() > 32768.0) {
+        return 1.0;
     }
+    let mut sizes: Vec<f32> = frame.iter().map(|llr| llr.abs()).filter(|&size| size > 0.0).collect();
+    let middle = (sizes.len() - 1) / 2;
+    let median = *sizes.select_nth_unstable_by(middle, f32::total_cmp).1;
+    if median > 2048.0 { median / 1024.0 } else { 1.0 }
+}
+
+fn narrow(frame: &[f32], divisor: f32) -> impl Iterator<Item = i16> {
     frame.iter().map(move |llr| (llr / divisor).round_ties_even().clamp(-32767.0, 32767.0) as i16)
 }

@@ -8,6 +8,7 @@ pub mod encode;
 pub mod merge;
 pub mod plot;
 pub mod simulate;
+mod soft;
 pub mod study;
 mod transcode;
 

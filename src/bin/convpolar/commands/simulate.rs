@@ -82,7 +82,9 @@ impl Arguments {
         self.plot.iter().try_for_each(|path| chart::check_path(path))?;
         self.style.check()?;
         if self.plot.is_none() && !self.style.is_default() {
-            return Err(failure!("--rate, --title, --x-range, --y-range and --normal-approximation need --plot"));
+            return Err(failure!(
+                "--rate, --title, --x-range, --y-range, --ml-bound and --normal-approximation need --plot"
+            ));
         }
         output::check(&self.code.files(), self.outputs())?;
         let frames = self.frames()?;

@@ -73,10 +73,10 @@ impl Files {
         FrameWriter::create(&self.output, format, width)
     }
 
-    /// A writer of bits beside OUT. Its extension tells the format, or else --output-format does.
-    pub fn further_writer(&self, path: &Path, width: usize) -> Outcome<FrameWriter> {
+    /// The format of a file beside OUT. Its extension tells it, or else --output-format does.
+    pub fn further_format(&self, path: &Path) -> Outcome<Format> {
         let of = |given| Format::of(path, given, "--output-format");
-        FrameWriter::create(path, of(None).or_else(|_| of(self.output_format))?, width)
+        of(None).or_else(|_| of(self.output_format))
     }
 
     /// What a file of messages holds.

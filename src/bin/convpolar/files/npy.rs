@@ -176,10 +176,10 @@ fn number(descr: &str) -> Outcome<Number> {
     Ok(Number { kind, size: usize::from(size - b'0'), is_big_endian: descr.starts_with('>') })
 }
 
-/// The header of an array of bytes.
-pub fn header(shape: &[u64]) -> Vec<u8> {
+/// The header of an array whose type NumPy calls `descr`.
+pub fn header(descr: &str, shape: &[u64]) -> Vec<u8> {
     let sizes: String = shape.iter().map(|size| format!("{size},")).collect();
-    let text = format!("{{'descr': '|u1', 'fortran_order': False, 'shape': ({sizes}), }}");
+    let text = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({sizes}), }}");
     let room = HEADER_SIZE - 11;
     [MAGIC, &[1, 0], &(room as u16 + 1).to_le_bytes(), format!("{text:room$}\n").as_bytes()].concat()
 }

@@ -1,4 +1,4 @@
-//! Streams frames of bits or bytes to a file of any format.
+//! Streams frames of bits, bytes or floats to a file of any format.
 
 use std::io::Write;
 use std::path::Path;
@@ -13,6 +13,7 @@ pub struct FrameWriter {
     format: Format,
     width: usize,
     frames: u64,
+    holds_floats: bool,
     buffer: Vec<u8>,
 }
 
@@ -26,7 +27,30 @@ impl FrameWriter {
             }
             _ => Output::create(path)?,
         };
-        Ok(Self { output, format, width, frames: 0, buffer: Vec::new() })
+        Ok(Self { output, format, width, frames: 0, holds_floats: false, buffer: Vec::new() })
+    }
+
+    /// A writer for [`write_floats`](Self::write_floats).
+    pub fn of_floats(path: &Path, format: Format, width: usize) -> Outcome<Self> {
+        Ok(Self { holds_floats: true, ..Self::create(path, format, width)? })
+    }
+
+    /// A format of integers gets them rounded and clipped.
+    pub fn write_floats(&mut self, frames: usize, values: &[f32]) -> Outcome {
+        self.frames += frames as u64;
+        self.buffer.clear();
+        let rounded = |most: f32| values.iter().map(move |value| value.round_ties_even().clamp(-most, most));
+        let digits = |value: f32, text: &mut Vec<u8>| text.extend(format!("{value:?}").bytes());
+        match self.format {
+            Format::Npy | Format::Mat | Format::F32 => {
+                self.buffer.extend(values.iter().flat_map(|value| value.to_le_bytes()))
+            }
+            Format::F64 => self.buffer.extend(values.iter().flat_map(|&value| f64::from(value).to_le_bytes())),
+            Format::I16 => self.buffer.extend(rounded(32767.0).flat_map(|value| (value as i16).to_le_bytes())),
+            Format::I8 | Format::U8 => self.buffer.extend(rounded(127.0).map(|value| (value as i8).cast_unsigned())),
+            Format::Txt | Format::Csv | Format::Tsv => self.spell(frames, values, digits),
+        }
+        self.output.write_all(&self.buffer).at(self.output.name())
     }
 
     pub fn write(&mut self, frames: usize, values: &[u8]) -> Outcome {
@@ -37,18 +61,24 @@ impl FrameWriter {
             Format::F32 => self.buffer.extend(values.iter().flat_map(|&value| f32::from(value).to_le_bytes())),
             Format::F64 => self.buffer.extend(values.iter().flat_map(|&value| f64::from(value).to_le_bytes())),
             Format::I16 => self.buffer.extend(values.iter().flat_map(|&value| i16::from(value).to_le_bytes())),
-            Format::Txt => self.spell(frames, values, b' '),
-            Format::Csv => self.spell(frames, values, b','),
-            Format::Tsv => self.spell(frames, values, b'\t'),
+            Format::Txt | Format::Csv | Format::Tsv => self.spell(frames, values, |value, text| {
+                let digits = [value / 100, value / 10 % 10, value % 10].map(|digit| b'0' + digit);
+                text.extend(&digits[usize::from(value < 100) + usize::from(value < 10)..]);
+            }),
         }
         self.output.write_all(&self.buffer).at(self.output.name())
     }
 
-    fn spell(&mut self, frames: usize, values: &[u8], separator: u8) {
+    /// Makes a line of text for each frame. `digits` appends one value.
+    fn spell<T: Copy>(&mut self, frames: usize, values: &[T], digits: impl Fn(T, &mut Vec<u8>)) {
+        let separator = match self.format {
+            Format::Csv => b',',
+            Format::Tsv => b'\t',
+            _ => b' ',
+        };
         for frame in 0..frames {
             for &value in &values[frame * self.width..][..self.width] {
-                let digits = [value / 100, value / 10 % 10, value % 10].map(|digit| b'0' + digit);
-                self.buffer.extend(&digits[usize::from(value < 100) + usize::from(value < 10)..]);
+                digits(value, &mut self.buffer);
                 self.buffer.push(separator);
             }
             if self.width > 0 {
@@ -61,9 +91,11 @@ impl FrameWriter {
     /// Completes the contents. An `.npy` file gets the `leading_axes`, if any, or one for the frames.
     pub fn finish(mut self, leading_axes: Option<&[u64]>) -> Outcome<Output> {
         if self.format == Format::Npy {
-            let mut header = npy::header(&[leading_axes.unwrap_or(&[self.frames]), &[self.width as u64]].concat());
+            let descr = if self.holds_floats { "<f4" } else { "|u1" };
+            let mut header =
+                npy::header(descr, &[leading_axes.unwrap_or(&[self.frames]), &[self.width as u64]].concat());
             if header.len() > npy::HEADER_SIZE {
-                header = npy::header(&[self.frames, self.width as u64]);
+                header = npy::header(descr, &[self.frames, self.width as u64]);
             }
             self.output.write_header(&header)?;
         }

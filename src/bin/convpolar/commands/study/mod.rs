@@ -88,7 +88,7 @@ impl Arguments {
         let seconds = self.effort.min(1.0);
         let batch = (self.effort < 0.1).then_some(GROUP);
         let input = Input::of(decoder.options().precision);
-        let timing = Timing { channel: Channel::Awgn, point, seed: self.seed, seconds, batch, input };
+        let timing = Timing { channel: Channel::Awgn, point, seed: self.seed, seconds, batch, input, soft: None };
         Ok(timing.measure(decoder)?.codewords_per_second)
     }
 

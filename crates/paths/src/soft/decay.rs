@@ -1,0 +1,30 @@
+//! The odds that an LLR stands for. Only sums and products are used, so they are the same on every platform.
+
+/// The largest LLR that is told from larger ones, in bits. It is 79.7 in the usual unit.
+pub(super) const MOST_BITS: f32 = 115.0;
+
+/// 2^−`bits`, to six digits. `bits` must not be negative, and counts as [`MOST_BITS`] at most.
+#[inline(always)]
+pub(super) fn decay(bits: f32) -> f32 {
+    // Adding this leaves the rounded value in the low bits of a float.
+    const ROUNDER: f32 = 12_582_912.0;
+    let bits = if bits < MOST_BITS { bits } else { MOST_BITS };
+    let rounded = bits + ROUNDER;
+    let rest = (rounded - ROUNDER) - bits;
+    // A fit to 2^x for x from −1/2 to 1/2.
+    let series = 0.055_503_27 + rest * (0.009_666_368 + rest * 0.001_340_043);
+    let series = 1.0 + rest * (0.693_147_2 + rest * (0.240_223_5 + rest * series));
+    f32::from_bits(series.to_bits().wrapping_sub(rounded.to_bits() << 23))
+}
+
+/// The whole part of the binary logarithm of a positive float.
+#[inline(always)]
+pub(super) fn exponent(value: f32) -> i32 {
+    (value.to_bits() >> 23).cast_signed() - 127
+}
+
+/// 2^`power`, which must be a normal float.
+#[inline(always)]
+pub(super) const fn two_to(power: i32) -> f32 {
+    f32::from_bits(((127 + power) as u32) << 23)
+}

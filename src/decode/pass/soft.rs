@@ -1,0 +1,68 @@
+//! The pass that runs a plan with a ledger beside it.
+
+use std::sync::Arc;
+
+use convpolar_codelets::batch::SoftProgram;
+use convpolar_frames::{BatchMachine, BatchProgram, Group, Verdict};
+use convpolar_paths::{Role, SoftMachine};
+
+use super::interface::{MakePass, Pass};
+use crate::Result;
+use crate::code::{Code, Encoder};
+use crate::decode::headroom;
+use crate::decode::options::DecoderOptions;
+use crate::decode::soft::{Assessor, Escort};
+use crate::error::zeroed;
+
+/// What the threads' copies of a soft pass are made from.
+#[derive(Clone)]
+pub(super) struct SoftPlan {
+    pub code: Arc<Code>,
+    pub options: DecoderOptions,
+    pub list: usize,
+    pub program: Arc<dyn SoftProgram>,
+    /// Those of the inputs from the first fork on.
+    pub roles: Arc<[Role]>,
+    /// What decides the inputs, if `program` is only to follow it; and whether that is the exact metric's quick pass.
+    pub decider: Option<Arc<dyn BatchProgram>>,
+    pub is_quick: bool,
+}
+
+impl SoftPlan {
+    pub fn maker(self) -> MakePass {
+        Box::new(move || {
+            let code = &self.code;
+            let decider = self.decider.clone().map(BatchProgram::machine).transpose()?;
+            let decided = zeroed(code.information().len())?;
+            let machine = self.program.clone().soft_machine(self.roles.clone())?;
+            headroom::for_encoder(code.circuit())?;
+            let encoder = Encoder::new(code, self.options.backend.instruction_set());
+            let assessor = Assessor::new(code, &self.options, self.list, self.is_quick);
+            Ok(Box::new(SoftPass { code: code.clone(), decider, decided, machine, encoder, assessor }))
+        })
+    }
+}
+
+struct SoftPass {
+    code: Arc<Code>,
+    decider: Option<Box<dyn BatchMachine>>,
+    decided: Vec<u64>,
+    machine: Box<dyn SoftMachine>,
+    /// Reads the message out of the decided inputs, and checks its CRC.
+    encoder: Encoder,
+    assessor: Assessor,
+}
+
+impl Pass for SoftPass {
+    fn decode(&mut self, group: Group<'_>, block: &mut [u64], escort: Escort<'_, '_>) -> Result<Verdict> {
+        let mut unsure = 0;
+        let mut given = None;
+        if let Some(decider) = &mut self.decider {
+            unsure = decider.decode(group, &mut self.decided, &mut |_| 0).unsure;
+            given = Some(&self.decided[..]);
+        }
+        let read = &mut |block: &mut [u64]| self.encoder.read_message(&self.code, block);
+        self.assessor
+            .assess(group, unsure, escort, |inquiry| Ok(self.machine.decode(group, given, block, read, inquiry)))
+    }
+}

@@ -1,0 +1,81 @@
+//! The probabilities of a list's paths, straight from their definition.
+
+use convpolar_paths::Role;
+
+use super::network::{self, Wire};
+use super::{Reference, best, message, values};
+use crate::Result;
+
+/// How a list ends. All probabilities are shares of their total.
+pub(crate) struct Outcome {
+    /// The message and CRC of each path, and its probability. That is 0 if the CRC fails.
+    pub paths: Vec<(Vec<bool>, f64)>,
+    pub unvisited: f64,
+}
+
+/// A path that may get the next input.
+struct Candidate {
+    inputs: Vec<Wire>,
+    cost: f64,
+    ln_probability: f64,
+}
+
+/// ln(e^a + e^b), where either may be −∞.
+fn ln_sum(a: f64, b: f64) -> f64 {
+    let most = a.max(b);
+    if most == f64::NEG_INFINITY { most } else { most + (a.min(b) - most).exp().ln_1p() }
+}
+
+impl Reference {
+    /// The outcome of the `list` that [`decode_block`](Self::decode_block) runs. `unit` stands for the LLR 1.
+    pub(crate) fn soft_list(&self, llrs: &[f64], unit: f64, list: usize, roles: &[Role]) -> Result<Outcome> {
+        let only = if list == 1 { Some(self.cancel(llrs, best)?) } else { None };
+        let llrs = self.channel(llrs)?;
+        let mut paths = vec![Candidate { inputs: vec![Wire::Uniform; llrs.len()], cost: 0.0, ln_probability: 0.0 }];
+        let mut ln_unvisited = f64::NEG_INFINITY;
+        for (input, &role) in roles.iter().enumerate() {
+            let mut longer = Vec::new();
+            for path in paths {
+                longer.extend(self.extend(path, input, role, &llrs, unit)?);
+            }
+            match &only {
+                Some(only) => longer.sort_by_key(|path| path.inputs[input] != only[input]),
+                None if self.code.is_frozen()[input] => {}
+                None => longer.sort_by(|a, b| a.cost.total_cmp(&b.cost)),
+            }
+            let constraints = roles[input + 1..].iter().filter(|role| matches!(role, Role::Frozen | Role::Crc)).count();
+            for dropped in longer.drain(list.min(longer.len())..) {
+                ln_unvisited = ln_sum(ln_unvisited, dropped.ln_probability - constraints as f64 * 2f64.ln());
+            }
+            paths = longer;
+        }
+        let ending = |path: Candidate| {
+            let block = message::read(&self.code, &values(&path.inputs));
+            let passes = self.code.crc().is_none_or(|crc| message::crc_holds(crc, &block));
+            (block, if passes { path.ln_probability } else { f64::NEG_INFINITY })
+        };
+        let paths: Vec<_> = paths.into_iter().map(ending).collect();
+        let ln_total = paths.iter().fold(ln_unvisited, |sum, path| ln_sum(sum, path.1)).max(f64::MIN);
+        let paths = paths.into_iter().map(|(block, own)| (block, (own - ln_total).exp())).collect();
+        Ok(Outcome { paths, unvisited: (ln_unvisited - ln_total).exp() })
+    }
+
+    /// `path` with each value that `input` may have.
+    fn extend(&self, mut path: Candidate, input: usize, role: Role, llrs: &[f64], unit: f64) -> Result<Vec<Candidate>> {
+        path.inputs[input] = Wire::Dangling;
+        let costs = network::contract(self.code.circuit(), self.metric, llrs, &path.inputs)?;
+        let allowed = match role {
+            Role::Message | Role::Crc => vec![false, true],
+            Role::Frozen | Role::Shortened => vec![message::frozen_value(&self.code, &values(&path.inputs[..input]))],
+        };
+        let with = |value: bool| {
+            let cost = costs[usize::from(value)];
+            let llr = (costs[usize::from(!value)] - cost) / unit;
+            let ln_factor = if role == Role::Shortened { 0.0 } else { -ln_sum(0.0, -llr) };
+            let mut inputs = path.inputs.clone();
+            inputs[input] = Wire::Basis(value);
+            Candidate { inputs, cost, ln_probability: path.ln_probability + ln_factor }
+        };
+        Ok(allowed.into_iter().map(with).collect())
+    }
+}
