@@ -31,10 +31,9 @@ named_enum! {
 /// A design for a list ranks the inputs on a channel that is cleaner by this much, which favours those
 /// of more weight.
 const LIST_RANKING_DB: f64 = 0.4;
-/// The longest list that can be designed for.
-const MOST_DESIGNED_LIST: usize = 4096;
-/// About what each doubling of a list gains, in dB.
+/// About what each doubling of a list gains, in dB, and how many doublings do so.
 const LIST_GAIN_DB: f64 = 0.15;
+const GAINFUL_DOUBLINGS: u32 = 6;
 
 /// Chooses the frozen set of a code. The same settings always give the same code.
 ///
@@ -98,6 +97,7 @@ impl Design {
 
     /// Designs for a list decoder of this size, which adds [parity inputs](Code::with_parity). The point
     /// is then the one where the code is to be used. The default is 1, for successive cancellation.
+    /// Beyond 64, and up to 4096, it is for an [adaptive](crate::DecoderOptions#structfield.adaptive) list.
     pub fn for_list(self, list: usize) -> Self {
         Self { list, ..self }
     }
@@ -130,7 +130,7 @@ impl Design {
     pub fn chosen_point(&self) -> f64 {
         self.point.unwrap_or_else(|| {
             let typical = self.channel.typical_point(self.information(), self.dimension, self.circuit.length());
-            let gain = LIST_GAIN_DB * f64::from(self.list.max(1).ilog2());
+            let gain = LIST_GAIN_DB * f64::from(self.list.max(1).ilog2().min(GAINFUL_DOUBLINGS));
             if self.list > 1 && self.channel.is_in_db() { ((typical - gain) * 20.0).round() / 20.0 } else { typical }
         })
     }
@@ -211,12 +211,6 @@ impl Design {
 
     /// The code that freezes the end of `order`, if the settings fit.
     fn freeze_by(&self, order: &[usize]) -> Result<Code> {
-        ensure!(
-            self.list <= MOST_DESIGNED_LIST,
-            Limit,
-            "a design for a list of {} is above the limit of {MOST_DESIGNED_LIST}; that design serves longer lists too",
-            self.list
-        );
         check_list(self.list, 1)?;
         ensure!(
             self.list == 1 || !self.systematic,

@@ -3,7 +3,7 @@
 //! A list decoder fails in two ways. A codeword of low weight may be more likely than the one that
 //! was sent. So a few more inputs than the block needs are taken, and as many of those of least
 //! [weight](super::weights) become parity inputs: the *checks*. Each removes half of the light
-//! codewords that begin before it.
+//! codewords that begin before it. For a long list, the last few inputs become checks too, which remove half of all.
 //!
 //! Or the right path is crowded out of the list on the way. Against that, `crowding` swaps a few
 //! inputs between the frozen set and the rest. The most reliable frozen inputs become parity inputs
@@ -28,6 +28,8 @@ const PARITY_INPUTS: usize = 128;
 /// information inputs, which is less work for a decoder.
 const FAR_REACHING: usize = 32;
 const SHORT_REACH: usize = 24;
+/// A longer list than this is meant to be adaptive.
+const LONGEST_FIXED: usize = 64;
 /// The inputs that may be swapped are within this many places of the border of the frozen set.
 const BORDER: usize = 40;
 
@@ -35,6 +37,7 @@ pub(super) struct Subcode {
     /// The inputs that shortening leaves, most reliable first; and the weight of each input.
     order: Vec<usize>,
     weights: Vec<u32>,
+    /// The list that the crowd should fit in.
     list: usize,
     checks: Vec<usize>,
     is_information: Vec<bool>,
@@ -44,12 +47,21 @@ impl Subcode {
     /// For a block of `information` bits. Of those, the `crc_bits` do the work of checks.
     pub fn new(order: Vec<usize>, weights: Vec<u32>, information: usize, crc_bits: usize, list: usize) -> Self {
         // Each check also lets one more weak input into the list, so a short list affords fewer.
-        let wanted = (1.4 * (list as f64).log2()).round() as usize;
-        let count = wanted.saturating_sub(crc_bits).min(order.len() - information);
+        let light = (1.4 * (list.min(LONGEST_FIXED) as f64).log2()).round() as usize;
+        let last = (list as f64 / LONGEST_FIXED as f64).log2().max(0.0) / 2.0;
+        let last = last.round() as usize;
+        let count = (light + last).saturating_sub(crc_bits).min(order.len() - information);
         let mut checks = order[..information + count].to_vec();
+        // A CRC is at the end already.
+        let last = last.saturating_sub(crc_bits).min(count);
+        checks.sort_unstable();
+        let at_end = checks.split_off(checks.len() - last);
         checks.sort_by_key(|&input| (weights[input], Reverse(input)));
         let mut is_information = vec![false; weights.len()];
-        checks.drain(count..).for_each(|input| is_information[input] = true);
+        checks.drain(count - last..).for_each(|input| is_information[input] = true);
+        checks.extend(at_end);
+        // An adaptive decoder pays for each frame that needs its longest list, so it should seldom come to that.
+        let list = list.min((list * LONGEST_FIXED).isqrt());
         Self { order, weights, list, checks, is_information }
     }
 

@@ -1,4 +1,6 @@
 //! The searches that run a program, and take over wherever paths have to be charged, forked or moved.
+//!
+//! What is near the root is moved at once, as it is read again after almost every fork. The rest waits for the program to align it.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -34,8 +36,7 @@ pub(super) fn machine<A: Algebra>(program: Arc<Program<A>>) -> Result<ListMachin
     ListMachine::new(lanes, search, target, forks)
 }
 
-/// All paths of a batch fit in `R` registers. In one, what is near the root is moved at once, as it is read again
-/// after almost every fork. The rest waits for the program to align it.
+/// All paths of a batch fit in `R` registers.
 struct Short<A: Algebra, const R: usize, const FRAMES: bool> {
     machine: Machine<A>,
     list: ShortList<A::Lanes, R, FRAMES>,
@@ -206,7 +207,13 @@ fn serve_long<A: Algebra>(
     match action {
         Action::Charge => list.charge(None),
         Action::ChargeParity => list.charge(Some(row)),
-        Action::Fork { tracker } => list.fork(!A::IS_MAX_LOG, tracker, row),
+        Action::Fork { tracker } => {
+            list.fork(!A::IS_MAX_LOG, tracker);
+            if list.transfers().len() > earlier {
+                list.move_bits(earlier, hook.words, &listing.near_words);
+            }
+            list.write_bits(row);
+        }
         Action::AlignTables { tracker, entries } => {
             let entries = listing.registers_of(entries);
             list.align_tables(tracker, &mut tables[..nodes * entries], entries);

@@ -53,7 +53,7 @@ pub(crate) struct Listing {
     pub forks: usize,
     /// The most registers of one table.
     pub most_entries: usize,
-    /// The tables and words near the root that a short list moves at once. No instruction aligns them.
+    /// The tables and words near the root that a list moves at once: the first of each node. No instruction aligns them.
     pub near_tables: Range<usize>,
     pub near_words: Vec<u32>,
 }

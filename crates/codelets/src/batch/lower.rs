@@ -13,7 +13,7 @@ use crate::algebra::doubt::Bookkeeping;
 use crate::runners::{Runners, contraction_of};
 use crate::site::Site;
 
-/// A short list moves the rows and the tables of levels with at most this many nodes at once.
+/// A list moves the rows of levels with at most this many nodes at once; and in one register, the tables too.
 const NEAR_ROWS: usize = 4;
 const NEAR_TABLES: usize = 2;
 
@@ -139,20 +139,19 @@ impl Lowering<'_> {
         Sum { target: terms.pop().expect("a sum has a target"), terms, length: self.tiler.nodes(op.level()) as u32 }
     }
 
-    /// Whether `op` aligns what a short list moves at once anyway.
+    /// Whether `op` aligns what a list moves at once anyway.
     fn is_near(&self, op: &Op) -> bool {
         let most_nodes = match op.action {
-            _ if self.tiler.listing.parts > 1 => 0,
             Action::AlignRow { .. } => NEAR_ROWS,
-            Action::AlignTables { .. } => NEAR_TABLES.min(self.tiler.placement.tile),
+            Action::AlignTables { .. } if self.tiler.listing.parts == 1 => NEAR_TABLES.min(self.tiler.placement.tile),
             _ => 0,
         };
-        self.tiler.nodes(op.level()) <= most_nodes
+        self.plan.shape.nodes(op.level()) <= most_nodes
     }
 
-    /// Adds what `op` aligns to what a short list moves at once.
+    /// Adds what `op` aligns to what a list moves at once.
     fn note_near(&mut self, op: &Op) {
-        let nodes = self.tiler.nodes(op.level());
+        let nodes = self.plan.shape.nodes(op.level());
         let listing = &mut self.tiler.listing;
         if let Action::AlignTables { entries, .. } = op.action {
             let first = self.tiler.placement.find(op.level(), 0, 1) as usize;
@@ -160,7 +159,7 @@ impl Lowering<'_> {
             listing.near_tables = first..end.max(listing.near_tables.end);
             return;
         }
-        for word in (self.plan.rows(op)[0]..).take(nodes) {
+        for word in (self.plan.rows(op)[0]..).take(nodes).map(|word| word * listing.parts as u32) {
             if let Err(place) = listing.near_words.binary_search(&word) {
                 listing.near_words.insert(place, word);
             }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use convpolar_lanes::{Across, OutOfMemory, Word, zeroed};
+use convpolar_lanes::{Across, OutOfMemory, Word, unrolled, zeroed};
 
 use super::route::{Route, Surveyor};
 use crate::history::Transfer;
@@ -73,23 +73,32 @@ impl<L: Across> Aligner<L> {
         }
     }
 
-    /// Aligns a `row` of decided bits, which has a word for each part of each node.
+    /// Aligns the decided bits of `count` nodes. Each has a word for each part, from its `first` of the `words` on.
     #[inline(always)]
-    pub fn align_row(&mut self, history: &[Transfer], start: usize, row: &[Cell<L::Word>]) {
+    pub fn align_bits(
+        &mut self,
+        history: &[Transfer],
+        start: usize,
+        words: &[Cell<L::Word>],
+        count: usize,
+        first: impl Fn(usize) -> usize,
+    ) {
         let l = self.lanes;
         let number = self.route(history, start);
-        for rows in row.chunks(8 * self.parts) {
-            self.eight.fill(L::CLEAR);
-            for (node, words) in rows.chunks(self.parts).enumerate() {
-                for (bits, word) in self.eight.iter_mut().zip(words) {
-                    *bits = l.xor(*bits, l.select(l.mask(word.get()), L::CLEAR, l.bytes(1 << node)));
-                }
+        let parts = self.parts;
+        let eight = &mut self.eight[..parts];
+        for earlier in (0..count).step_by(8) {
+            // The last node makes up for any that are lacking.
+            let mut nodes = [words; 8];
+            unrolled!(node below 8 => nodes[node] = &words[first((earlier + node).min(count - 1))..][..parts]);
+            for (part, bits) in eight.iter_mut().enumerate() {
+                let mut sum = L::CLEAR;
+                unrolled!(node below 8 => sum = l.select(l.mask(nodes[node][part].get()), sum, l.xor(sum, l.bytes(1 << node))));
+                *bits = sum;
             }
-            self.routes[number].1.send::<1>(l, &mut self.eight, 1, &mut self.depot);
-            for (node, words) in rows.chunks(self.parts).enumerate() {
-                for (&bits, word) in self.eight.iter().zip(words) {
-                    word.set(L::Word::low(!l.zero_bits(l.and(bits, l.bytes(1 << node)))));
-                }
+            self.routes[number].1.send::<1>(l, eight, 1, &mut self.depot);
+            for (part, &bits) in eight.iter().enumerate() {
+                unrolled!(node below 8 => nodes[node][part].set(L::Word::low(!l.zero_bits(l.and(bits, l.bytes(1 << node))))));
             }
         }
     }

@@ -126,9 +126,17 @@ impl<L: Across> LongList<L> {
         self.worst = extreme::<L, true>(l, last, &self.costs[..whole], L::COUNT);
     }
 
-    /// Forks, starts `tracker`, and writes the paths' bits to `row`. Unless `is_exact`, the lesser penalty is 0.
+    /// Writes the paths' bits at the last fork to `row`.
+    #[inline(always)]
+    pub fn write_bits(&self, row: &[Cell<L::Word>]) {
+        for (part, word) in row[..self.costs.len()].iter().enumerate() {
+            word.set(L::Word::low(self.bits[part * L::COUNT / 64] >> (part * L::COUNT % 64)));
+        }
+    }
+
+    /// Forks, and starts `tracker`. Unless `is_exact`, the lesser penalty is 0.
     #[inline(never)]
-    pub fn fork(&mut self, is_exact: bool, tracker: Option<u16>, row: &[Cell<L::Word>]) {
+    pub fn fork(&mut self, is_exact: bool, tracker: Option<u16>) {
         if let Some(tracker) = tracker {
             self.starts[usize::from(tracker)] = self.history.moves.len();
         }
@@ -151,9 +159,6 @@ impl<L: Across> LongList<L> {
             }
             if is_exact {
                 self.take_out_least();
-            }
-            for (part, word) in row[..self.costs.len()].iter().enumerate() {
-                word.set(L::Word::low(self.bits[part * L::COUNT / 64] >> (part * L::COUNT % 64)));
             }
             self.history.push_fork(&self.bits);
         });
@@ -207,10 +212,24 @@ impl<L: Across> LongList<L> {
     /// Aligns a `row` of decided bits, which has a word for each part of each node.
     #[inline(never)]
     pub fn align_row(&mut self, tracker: u16, row: &[Cell<L::Word>]) {
+        let parts = self.costs.len();
         let start = self.starts[usize::from(tracker)];
         if start < self.history.moves.len() {
-            run_on!(self.lanes, move || self.aligner.align_row(&self.history.moves, start, row));
+            run_on!(self.lanes, move || self.aligner.align_bits(
+                &self.history.moves,
+                start,
+                row,
+                row.len() / parts,
+                |node| node * parts
+            ));
         }
+    }
+
+    /// Makes the [`transfers`](Self::transfers) from number `start` on in the nodes whose `words` begin at `firsts`.
+    #[inline(never)]
+    pub fn move_bits(&mut self, start: usize, words: &[Cell<L::Word>], firsts: &[u32]) {
+        let first = |node: usize| firsts[node] as usize;
+        run_on!(self.lanes, move || self.aligner.align_bits(&self.history.moves, start, words, firsts.len(), first));
     }
 
     /// Writes a word for each information input, with the bits of the paths in the 64 lanes from `first` on.

@@ -3,7 +3,7 @@
 /// The largest LLR that is told from larger ones, in bits. It is 79.7 in the usual unit.
 pub(super) const MOST_BITS: f32 = 115.0;
 
-/// 2^−`bits`, to six digits. `bits` must not be negative, and counts as [`MOST_BITS`] at most.
+/// 2^−`bits`, to three parts in a million. `bits` must not be negative, and counts as [`MOST_BITS`] at most.
 #[inline(always)]
 pub(super) fn decay(bits: f32) -> f32 {
     // Adding this leaves the rounded value in the low bits of a float.
@@ -11,9 +11,10 @@ pub(super) fn decay(bits: f32) -> f32 {
     let bits = if bits < MOST_BITS { bits } else { MOST_BITS };
     let rounded = bits + ROUNDER;
     let rest = (rounded - ROUNDER) - bits;
-    // A fit to 2^x for x from −1/2 to 1/2.
-    let series = 0.055_503_27 + rest * (0.009_666_368 + rest * 0.001_340_043);
-    let series = 1.0 + rest * (0.693_147_2 + rest * (0.240_223_5 + rest * series));
+    // A fit to 2^x for x from −1/2 to 1/2, in halves that do not wait for each other.
+    let square = rest * rest;
+    let high = 0.240_240_99 + rest * 0.055_906_48 + square * 0.009_582_87;
+    let series = 1.0 + rest * 0.693_124_2 + square * high;
     f32::from_bits(series.to_bits().wrapping_sub(rounded.to_bits() << 23))
 }
 

@@ -13,7 +13,7 @@ use crate::contraction::Contraction;
 /// Inserts the aligning loops, and returns how many trackers they need.
 pub(super) fn insert(tape: &mut Tape, cones: &[(Cone, Contraction)]) -> usize {
     let levels = tape.nodes.len() - 1;
-    // An epoch is the time between two forks.
+    // An epoch is the time between two forks. What was stored in epoch 0 is the same for all paths of a frame.
     let mut row_epochs = vec![0; tape.rows.len()];
     let mut table_epochs = vec![0; levels];
     let mut forks: Vec<usize> = Vec::new();
@@ -34,8 +34,8 @@ pub(super) fn insert(tape: &mut Tape, cones: &[(Cone, Contraction)]) -> usize {
         }
         if let Action::Contract { cone, .. } = op.action {
             table_epochs[op.level()] = now;
-            // The channel is the same for all paths of a frame.
-            if let Some(epoch) = table_epochs.get_mut(op.level() + 1).filter(|epoch| **epoch != now) {
+            // So is the channel, which has no epoch.
+            if let Some(epoch) = table_epochs.get_mut(op.level() + 1).filter(|epoch| **epoch != now && **epoch != 0) {
                 aligns.push((ops.len(), std::mem::replace(epoch, now)));
                 let entries = cones[cone as usize].1.child_entries as u16;
                 let action = Action::AlignTables { tracker: 0, entries };
