@@ -72,6 +72,7 @@ fn decoding_allocates_nothing() {
             narrow.width(3),
             narrow.list(8),
             narrow.list(32).adaptive(true),
+            narrow.list(70).risk(0.01),
         ] {
             let decoder = Decoder::new(&code, options).unwrap();
             for frames in [1, 65, 300] {

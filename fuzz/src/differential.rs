@@ -1,7 +1,7 @@
 //! The engine against the reference, against itself, and against the circuit's definition.
 
 use convpolar::limits::{MAX_LIST, MAX_LLR};
-use convpolar::{Backend, Code, DecoderOptions, Metric, Precision, Reference};
+use convpolar::{Backend, Code, Decoder, DecoderOptions, Metric, Outputs, Precision, Reference};
 
 use crate::cases::{Choices, decode_among, decoder, within_limits};
 
@@ -77,7 +77,8 @@ pub fn backends(bytes: &[u8]) {
     }
     if choices.one_in(2) {
         let list = choices.list(if code.length() <= 81 { MAX_LIST } else { 256 });
-        options = options.width(1).list(list).adaptive(code.crc().is_some() && choices.one_in(2));
+        options = options.width(1).list(list).adaptive(choices.one_in(2));
+        options.risk = choices.one_in(8).then_some(0.2);
     }
     // A whole batch has at most 32 frames with a list, and 64 without.
     let frames = choices.number(1..=if options.list > 1 { 64 / options.list + 3 } else { 130 });
@@ -86,13 +87,34 @@ pub fn backends(bytes: &[u8]) {
     let most_operations = 300_000 / options.list.div_ceil(64) as u64;
     let Some(first) = decoder(&code, options).filter(|decoder| decoder.operations() < most_operations) else { return };
     let expected = decode_among(&first, &llrs, 0, 1);
+    let soft = choices.one_in(3).then(|| soft_results(&first, &llrs));
+    assert!(
+        soft.as_ref().is_none_or(|(message, _)| *message == expected.0),
+        "{first:?} on {llrs:?} with {}",
+        code.to_json()
+    );
     for backend in Backend::available() {
         let decoder = decoder(&code, options.backend(backend)).unwrap();
         for (index, frames) in [(0, 1), (index, frames)] {
             let result = decode_among(&decoder, &llrs, index, frames);
             assert_eq!(result, expected, "{decoder:?} on {llrs:?} among {frames} with {}", code.to_json());
         }
+        if let Some(soft) = &soft {
+            assert_eq!(&soft_results(&decoder, &llrs), soft, "{decoder:?} on {llrs:?} with {}", code.to_json());
+        }
     }
+}
+
+/// The message of a frame; and its error probability, the LLRs of its sent bits and those of its message, which must be finite.
+fn soft_results(decoder: &Decoder, llrs: &[f32]) -> (Vec<u8>, Vec<f32>) {
+    let mut message = vec![9; decoder.code().dimension()];
+    let mut soft = vec![f32::NAN; 1 + llrs.len() + message.len()];
+    let (error, bits) = soft.split_at_mut(1);
+    let (sent, own) = bits.split_at_mut(llrs.len());
+    let outputs = Outputs::new().messages(&mut message).error_probabilities(error).soft_output(sent).soft_message(own);
+    decoder.decode_into(llrs, outputs).unwrap();
+    assert!((0.0..=1.0).contains(&soft[0]) && soft.iter().all(|value| value.is_finite()), "{decoder:?} on {llrs:?}");
+    (message, soft)
 }
 
 /// A list equals the reference's. The low bits of the LLRs give every codeword another cost, which

@@ -4,7 +4,7 @@
 //! several groups before it finishes any, and keeps the result of each in a *slot*.
 
 use convpolar_frames::{Group, Verdict};
-use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits, low_bits, set_bits};
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, bits, here, low_bits, set_bits};
 
 use super::buffer::LlrBuffer;
 use super::options::DecoderOptions;
@@ -40,6 +40,7 @@ struct Queue {
 
 /// For each slot, the words of the group's messages and CRCs, and its frames that fail the CRC.
 struct Results {
+    set: InstructionSet,
     blocks: Vec<u64>,
     block_length: usize,
     failed: Vec<u64>,
@@ -51,6 +52,26 @@ struct Results {
 impl Results {
     fn block(&mut self, slot: usize) -> &mut [u64] {
         &mut self.blocks[slot * self.block_length..][..self.block_length]
+    }
+
+    /// Hands the frames of a later pass to their `owners`, from its `block` and those that have `failed`.
+    fn take(&mut self, owners: &[usize], block: &[u64], failed: u64, paths: u16) {
+        self.set.vectorised(
+            here!(),
+            #[inline(always)]
+            || {
+                for (frame, owner) in owners.iter().enumerate() {
+                    let slot = owner / GROUP;
+                    let lane = owner % GROUP;
+                    let with = |to: u64, from: u64| to & !(1 << lane) | (from >> frame & 1) << lane;
+                    for (to, &from) in self.block(slot).iter_mut().zip(block) {
+                        *to = with(*to, from);
+                    }
+                    self.failed[slot] = with(self.failed[slot], failed);
+                    self.further_paths[slot][lane] += paths;
+                }
+            },
+        );
     }
 }
 
@@ -82,6 +103,7 @@ impl Relay {
             first: passes[0]()?,
             later: (1..passes.len()).map(queue).collect::<Result<_>>()?,
             results: Results {
+                set: options.backend.instruction_set(),
                 blocks: zeroed(slots * block_length)?,
                 block_length,
                 failed: vec![0; slots],
@@ -223,14 +245,7 @@ fn flush(queues: &mut [Queue], results: &mut Results, mut outputs: Option<&mut S
     let owner = &|frame| queue.owners[frame];
     let verdict =
         queue.pass.decode(group, &mut queue.block, Escort { units, owner, outputs: outputs.as_deref_mut() })?;
-    for (frame, owner) in queue.owners.iter().enumerate() {
-        let slot = owner / GROUP;
-        let lane = owner % GROUP;
-        let copy = |to: &mut u64, from: u64| *to = *to & !(1 << lane) | (from >> frame & 1) << lane;
-        results.block(slot).iter_mut().zip(&queue.block).for_each(|(to, &from)| copy(to, from));
-        copy(&mut results.failed[slot], verdict.failed);
-        results.further_paths[slot][lane] += queue.paths;
-    }
+    results.take(&queue.owners, &queue.block, verdict.failed, queue.paths);
     let result = hand_on(later, results, group, verdict, Escort { units, owner, outputs });
     queue.owners.clear();
     result

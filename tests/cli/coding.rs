@@ -82,7 +82,7 @@ fn every_decoder_flag_reaches_the_decoder() {
     }
     assert_eq!(folder.run(&format!("{decode} --precision i8 --scale 0.01")), "0 0 0 0\n0 0 0 0\n");
     folder.fails(&format!("{decode} --precision i8 --metric exact"), &["f32"]);
-    folder.fails(&format!("{decode} --adaptive --list 4"), &["CRC"]);
+    folder.fails(&format!("{decode} --adaptive"), &["list size"]);
 }
 
 #[test]

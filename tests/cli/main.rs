@@ -17,3 +17,4 @@ mod saved_forms;
 #[cfg(target_os = "linux")]
 mod saves;
 mod simulate;
+mod soft;

@@ -10,6 +10,7 @@ fn the_examples_of_the_manual_run() {
         include_str!("../../docs/command-line.md"),
         include_str!("../../docs/simulation.md"),
         include_str!("../../docs/cluster.md"),
+        include_str!("../../docs/soft.md"),
         include_str!("../../docs/5g.md"),
         include_str!("../../docs/codes.md"),
         include_str!("../../docs/walkthrough.md"),

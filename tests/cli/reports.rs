@@ -134,7 +134,7 @@ fn study_writes_each_figure_with_its_data() {
         ("undetected_by_complexity", 12),
         ("ber_by_complexity", 24),
         ("fer_by_speed", 12),
-        ("lists_by_speed", 27),
+        ("lists_by_speed", 33),
     ];
     for (name, rows) in rows {
         assert_eq!(folder.text(&format!("out/{name}.csv")).lines().count(), 1 + rows, "{name}");

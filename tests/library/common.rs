@@ -1,8 +1,8 @@
 //! What the tests share: plain implementations to compare with, and random cases.
 
 use convpolar::{
-    Backend, Boundary, Channel, Circuit, Code, Convolution, Decoder, DecoderOptions, Design, Llr, Point, Precision,
-    Simulation,
+    Backend, Boundary, Channel, Circuit, Code, Convolution, Decoder, DecoderOptions, Design, Llr, Outputs, Point,
+    Precision, Simulation, Source,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -162,4 +162,63 @@ pub fn with_precoder(code: Code, seed: u64) -> Code {
         }
     }
     code.with_parity(&parity).unwrap()
+}
+
+/// `code` with a CRC of 6 bits, if that is `wanted` and fits.
+pub fn with_crc(code: Code, wanted: bool) -> Code {
+    code.clone().with_crc("0x43".parse().unwrap()).ok().filter(|_| wanted).unwrap_or(code)
+}
+
+/// The messages and LLRs of some frames on AWGN.
+pub fn noisy(code: &Code, point: f64, frames: usize) -> (Vec<u8>, Vec<f32>) {
+    let mut sent = vec![0; frames * code.dimension()];
+    let mut llrs = vec![0.0; frames * code.length()];
+    Source::new(code, Channel::Awgn, point, 3).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
+    (sent, llrs)
+}
+
+/// All that a decoder tells of some frames.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Soft {
+    pub messages: Vec<u8>,
+    pub crc_ok: Vec<bool>,
+    pub errors: Vec<f32>,
+    pub sent: Vec<f32>,
+    pub extrinsic: Vec<f32>,
+    pub message: Vec<f32>,
+}
+
+impl Soft {
+    pub fn of<T: Llr>(code: &Code, options: DecoderOptions, llrs: &[T]) -> Self {
+        let frames = llrs.len() / code.length();
+        let mut soft = Self {
+            messages: vec![9; frames * code.dimension()],
+            crc_ok: vec![false; frames],
+            errors: vec![f32::NAN; frames],
+            sent: vec![f32::NAN; llrs.len()],
+            extrinsic: vec![f32::NAN; llrs.len()],
+            message: vec![f32::NAN; frames * code.dimension()],
+        };
+        let outputs =
+            Outputs::new().messages(&mut soft.messages).crc_ok(&mut soft.crc_ok).error_probabilities(&mut soft.errors);
+        let outputs =
+            outputs.soft_output(&mut soft.sent).extrinsic(&mut soft.extrinsic).soft_message(&mut soft.message);
+        Decoder::new(code, options).unwrap().decode_into(llrs, outputs).unwrap();
+        assert!(soft.errors.iter().all(|error| (0.0..=1.0).contains(error)), "{:?}", soft.errors);
+        assert!([&soft.sent, &soft.extrinsic, &soft.message].into_iter().flatten().all(|llr| llr.is_finite()));
+        soft
+    }
+
+    /// That of frame `index` alone.
+    pub fn frame(&self, index: usize) -> Self {
+        let part = |values: &[f32]| frame(values, index, values.len() / self.errors.len()).to_vec();
+        Self {
+            messages: frame(&self.messages, index, self.messages.len() / self.errors.len()).to_vec(),
+            crc_ok: vec![self.crc_ok[index]],
+            errors: part(&self.errors),
+            sent: part(&self.sent),
+            extrinsic: part(&self.extrinsic),
+            message: part(&self.message),
+        }
+    }
 }

@@ -8,10 +8,6 @@ use proptest::prelude::*;
 
 use crate::common::*;
 
-fn with_crc(code: Code, wanted: bool) -> Code {
-    code.clone().with_crc("0x43".parse().unwrap()).ok().filter(|_| wanted).unwrap_or(code)
-}
-
 /// Those around a word of lanes, and any other.
 fn sizes(most: usize) -> impl Strategy<Value = usize> {
     prop_oneof![Just(65), Just(128), Just(129), 65..=most]
@@ -69,13 +65,6 @@ proptest! {
         let messages = decode_everywhere(&code, options, &llrs);
         prop_assert_eq!(decode(&code, options, frame(&llrs, 1, code.length())), frame(&messages, 1, code.dimension()));
     }
-}
-
-fn noisy(code: &Code, point: f64, frames: usize) -> (Vec<u8>, Vec<f32>) {
-    let mut sent = vec![0; frames * code.dimension()];
-    let mut llrs = vec![0.0; frames * code.length()];
-    Source::new(code, Channel::Awgn, point, 3).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
-    (sent, llrs)
 }
 
 #[test]

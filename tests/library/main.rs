@@ -1,6 +1,7 @@
 //! Tests of the library through its public API.
 
 mod audit;
+mod calibration;
 mod channels;
 mod codes;
 mod common;
@@ -20,8 +21,10 @@ mod precision;
 mod range;
 mod reference;
 mod refusals;
+mod risk;
 mod runs;
 mod samples;
 mod simulation;
 mod single;
+mod soft;
 mod vectors;

@@ -120,7 +120,7 @@ fn bad_settings_are_refused() {
         (code().with_systematic().unwrap().with_parity(&[[9, 3]]), "systematic code cannot"),
         (pac().with_parity(&[[16, 15]]), "on top of"),
         ("139".parse().and_then(|convolution| code().with_convolution(convolution)), "octal"),
-        (quick_design(2, 2, 16, 8).for_list(65).build(), "limit of 64"),
+        (quick_design(2, 2, 16, 8).for_list(4097).build(), "limit of 4096"),
         (quick_design(2, 2, 16, 8).for_list(8).systematic(true).build(), "cannot be systematic"),
     ];
     for (result, cause) in refusals {

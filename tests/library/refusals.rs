@@ -60,7 +60,10 @@ fn impossible_decoders() {
     let code = whole(Circuit::new(2, 2, 8));
     let new = |options| Decoder::new(&code, options);
     refused(new(in_i8().metric(Metric::Exact)), Error::Unsupported, "f32");
-    refused(new(in_i8().list(4).adaptive(true)), Error::Unsupported, "CRC");
+    refused(new(in_i8().risk(0.1)), Error::Unsupported, "list size above 1");
+    for risk in [-0.1, 1.1, f64::NAN] {
+        refused(new(in_i8().list(4).risk(risk)), Error::Parameter, "risk");
+    }
     refused(new(in_i8().list(4).width(2)), Error::Unsupported, "width");
     refused(new(in_i8().list(0)), Error::Parameter, "list size 0");
     refused(new(in_i8().scale(-1.0)), Error::Parameter, "positive");

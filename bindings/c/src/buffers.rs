@@ -138,6 +138,12 @@ impl<T: Copy + Default> Buffer<T> {
         Ok(())
     }
 
+    /// As [`write`](Self::write), but `fill` gets nothing for a null pointer.
+    pub unsafe fn write_unless_null(&self, fill: impl FnOnce(Option<&mut [T]>) -> Outcome) -> Outcome {
+        // SAFETY: see the module.
+        unsafe { self.write(|values| fill((!self.start.is_null()).then_some(values))) }
+    }
+
     /// Copies `values`, which must fill it exactly.
     pub unsafe fn assign(&self, values: &[T]) -> Outcome {
         if values.len() != self.length {

@@ -27,14 +27,17 @@ pub struct DecoderOptions {
     pub width: usize,
     /// The paths that are kept, up to 4096. The default is 1.
     pub list: usize,
-    /// Whether to use lists only on the frames that fail the CRC without them.
+    /// Whether to use lists only on the frames that fail the CRC without them, or whose risk is too high.
     pub adaptive: bool,
     /// What float LLRs are multiplied by for "i16" and "i8". The defaults are 256 and 6, except that a
     /// frame of floats or integers that is far from the range of the precision is brought into it.
     pub scale: f32,
     /// The most threads that one call uses. The default is all cores; with 1 none is ever started.
     pub threads: usize,
-    pub reserved: [u64; 4],
+    /// An adaptive list grows while the chance that it lacks the word that was sent is above this. The default is
+    /// 0.01 for a code without a CRC, and no limit for one with a CRC. Setting it makes the list adaptive.
+    pub risk: f64,
+    pub reserved: [u64; 3],
 }
 
 /// What a decoder runs on, and what it costs.
@@ -61,6 +64,7 @@ impl DecoderOptions {
         options.metric = unsafe { setting(self.metric) }?.unwrap_or_default();
         options.backend = unsafe { setting(self.backend) }?.unwrap_or_default();
         options.scale = (self.scale != 0.0).then_some(self.scale);
+        options.risk = (self.risk != 0.0).then_some(self.risk);
         Ok(options.adaptive(self.adaptive).threads(self.threads))
     }
 }

@@ -15,7 +15,7 @@ const _: () = {
     use crate::analysis::CodeInfo;
     use crate::code::{CodeOptions, DesignOptions};
     use crate::decoder::{DecoderInfo, DecoderOptions};
-    use crate::outputs::Outputs;
+    use crate::outputs::{Outputs, SoftOutputs};
 
     assert!(size_of::<CodeOptions>() == 88 && offset_of!(CodeOptions, systematic) == 48);
     assert!(size_of::<DesignOptions>() == 80 && offset_of!(DesignOptions, frames) == 40);
@@ -23,4 +23,5 @@ const _: () = {
     assert!(size_of::<CodeInfo>() == 128 && offset_of!(CodeInfo, complexity) == 88);
     assert!(size_of::<DecoderInfo>() == 64 && offset_of!(DecoderInfo, scale) == 24);
     assert!(size_of::<Outputs>() == 96 && offset_of!(Outputs, crc_ok_length) == 56);
+    assert!(size_of::<SoftOutputs>() == 96 && offset_of!(SoftOutputs, soft_message_length) == 56);
 };

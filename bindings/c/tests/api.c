@@ -380,6 +380,44 @@ static void packed_bytes_and_codewords(void) {
     convpolar_code_free(code);
 }
 
+static void soft_results_and_risk(void) {
+    // Each of four bits repeats the message, and their LLRs add up to 2.
+    convpolar_code *code;
+    convpolar_decoder *decoder;
+    OK(convpolar_code_from_frozen(&(convpolar_code_options){.breadth = 2, .depth = 1, .length = 4}, (size_t[]){0, 1, 2}, 3, &code));
+    OK(convpolar_decoder_new(code, &(convpolar_decoder_options){.precision = "i8", .list = 128, .risk = 0.2}, &decoder));
+    const float llrs[] = {1.5f, -1, 0.5f, 1};
+    const int8_t sixths[] = {9, -6, 3, 6};
+    float *error = malloc(4), *message_llr = malloc(4), extrinsic[4];
+    char *unaligned = malloc(17);
+    uint8_t message = 9;
+    convpolar_outputs hard = {.messages = &message, .messages_length = 1};
+    convpolar_soft_outputs soft = {.error_probabilities = error, .error_probabilities_length = 1,
+                                   .extrinsic = (void *)(unaligned + 1), .extrinsic_length = 4,
+                                   .soft_message = message_llr, .soft_message_length = 1};
+    OK(convpolar_decode_soft_f32(decoder, llrs, 4, &hard, &soft));
+    EXPECT(message == 0 && fabs(*error - 0.1192) < 1e-4 && fabs(*message_llr - 2) < 1e-4);
+    OK(convpolar_decode_soft_i8(decoder, sixths, 4, NULL, &soft));
+    EXPECT(fabs(*error - 0.1192) < 1e-4 && fabs(*message_llr - 12) < 1e-3);
+    convpolar_decoder_free(decoder);
+
+    // At the default risk, it goes on to a list that drops nothing.
+    OK(convpolar_decoder_new(code, &(convpolar_decoder_options){.list = 128, .adaptive = true}, &decoder));
+    OK(convpolar_decode_soft_f32(decoder, llrs, 4, NULL, &soft));
+    memcpy(extrinsic, unaligned + 1, 16);
+    for (size_t i = 0; i < 4; i++) EXPECT(fabs(extrinsic[i] + llrs[i] - 2) < 1e-4);
+
+    FAILS(convpolar_decode_soft_f32(decoder, llrs, 4, &hard, NULL), CONVPOLAR_NULL_POINTER, "soft");
+    soft.extrinsic_length = 3;
+    FAILS(convpolar_decode_soft_f32(decoder, llrs, 4, NULL, &soft), CONVPOLAR_LENGTH, "extrinsic");
+    hard.messages = (uint8_t *)error;
+    FAILS(convpolar_decode_soft_f32(decoder, llrs, 4, &hard, &soft), CONVPOLAR_PARAMETER, "overlap");
+    convpolar_decoder_free(decoder);
+    FAILS(convpolar_decoder_new(code, &(convpolar_decoder_options){.list = 4, .risk = 2}, &decoder), CONVPOLAR_PARAMETER, "risk");
+    free(error), free(message_llr), free(unaligned);
+    convpolar_code_free(code);
+}
+
 int main(int argc, char **argv) {
     if (argc == 2 && !strcmp(argv[1], "capped")) return planning_without_memory_is_an_error();
     if (argc == 2 && !strcmp(argv[1], "threads")) return a_design_on_one_thread_starts_none();
@@ -395,6 +433,7 @@ int main(int argc, char **argv) {
     parity_inputs_pac_and_5g();
     a_code_tells_its_kind_rnti_and_convolution();
     packed_bytes_and_codewords();
+    soft_results_and_risk();
     bad_input_gets_a_status_and_a_message();
     printf("convpolar %s: the C tests passed\n", convpolar_version());
     return 0;

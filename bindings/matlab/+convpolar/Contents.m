@@ -10,6 +10,7 @@
 %   convpolar.saveCode - Write a code file.
 %
 % Coding
-%   convpolar.encode   - Messages to codewords.
-%   convpolar.Decoder  - Plan the decoding of a code.
-%   convpolar.decode   - LLRs to messages.
+%   convpolar.encode     - Messages to codewords.
+%   convpolar.Decoder    - Plan the decoding of a code.
+%   convpolar.decode     - LLRs to messages.
+%   convpolar.decodeSoft - The same, with error probabilities and soft output.

@@ -8,7 +8,10 @@ classdef Decoder < convpolar.internal.Native
 %     'Precision'  'f32' (default), 'i16' or 'i8'; or 'single', 'int16' or 'int8'. 'i8' is
 %                  the fastest, at the same error rate. Each takes LLRs of any class.
 %     'ListSize'   The paths that are kept, 1 to 4096. Default 1.
-%     'Adaptive'   Whether only frames that fail the CRC get the list. Default false.
+%     'Adaptive'   Whether only frames that fail the CRC, or whose risk is too high, get
+%                  the list. Default false.
+%     'Risk'       An adaptive list grows while the chance that it lacks the sent word is
+%                  above this. Default 0.01, but no limit with a CRC. It sets 'Adaptive'.
 %     'Metric'     'max-log' (default), or 'exact' in 'f32'.
 %     'Scale'      What LLRs are multiplied by for 'i8' or 'i16'. By default it is found.
 %     'Width'      The inputs that are decided together. Default 1.
@@ -17,7 +20,8 @@ classdef Decoder < convpolar.internal.Native
 %
 %   convpolar.Decoder() is blank, as are the gaps in an array of decoders. It cannot be used.
 %
-%   DECODER.decode(LLRS, ...) is the same as convpolar.decode(DECODER, LLRS, ...).
+%   DECODER.decode(LLRS, ...) is the same as convpolar.decode(DECODER, LLRS, ...), and
+%   likewise DECODER.decodeSoft(LLRS).
 %
 %   Properties, which cannot be changed:
 %     Code     The code.
@@ -44,7 +48,7 @@ classdef Decoder < convpolar.internal.Native
             end
             convpolar.internal.require(code, 'convpolar.Code', 'code');
             defaults = struct('Precision', 'f32', 'ListSize', 1, 'Adaptive', false, 'Metric', 'max-log', ...
-                'Scale', [], 'Width', 1, 'Backend', 'auto', 'Threads', 0);
+                'Risk', [], 'Scale', [], 'Width', 1, 'Backend', 'auto', 'Threads', 0);
             options = convpolar.internal.parseOptions(defaults, varargin);
             names = struct('single', 'f32', 'int16', 'i16', 'int8', 'i8');
             if ischar(options.Precision) && isfield(names, options.Precision)
@@ -64,6 +68,12 @@ classdef Decoder < convpolar.internal.Native
                 convpolar.internal.prepare(decoder, 'convpolar.Decoder', 'decoder');
                 [varargout{1:nargout}] = convpolar.internal.gateway('decode', decoder.Id, llrs, varargin);
             end
+        end
+
+        function varargout = decodeSoft(decoder, llrs)
+            %DECODESOFT The same as convpolar.decodeSoft.
+            narginchk(2, 2);
+            [varargout{1:nargout}] = convpolar.decodeSoft(decoder, llrs);
         end
     end
 

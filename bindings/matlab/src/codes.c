@@ -1,6 +1,8 @@
 // The commands that make codes and decoders. Each reads all its arguments before it asks the
 // library for anything, because an error leaves at once and would leak that.
 
+#include <float.h>
+
 #include "arguments.h"
 #include "commands.h"
 #include "handles.h"
@@ -123,6 +125,11 @@ void open_decoder(int wanted, mxArray *out[], const mxArray *in[]) {
     if (!mxIsEmpty(field(options, "Scale"))) {
         how.scale = (float)to_real(OPTION(options, "Scale"));
         if (!(how.scale > 0)) FAIL("value", "Scale must be above 0");
+    }
+    if (!mxIsEmpty(field(options, "Risk"))) {
+        // To the library, 0 is the default.
+        double risk = to_real(OPTION(options, "Risk"));
+        how.risk = risk == 0 ? DBL_MIN : risk;
     }
 
     convpolar_decoder *decoder;

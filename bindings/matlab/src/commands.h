@@ -21,5 +21,7 @@ command warnings;      // id of a code -> a line for each
 
 command encode;  // id of a code, messages, cell array of options -> codewords
 command decode;  // id of a decoder, LLRs, cell array of options -> messages, CRC flags, codewords
+// id of a decoder, LLRs -> messages, error probabilities, LLRs of the sent bits, extrinsic ones, those of the message
+command decode_soft;
 
 #endif

@@ -47,12 +47,12 @@ static size_t count_frames(const mxArray *array, const char *name, size_t rows) 
     return mxGetN(array);
 }
 
-// An array of bytes with a column of `rows` for each column of `like`.
-static mxArray *columns_like(const mxArray *like, size_t rows, bool is_logical) {
+// An array of that `type` with a column of `rows` for each column of `like`.
+static mxArray *columns_like(const mxArray *like, size_t rows, mxClassID type) {
     mwSize axes = mxGetNumberOfDimensions(like), *sizes = mxMalloc(axes * sizeof *sizes);
     memcpy(sizes, mxGetDimensions(like), axes * sizeof *sizes);
     sizes[0] = rows;
-    return is_logical ? mxCreateLogicalArray(axes, sizes) : mxCreateNumericArray(axes, sizes, mxUINT8_CLASS, mxREAL);
+    return type == mxLOGICAL_CLASS ? mxCreateLogicalArray(axes, sizes) : mxCreateNumericArray(axes, sizes, type, mxREAL);
 }
 
 static size_t packed_rows(handle entry) { return (entry.dimension + 7) / 8; }
@@ -85,7 +85,7 @@ void encode(int wanted, mxArray *out[], const mxArray *in[]) {
     if (mxIsSparse(messages)) messages = converted("full", messages);
     const uint8_t *bytes = to_bytes(messages, is_packed);
     size_t frames = count_frames(messages, "messages", is_packed ? packed_rows(code) : code.dimension);
-    out[0] = columns_like(messages, code.length, true);
+    out[0] = columns_like(messages, code.length, mxLOGICAL_CLASS);
     check((is_packed ? convpolar_encode_packed : convpolar_encode)(
         code.code, bytes, mxGetNumberOfElements(messages), mxGetData(out[0]), frames * code.length));
 }
@@ -126,13 +126,25 @@ static void warn_of_scale(const convpolar_decoder *decoder, const mxArray *llrs)
     }
 }
 
-static convpolar_status decode_any(const convpolar_decoder *decoder, const mxArray *llrs, const convpolar_outputs *to) {
+static size_t count_llr_frames(handle decoder, const mxArray *llrs) {
+    if (!mxIsDouble(llrs) && !mxIsSingle(llrs) && !mxIsInt16(llrs) && !mxIsInt8(llrs)) {
+        FAIL("type", "llrs must be double, single, int16 or int8, not %s", mxGetClassName(llrs));
+    }
+    return count_frames(llrs, "llrs", decoder.length);
+}
+
+static void decode_any(const convpolar_decoder *decoder, const mxArray *llrs, const convpolar_outputs *to,
+                       const convpolar_soft_outputs *soft) {
     const void *data = mxGetData(llrs);
     size_t length = mxGetNumberOfElements(llrs);
-    if (mxIsDouble(llrs)) return convpolar_decode_into_f64(decoder, data, length, to);
-    if (mxIsSingle(llrs)) return convpolar_decode_into_f32(decoder, data, length, to);
-    if (mxIsInt16(llrs)) return convpolar_decode_into_i16(decoder, data, length, to);
-    return convpolar_decode_into_i8(decoder, data, length, to);
+    convpolar_status status = mxIsDouble(llrs)   ? convpolar_decode_soft_f64(decoder, data, length, to, soft)
+                              : mxIsSingle(llrs) ? convpolar_decode_soft_f32(decoder, data, length, to, soft)
+                              : mxIsInt16(llrs)  ? convpolar_decode_soft_i16(decoder, data, length, to, soft)
+                                                 : convpolar_decode_soft_i8(decoder, data, length, to, soft);
+    if (status == CONVPOLAR_NOT_A_NUMBER) fail_at_nan(llrs);
+    check(status);
+    warn_of_bits(llrs);
+    warn_of_scale(decoder, llrs);
 }
 
 void decode(int wanted, mxArray *out[], const mxArray *in[]) {
@@ -140,28 +152,50 @@ void decode(int wanted, mxArray *out[], const mxArray *in[]) {
     const mxArray *llrs = in[1];
     bool is_packed = packed_option(in[2]);
     if (wanted > 3) FAIL("value", "there are at most three outputs");
-    if (!mxIsDouble(llrs) && !mxIsSingle(llrs) && !mxIsInt16(llrs) && !mxIsInt8(llrs)) {
-        FAIL("type", "llrs must be double, single, int16 or int8, not %s", mxGetClassName(llrs));
-    }
-    size_t frames = count_frames(llrs, "llrs", decoder.length);
+    size_t frames = count_llr_frames(decoder, llrs);
 
     convpolar_outputs to = {0};
-    out[0] = columns_like(llrs, is_packed ? packed_rows(decoder) : decoder.dimension, !is_packed);
+    out[0] = is_packed ? columns_like(llrs, packed_rows(decoder), mxUINT8_CLASS)
+                       : columns_like(llrs, decoder.dimension, mxLOGICAL_CLASS);
     *(is_packed ? &to.packed : &to.messages) = mxGetData(out[0]);
     *(is_packed ? &to.packed_length : &to.messages_length) = mxGetNumberOfElements(out[0]);
     if (wanted > 1) {
-        out[1] = columns_like(llrs, 1, true);
+        out[1] = columns_like(llrs, 1, mxLOGICAL_CLASS);
         to.crc_ok = mxGetData(out[1]);
         to.crc_ok_length = frames;
     }
     if (wanted > 2) {
-        out[2] = columns_like(llrs, decoder.length, true);
+        out[2] = columns_like(llrs, decoder.length, mxLOGICAL_CLASS);
         to.codewords = mxGetData(out[2]);
         to.codewords_length = frames * decoder.length;
     }
-    convpolar_status status = decode_any(decoder.decoder, llrs, &to);
-    if (status == CONVPOLAR_NOT_A_NUMBER) fail_at_nan(llrs);
-    check(status);
-    warn_of_bits(llrs);
-    warn_of_scale(decoder.decoder, llrs);
+    decode_any(decoder.decoder, llrs, &to, &(convpolar_soft_outputs){0});
+}
+
+void decode_soft(int wanted, mxArray *out[], const mxArray *in[]) {
+    handle decoder = handles_decoder(in[0]);
+    const mxArray *llrs = in[1];
+    if (wanted > 5) FAIL("value", "there are at most five outputs");
+    size_t frames = count_llr_frames(decoder, llrs);
+
+    out[0] = columns_like(llrs, decoder.dimension, mxLOGICAL_CLASS);
+    convpolar_outputs to = {.messages = mxGetData(out[0]), .messages_length = frames * decoder.dimension};
+    convpolar_soft_outputs soft = {0};
+    const struct {
+        size_t rows;
+        float **values;
+        size_t *length;
+    } results[] = {
+        {1, &soft.error_probabilities, &soft.error_probabilities_length},
+        {decoder.length, &soft.soft_output, &soft.soft_output_length},
+        {decoder.length, &soft.extrinsic, &soft.extrinsic_length},
+        {decoder.dimension, &soft.soft_message, &soft.soft_message_length},
+    };
+    for (int i = 1; i < wanted; i++) {
+        out[i] = columns_like(llrs, results[i - 1].rows, mxSINGLE_CLASS);
+        *results[i - 1].values = mxGetData(out[i]);
+        *results[i - 1].length = frames * results[i - 1].rows;
+    }
+    decode_any(decoder.decoder, llrs, &to, &soft);
+    for (int i = 1; i < wanted && !mxIsSingle(llrs); i++) out[i] = (mxArray *)converted("double", out[i]);
 }

@@ -18,6 +18,7 @@ static const struct {
     command *run;
 } COMMANDS[] = {
     {"decode", 3, decode},
+    {"decodeSoft", 2, decode_soft},
     {"encode", 3, encode},
     {"design", 3, design},
     {"fromFrozen", 4, from_frozen},

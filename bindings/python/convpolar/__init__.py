@@ -11,7 +11,7 @@ The modules ``convpolar.sionna`` and ``convpolar.dask`` need the packages of tho
 from . import _native
 from ._circuit import Circuit
 from ._code import Code, reliability_order
-from ._decoder import Decoder, available_backends
+from ._decoder import Decoder, SoftResult, available_backends
 from ._modulation import bpsk
 from ._report import Point, Report
 from ._simulation import noisy_frames, simulate
@@ -23,6 +23,7 @@ __all__ = [
     "Decoder",
     "Point",
     "Report",
+    "SoftResult",
     "available_backends",
     "bpsk",
     "noisy_frames",

@@ -18,6 +18,7 @@ from ._code import Code
 
 Bits = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
+Floats = NDArray[np.float32]
 
 
 def available_backends() -> list[str]:
@@ -34,6 +35,26 @@ class _Options(NamedTuple):
     scale: float | None
     backend: str
     threads: int
+    risk: float | None = None
+
+
+class SoftResult(NamedTuple):
+    """What ``Decoder.decode_soft`` gives. Its LLRs have the unit and sign of those that went in.
+
+    Attributes:
+        messages, crc_ok: as from ``decode_with_status``.
+        error_probability: in shape (...), the chance that each message is wrong. It is 1 where the CRC fails.
+        soft_output: in shape (..., N), the LLRs of the bits that were sent, given the code.
+        extrinsic: the same, each less the LLR that came in.
+        soft_message: in shape (..., K), the LLRs of the message bits.
+    """
+
+    messages: Bits
+    crc_ok: Flags
+    error_probability: Floats
+    soft_output: Floats
+    extrinsic: Floats
+    soft_message: Floats
 
 
 class Decoder:
@@ -43,7 +64,9 @@ class Decoder:
     metric: "max-log", which is also called "min-sum", or "exact" in "f32".
     width: how many inputs are decided together.
     list_size: how many paths are kept, from 1 to 4096.
-    adaptive: use lists only on the frames that fail the CRC without them.
+    adaptive: use lists only on the frames that fail the CRC without them, or whose risk is too high.
+    risk: an adaptive list grows while the chance that it lacks the sent word is above this. Without it, that is 0.01
+        for a code without a CRC, and there is no limit for one with a CRC. Giving it makes the list adaptive.
     scale: what float LLRs are multiplied by for "i16" and "i8". Without it they get 256 and 6, and a frame of
         floats or integers that is far from the range of the precision is brought into it.
     backend: "auto", "avx512", "avx2", "portable" or "reference".
@@ -53,6 +76,7 @@ class Decoder:
         code: the code that it decodes.
         backend: the back end that runs.
         scale: the scale that was set, or the default of the precision.
+        risk: the risk that applies, if any.
         operations: the vector operations for one frame or path.
         memory: about the bytes of scratch memory of each decoding thread.
     """
@@ -60,6 +84,7 @@ class Decoder:
     code: Code
     backend: str
     scale: float | None
+    risk: float | None
     operations: int
     memory: int
 
@@ -72,6 +97,7 @@ class Decoder:
         width: int = 1,
         list_size: int = 1,
         adaptive: bool = False,
+        risk: float | None = None,
         scale: float | None = None,
         backend: str = "auto",
         threads: int = 0,
@@ -85,10 +111,11 @@ class Decoder:
             real_or_none("scale", scale),
             text("backend", backend),
             count("threads", threads),
+            real_or_none("risk", risk),
         )
         self._native = _native.Decoder(instance("code", code, Code)._native, self._options)
         self.code = code
-        self.backend, self.scale, self.operations, self.memory = self._native.facts()
+        self.backend, self.scale, self.risk, self.operations, self.memory = self._native.facts()
 
     @overload
     def decode(
@@ -131,6 +158,32 @@ class Decoder:
         result = self._native.decode_directly(llrs, out, packed, True, return_codeword)
         return self._decode_in_parts(llrs, out, packed, True, return_codeword) if result is None else result
 
+    def decode_with_error_probability(self, llrs: ArrayLike) -> tuple[Bits, Floats]:
+        """Like ``decode``, and after the messages it tells, in shape (...), the chance that each is wrong.
+
+        That is 1 where the CRC fails. It needs true LLRs: integers count as true LLRs times the decoder's ``scale``.
+        """
+        messages, _, error_probability = self._decode_soft(llrs, [()])
+        return messages, error_probability
+
+    def decode_soft(self, llrs: ArrayLike) -> SoftResult:
+        """Like ``decode_with_error_probability``, and also gives the LLRs of the sent bits and of the message."""
+        length, dimension = self.code.length, self.code.dimension
+        return SoftResult(*self._decode_soft(llrs, [(), (length,), (length,), (dimension,)]))
+
+    def _decode_soft(self, llrs: ArrayLike, shapes: list[tuple[int, ...]]) -> list[Any]:
+        """The messages, the CRC status, and the first soft results, which have these shapes for each frame."""
+        frames = _arrays.with_last_axes("llrs", llrs, self.code.length)
+        leading = frames.shape[:-1]
+        total = math.prod(leading)
+        messages = np.empty((total, self.code.dimension), np.uint8)
+        crc_ok = np.zeros(total, np.bool_)
+        soft = [np.empty((total, *shape), np.float32) for shape in shapes]
+        for part, flat in self._parts(frames, 1, stacklevel=4, keeps_unit=True):
+            self._native.decode_soft(part.start, flat, (messages[part], crc_ok[part], None), [r[part] for r in soft])
+        results: list[NDArray[Any]] = [messages, crc_ok, *soft]
+        return [result.reshape(leading + result.shape[1:]) for result in results]
+
     def decode_lanes(self, llrs: ArrayLike) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
         """Decodes groups of 64 frames, of shape (..., N, 64), without transposing them.
 
@@ -162,12 +215,12 @@ class Decoder:
         further = [result.reshape(leading + result.shape[1:]) for result in results[1:] if result is not None]
         return (messages, *further) if further else messages
 
-    def _parts(self, llrs: NDArray[Any], frames_each: int, stacklevel: int) -> Iterator[tuple[slice, NDArray[Any]]]:
+    def _parts(self, llrs: NDArray[Any], frames_each: int, stacklevel: int, keeps_unit: bool = False) -> Iterator[tuple[slice, NDArray[Any]]]:
         """Cuts rows of that many frames into parts, between which Python can answer Ctrl-C, and converts each."""
         _arrays.check_llrs(llrs, stacklevel)
         rows = llrs.reshape(-1, self.code.length * frames_each)
         step = max(1, self._native.frames_in_a_call // frames_each)
-        finds_scale = self._options.scale is None and self._native.is_max_log()
+        finds_scale = self._options.scale is None and self._native.is_max_log() and not keeps_unit
         for start in range(0, len(rows), step):
             flat = _arrays.flat_llrs(rows[start : start + step], frames_each, finds_scale)
             if start == 0 and (warning := self._native.warning(flat)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -29,6 +30,7 @@ def plot(
     label: str,
     title: str | None,
     normal_approximation: bool,
+    ml_bound: bool,
     style: dict[str, Any],
 ) -> Any:
     try:
@@ -39,6 +41,8 @@ def plot(
         raise ValueError(f'rate must be "fer" or "ber", not {rate!r}')
     if flag("normal_approximation", normal_approximation) and rate != "fer":
         raise ValueError('the normal approximation is a frame error rate, so it needs rate="fer"')
+    if flag("ml_bound", ml_bound) and rate != "fer":
+        raise ValueError('the ML bound is a frame error rate, so it needs rate="fer"')
     if axes is None:
         import matplotlib.pyplot
 
@@ -50,6 +54,8 @@ def plot(
     if earlier and axes.get_xlabel() in set(_AXES) - {axis_name(report)}:
         raise ValueError("Eb/N0 and a probability cannot share an axis; pass other axes as ax")
     _draw_curve(report, axes, rate, label, style)
+    if ml_bound:
+        _draw_ml_bound(report, axes)
     if normal_approximation and report.points:
         _draw_bound(report, axes)
     _tick_the_points(axes)
@@ -97,6 +103,17 @@ def _draw_curve(report: Report, axes: Any, rate: str, label: str, style: dict[st
     if not seen.all():
         key = None if _ARROW in axes.get_legend_handles_labels()[1] else _ARROW
         axes.errorbar(x[~seen], high[~seen], high[~seen] / 3, uplims=True, label=key, **ink)
+
+
+def _draw_ml_bound(report: Report, axes: Any) -> None:
+    """Below the last curve, in its colour."""
+    curve = [line for line in axes.lines if line.get_gid() == _CURVE][-1]
+    marks = sorted((point.point, point.ml_errors / point.frames) for point in report.points if point.ml_errors)
+    if not marks:
+        warnings.warn("there is no ML bound: no error is known to be one of maximum likelihood", stacklevel=4)
+        return
+    look = {"color": curve.get_color(), "marker": curve.get_marker(), "fillstyle": "none", "linestyle": ":"}
+    axes.plot(*np.transpose(marks), label=f"{curve.get_label()} (ML bound)", **look)
 
 
 def _draw_bound(report: Report, axes: Any) -> None:

@@ -28,6 +28,9 @@ class Point:
         fer_low, fer_high: the 95% interval of the FER.
         seconds, decoder_seconds: the time in all, and in the decoder.
         stop: the limit that ended it, or "unfinished".
+        ml_errors: the frame errors that a maximum-likelihood decoder would have made too.
+        mean_paths: the list sizes of all passes that a frame took, added up.
+            These two are None if version 0.1.0 counted some of the frames.
     """
 
     point: float
@@ -42,6 +45,8 @@ class Point:
     seconds: float
     decoder_seconds: float
     stop: str
+    ml_errors: int | None = None
+    mean_paths: float | None = None
 
 
 class Report:
@@ -71,7 +76,7 @@ class Report:
         self._text = _native.merge_reports([_arguments.text("text", text)])
         fields = json.loads(self._text)
         names = [field.name for field in dataclasses.fields(Point)]
-        self.points = tuple(Point(*(point[name] for name in names)) for point in fields["points"])
+        self.points = tuple(Point(*(point.get(name) for name in names)) for point in fields["points"])
         self.channel, self.seed = fields["channel"], fields["seed"]
         self.frames, self.frame_errors = (self._column(name, np.int64) for name in ("frames", "frame_errors"))
         self.point, self.fer, self.fer_low, self.fer_high, self.ber = (
@@ -95,6 +100,7 @@ class Report:
         label: str | None = None,
         title: str | None = None,
         normal_approximation: bool = False,
+        ml_bound: bool = False,
         **style: Any,
     ) -> Any:
         """Draws the curve with matplotlib on ``ax``, or on the current axes, and returns the axes.
@@ -102,10 +108,11 @@ class Report:
         ``rate`` is "fer" or "ber". Bars are 95% intervals, and an arrow is the upper bound of a point without
         errors. Each curve on the same axes gets its own marker and dashes; ``style`` takes matplotlib's keywords
         for a line. ``normal_approximation`` adds about the least FER that any code of this size can have.
+        ``ml_bound`` adds the errors that a maximum-likelihood decoder would have made too.
         """
         default = _native.report_label(self._text) + (" (BER)" if rate == "ber" else "")
         name = default if label is None else _arguments.text("label", label)
-        return _plot.plot(self, ax, rate, name, title, normal_approximation, style)
+        return _plot.plot(self, ax, rate, name, title, normal_approximation, ml_bound, style)
 
     def to_json(self) -> str:
         return self._text

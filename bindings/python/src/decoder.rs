@@ -29,6 +29,7 @@ struct Options {
     scale: Option<f32>,
     backend: String,
     threads: usize,
+    risk: Option<f64>,
 }
 
 #[derive(FromPyObject)]
@@ -106,7 +107,9 @@ impl Decoder {
         if let Some(scale) = given.scale {
             options = options.scale(scale);
         }
+        options.risk = given.risk;
         let decoder = py.detach(|| convpolar::Decoder::new(&code.0, options))?;
+        let options = decoder.options();
         let in_time = (OPERATIONS_IN_A_CALL / decoder.cost()) as usize;
         let frames_in_a_call = match options.backend {
             convpolar::Backend::Reference => 1,
@@ -119,9 +122,10 @@ impl Decoder {
         Ok(Self { decoder, frames_in_a_call })
     }
 
-    fn facts(&self) -> (String, Option<f32>, u64, u64) {
+    fn facts(&self) -> (String, Option<f32>, Option<f64>, u64, u64) {
         let decoder = &self.decoder;
-        (decoder.options().backend.to_string(), decoder.options().scale, decoder.operations(), decoder.memory())
+        let options = decoder.options();
+        (options.backend.to_string(), options.scale, options.risk, decoder.operations(), decoder.memory())
     }
 
     fn is_max_log(&self) -> bool {
@@ -150,6 +154,30 @@ impl Decoder {
 
     fn decode(&self, py: Python<'_>, first: usize, llrs: Llrs, results: Results, packed: bool) -> Outcome<()> {
         results.lend(packed, |outputs| decode_any!(py, first, |llrs| self.decoder.decode_into(llrs, outputs)))
+    }
+
+    /// `soft` has the error probabilities, and may go on with the LLRs of the sent bits, extrinsic ones, and the message's.
+    fn decode_soft(
+        &self,
+        py: Python<'_>,
+        first: usize,
+        llrs: Llrs,
+        results: Results,
+        mut soft: Vec<PyReadwriteArrayDyn<f32>>,
+    ) -> Outcome<()> {
+        let soft = soft.iter_mut().map(|array| array.as_slice_mut()).collect::<Result<Vec<_>, _>>()?;
+        results.lend(false, |outputs| {
+            let Outputs { messages, crc_ok, .. } = outputs;
+            let mut outputs = Outputs::new();
+            outputs.messages = messages;
+            outputs.crc_ok = crc_ok;
+            let mut soft = soft.into_iter();
+            outputs.error_probabilities = soft.next();
+            outputs.soft_output = soft.next();
+            outputs.extrinsic = soft.next();
+            outputs.soft_message = soft.next();
+            decode_any!(py, first, |llrs| self.decoder.decode_into(llrs, outputs))
+        })
     }
 
     fn decode_lanes(

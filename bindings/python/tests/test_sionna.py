@@ -98,3 +98,23 @@ def test_a_list_returns_all_inputs_as_sionnas_does(crc_degree):
     if crc_degree:
         _, crc_ok = PolarSCLDecoder(frozen, 128, 4, crc_degree, return_crc_status=True)(logits)
         assert torch.equal(CRCDecoder(CRCEncoder(crc_degree))(ours)[1].squeeze(-1), crc_ok)
+
+
+def test_without_hard_out_it_gives_logits_as_sionnas_bp_decoder_does():
+    torch.manual_seed(1)
+    frozen, _ = generate_5g_ranking(32, 64)
+    bits = torch.randint(0, 2, (3, 200, 32), dtype=torch.float32)
+    logits = 2 * (2 * PolarEncoder(frozen, 64)(bits) - 1 + 0.75 * torch.randn(3, 200, 64)) / 0.75**2
+    theirs = polar.PolarBPDecoder(frozen, 64, hard_out=False)(logits)
+    for ours in PolarDecoder(frozen, 64, hard_out=False)(logits), PolarSCLDecoder(frozen, 64, hard_out=False)(logits):
+        assert (ours.shape, ours.dtype) == (theirs.shape, theirs.dtype)
+        assert ((ours > 0) == (theirs > 0)).float().mean() > 0.95
+        # Logits that are true predict their own errors.
+        assert 0.75 < ((ours > 0) != bits).sum() / torch.sigmoid(-ours.abs()).sum() < 1.3
+
+    encoder = Polar5GEncoder(20, 60)
+    decoder = Polar5GDecoder(encoder, "SCL", hard_out=False, return_crc_status=True)
+    soft, crc_ok = decoder(3 * (2 * encoder(bits[..., :20]) - 1))
+    assert crc_ok.all() and ((2 * bits[..., :20] - 1) * soft > 5).all()
+    with pytest.raises(ValueError, match="hard_out"):
+        PolarSCLDecoder(frozen, 64, crc_degree="CRC6", hard_out=False)

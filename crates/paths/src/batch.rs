@@ -121,11 +121,11 @@ impl<L: Across> ListMachine<L> {
             let failed = self.failed[word];
             let mut winners: Sources = [0; 64];
             let mut improved = 0;
-            for frame in 0..frames.len() {
+            for (frame, winner) in winners[..frames.len()].iter_mut().enumerate() {
                 let standing = self.standing(64 * word + frame * span, failed >> (frame * span));
                 if standing < self.best[frame] {
                     self.best[frame] = standing;
-                    winners[frame] = (standing.lane() % 64) as u8;
+                    *winner = (standing.lane() % 64) as u8;
                     improved |= 1 << frame;
                 }
             }

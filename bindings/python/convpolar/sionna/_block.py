@@ -53,8 +53,8 @@ class CodeBlock(Block):
     def info_pos(self) -> NDArray[np.int64]:
         return self.code.information.copy()
 
-    def _tensor(self, bits: NDArray[np.uint8]) -> torch.Tensor:
-        return torch.from_numpy(bits).to(device=self.device, dtype=self.dtype)
+    def _tensor(self, values: NDArray[Any]) -> torch.Tensor:
+        return torch.from_numpy(values).to(device=self.device, dtype=self.dtype)
 
 
 class DecoderBlock(CodeBlock):

@@ -50,6 +50,7 @@ class PolarDecoder(DecoderBlock):
     It takes the code as ``PolarEncoder`` does, and the options of ``convpolar.Decoder``. As ``precision`` is
     Sionna's, ours is called ``lanes``. The metric is exact by default, as in Sionna, unless ``lanes`` are integers.
     With ``return_crc_status`` it also returns, in shape [...], which frames pass the code's CRC.
+    Without ``hard_out`` it gives the logits of the k bits in their place, as Sionna's BP decoder does.
     """
 
     def __init__(
@@ -58,6 +59,7 @@ class PolarDecoder(DecoderBlock):
         n: float | None = None,
         *,
         lanes: str = "f32",
+        hard_out: bool = True,
         return_crc_status: bool = False,
         precision: str | None = None,
         device: str | None = None,
@@ -72,6 +74,7 @@ class PolarDecoder(DecoderBlock):
         known = {name: options.pop(name) for name in _Options._fields if name in options}
         warn_of_unused(options)
         self._decoder = Decoder(self.code, precision=lanes, **known)
+        self.hard_out = flag("hard_out", hard_out)
         self._return_crc_status = return_crc_status
 
     @torch.compiler.disable
@@ -79,10 +82,14 @@ class PolarDecoder(DecoderBlock):
         logits = llr_ch.to(self.dtype).contiguous().numpy(force=True)
         if _native.Decoder.bits_warning(logits.reshape(-1)):
             warnings.warn("all logits are 0 or 1 like bits, but logits have a sign: 2 * bits - 1", stacklevel=1)
-        bits, crc_ok = self._decoder.decode_with_status(-logits)
-        if self._return_crc_status:
-            return self._tensor(bits), torch.from_numpy(crc_ok).to(self.device)
-        return self._tensor(bits)
+        if self.hard_out:
+            bits, crc_ok = self._decoder.decode_with_status(-logits)
+            decoded = self._tensor(bits)
+        else:
+            soft = self._decoder.decode_soft(-logits)
+            crc_ok = soft.crc_ok
+            decoded = self._tensor(-soft.soft_message)
+        return (decoded, torch.from_numpy(crc_ok).to(self.device)) if self._return_crc_status else decoded
 
 
 PolarSCDecoder = PolarDecoder
@@ -113,6 +120,8 @@ class PolarSCLDecoder(DecoderBlock):
             raise ValueError("ind_iil_inv is not supported: Polar5GDecoder undoes the interleaver of the downlink")
         if return_crc_status and crc_degree is None:
             raise ValueError("return_crc_status needs a crc_degree")
+        if crc_degree is not None and not options.get("hard_out", True):
+            raise ValueError("hard_out=False gives no logits for a CRC: use PolarDecoder with a Code that has the CRC")
         code = self.code if crc_degree is None else _with_crc(self.code, crc_degree)
         options.update(
             list_size=list_size, return_crc_status=crc_degree is not None, precision=precision, device=device

@@ -1,5 +1,6 @@
 //! `convpolar study`
 
+mod calibration;
 mod paper;
 mod rivals;
 mod trade_off;
@@ -28,6 +29,9 @@ pub struct Arguments {
     /// Instead, compare CP(2,2) with the codes of 5G and with PAC codes
     #[arg(long, conflicts_with = "lists")]
     rivals: bool,
+    /// Instead, set the errors that the decoder predicts against those that it makes
+    #[arg(long, conflicts_with_all = ["lists", "rivals"])]
+    calibration: bool,
     /// The seed of messages and noise
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -62,6 +66,7 @@ impl Arguments {
         let figures: &[fn(&Self) -> Outcome<Figure>] = match self.lists {
             true => &[trade_off::lists],
             false if self.rivals => &[rivals::figure],
+            false if self.calibration => &[calibration::figure],
             false => &[
                 paper::undetected_by_length,
                 paper::undetected_by_complexity,

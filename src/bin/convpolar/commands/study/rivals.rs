@@ -1,4 +1,4 @@
-//! CP(2,2) beside the short codes in use, those of 5G and PAC codes: a list of 32 in 8 bits, at rate 1/2.
+//! CP(2,2) beside the short codes in use, those of 5G and PAC codes: an adaptive list of 1024 in 8 bits, at rate 1/2.
 
 use convpolar::{Channel, Circuit, Code, Decoder, DecoderOptions, Design, Method, Nr, Precision};
 
@@ -7,7 +7,8 @@ use crate::chart::curves::{fer_mark, normal_approximation};
 use crate::chart::{Chart, Look, Scale, Series};
 use crate::failure::Outcome;
 
-const LIST: usize = 32;
+const LIST: usize = 1024;
+const RISK: f64 = 0.01;
 
 /// One length, with its values of Eb/N0 in dB.
 struct Size {
@@ -36,8 +37,10 @@ fn codes(study: &Arguments, size: &Size) -> Outcome<[(&'static str, Code); 3]> {
 }
 
 pub fn figure(study: &Arguments) -> Outcome<Figure> {
-    let options = DecoderOptions::new().precision(Precision::I8).list(LIST);
-    let mut data = vec![format!("code,length,dimension,codewords_per_second,point,normal_approximation,{COUNTS}")];
+    let options = DecoderOptions::new().precision(Precision::I8).list(LIST).risk(RISK);
+    let mut data = vec![format!(
+        "code,length,dimension,codewords_per_second,point,normal_approximation,{COUNTS},ml_errors,mean_paths"
+    )];
     let mut series = Vec::new();
     for (dashes, size) in SIZES.iter().enumerate() {
         let length = size.length;
@@ -47,9 +50,12 @@ pub fn figure(study: &Arguments) -> Outcome<Figure> {
             let mut marks = Vec::new();
             let speed = study.speed(&Decoder::new(&code, options.threads(1))?, size.main)?;
             for &eb_n0 in size.points {
-                let point = study.simulate(&decoder, Channel::Awgn, eb_n0, 4e12)?;
+                let point = study.simulate(&decoder, Channel::Awgn, eb_n0, 1.6e13)?;
                 let least = Channel::Awgn.normal_approximation(eb_n0, length, dimension)?;
-                data.push(format!("\"{name}\",{length},{dimension},{speed:.0},{eb_n0},{least:.4e},{}", counts(&point)));
+                let setting = format!("\"{name}\",{length},{dimension},{speed:.0},{eb_n0},{least:.4e}");
+                let ml_errors = point.ml_errors.unwrap_or_default();
+                let paths = point.mean_paths.unwrap_or_default();
+                data.push(format!("{setting},{},{ml_errors},{paths:.2}", counts(&point)));
                 marks.push(fer_mark(eb_n0, &point));
             }
             let label = format!("{name} ({length},{dimension}), {:.0}k codewords/s", speed / 1e3);
@@ -59,7 +65,7 @@ pub fn figure(study: &Arguments) -> Outcome<Figure> {
         let bound = normal_approximation(Channel::Awgn, (length, dimension), points, &[]);
         series.push(Series { look: Look::theory(dashes), ..bound });
     }
-    let title = format!("AWGN, list of {LIST}, i8; speeds on one thread");
+    let title = format!("AWGN, adaptive list of {LIST}, risk {RISK}, i8; speeds on one thread");
     let chart =
         Chart { title, x: Scale::linear("Eb/N0 (dB)").ticked_by(&series), y: Scale::log("frame error rate"), series };
     Ok(Figure { name: "rivals", chart, data })

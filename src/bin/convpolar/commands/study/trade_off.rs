@@ -29,7 +29,9 @@ impl<'a> Survey<'a> {
     fn measure(&mut self, code: &Code, options: DecoderOptions, note: String) -> Outcome<Mark> {
         let options = options.precision(Precision::I8);
         let channel = Channel::Awgn;
-        let point = self.study.simulate(&Decoder::new(code, options)?, channel, self.point, 2e12)?;
+        // A long adaptive list does far less work than its cost allows for.
+        let work = if options.adaptive && options.list > 64 { 1.2e10 * options.list as f64 } else { 2e12 };
+        let point = self.study.simulate(&Decoder::new(code, options)?, channel, self.point, work)?;
         let decoder = Decoder::new(code, options.threads(1))?;
         let speed = self.study.speed(&decoder, self.point)?;
         let circuit = code.circuit();
@@ -73,16 +75,25 @@ pub fn codes(study: &Arguments) -> Outcome<Figure> {
 }
 
 pub fn lists(study: &Arguments) -> Outcome<Figure> {
-    let mut survey = Survey::new(study, 1.75);
+    let mut survey = Survey::new(study, 1.5);
     for depth in 1..=3 {
-        let code = survey.design(2, depth)?.crc("crc16".parse()?).build()?;
-        for (adaptive, sizes) in [(false, &[1, 2, 4, 8, 16, 32][..]), (true, &[2, 8, 32])] {
+        let design = survey.design(2, depth)?;
+        let kinds = [
+            ("adaptive by risk", design.clone().for_list(1024), true, &[16, 64, 256, 1024][..]),
+            ("adaptive by crc16", design.clone().crc("crc16".parse()?), true, &[8, 32, 256]),
+            ("fixed list", design.for_list(32), false, &[4, 8, 16, 32]),
+        ];
+        for (variant, (kind, design, adaptive, sizes)) in kinds.into_iter().enumerate() {
+            let code = design.build()?;
             let mark =
                 |&list| survey.measure(&code, DecoderOptions::new().list(list).adaptive(adaptive), list.to_string());
             let marks = sizes.iter().map(mark).collect::<Outcome<_>>()?;
-            let label = format!("CP(2,{depth}), {} list", if adaptive { "adaptive" } else { "fixed" });
-            survey.series.push(Series::measured(label, Look::of_family(depth - 1, usize::from(!adaptive)), marks));
+            survey.series.push(Series::measured(
+                format!("CP(2,{depth}), {kind}"),
+                Look::of_family(depth - 1, variant),
+                marks,
+            ));
         }
     }
-    Ok(survey.figure("lists_by_speed", "(1024,512) with crc16, by list size"))
+    Ok(survey.figure("lists_by_speed", "(1024,512), by list size"))
 }
