@@ -10,23 +10,20 @@ import json
 import math
 import re
 import statistics
-import sys
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import aff3ct
 import bremen
+import frontier
 import versions
 from programs import output_of
 
-PEER_CHAIN = "-C POLAR -t 1 -e 1000000000 --ter-freq 0 --sim-stats --sim-no-colors --dec-implem FAST"
-PEER_CHAIN += " --src-implem FAST --mdm-implem FAST --chn-implem FAST"
 PEER_SC = "--dec-type SC --dec-simd INTER"
 PEER_I8 = f"{PEER_SC} -p 8 --qnt-implem FAST"
-# Of its precisions, list decoders and SIMD strategies, these were the fastest.
-PEER_LIST = "-p 32 --dec-simd INTRA --crc-implem FAST"
-PEER_CRC11 = f"{PEER_LIST} --crc-type 0x621 --crc-size 11 --dec-type SCL"
+PEER_CRC11 = f"{aff3ct.LIST} --crc-type 0x621 --crc-size 11 --dec-type SCL"
 
 
 @dataclass
@@ -98,7 +95,7 @@ def contests() -> list[Contest]:
         Contest(
             "lists",
             "adaptive list 32, CRC16",
-            f"-N 1024 -K 528 {PEER_LIST} --crc-type 16-CCITT --dec-type ASCL -L 32",
+            f"-N 1024 -K 528 {aff3ct.LIST} --crc-type 16-CCITT --dec-type ASCL -L 32",
             adaptive,
             2.0,
         ),
@@ -106,22 +103,10 @@ def contests() -> list[Contest]:
 
 
 def run_peer(program: Path, contest: Contest, seconds: int, seed: int) -> None:
-    limits = f"-m {contest.point} -M {contest.point} --sim-stop-time {seconds} --sim-seed {seed}"
-    text = output_of(program, f"{PEER_CHAIN} {contest.peer} {limits}")
-    rows = [[cell.strip() for cell in re.split(r"\|+", line)] for line in text.splitlines()]
-    totals = next((row for row in reversed(rows) if len(row) == 9 and row[2].isdigit()), None)
-    task = next((row for row in rows if len(row) > 6 and row[1] == "decode_siho"), None)
-    decoded_bits, message_bits = (re.search(rf"Info\. bits \({name}\) *= (\d+)", text) for name in ("K", "K_info"))
-    if not (totals and task and decoded_bits and message_bits):
-        sys.exit(f"error: {program} did not print the tables of AFF3CT 3.0")
-    megabits, bits = (totals[7], message_bits) if contest.is_chain else (task[6], decoded_bits)
-    contest.rates.append(1e6 * float(megabits) / int(bits[1]))
-    contest.frames += int(totals[2])
-    contest.frame_errors += int(totals[4])
-
-
-def error_rate(errors: int, frames: int) -> str:
-    return f"{errors / frames:.1e} ({errors})" if errors else f"none in {frames:.0e}"
+    run = aff3ct.run(program, contest.peer, contest.point, seconds, seed)
+    contest.rates.append(run.chain_rate if contest.is_chain else run.decoder_rate)
+    contest.frames += run.frames
+    contest.frame_errors += run.frame_errors
 
 
 def measure(options: argparse.Namespace, contest: Contest, folder: Path) -> None:
@@ -136,7 +121,7 @@ def measure(options: argparse.Namespace, contest: Contest, folder: Path) -> None
             options.convpolar, f"construct {row.code} --design {contest.point} -o", str(folder / f"{number}.json")
         )
         point = ours("simulate", number, row, f"--max-seconds {2 * options.seconds}")["points"][0]
-        row.fer = error_rate(point["frame_errors"], point["frames"])
+        row.fer = aff3ct.error_rate(point["frame_errors"], point["frames"])
     for seed in range(options.rounds):
         run_peer(options.other, contest, options.seconds, seed)
         for number, row in enumerate(contest.rows):
@@ -161,7 +146,7 @@ def table_row(contest: Contest, row: Row) -> str:
     cells = [
         f"{contest.name}, {contest.point:g} dB",
         rate(contest.rates),
-        error_rate(contest.frame_errors, contest.frames),
+        aff3ct.error_rate(contest.frame_errors, contest.frames),
     ]
     cells += [
         row.name,
@@ -206,6 +191,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, help="of each run of the other [default: 1, or 0.15 for convpolar]")
     parser.add_argument("--plot", type=Path, help="also draw the ratios against AFF3CT, as SVG")
     parser.add_argument("--equal-terms", action="store_true", help="only the rows on AVX2, which AFF3CT runs on")
+    parser.add_argument("--equal-errors", action="store_true", help="instead, error rate against time of lists")
     options = parser.parse_args()
     if options.rounds < 1 or (options.seconds is not None and not 0 < options.seconds < 1e6):
         parser.error("--rounds and --seconds must be above 0")
@@ -216,14 +202,18 @@ def main() -> None:
     if unknown := set(options.only or []) - (module.KEYS if module else keys):
         parser.error(f"there are no rows for {', '.join(sorted(unknown))} against {options.other}")
     if module:
-        if options.plot or options.equal_terms:
-            parser.error("--plot and --equal-terms are for AFF3CT alone")
+        if options.plot or options.equal_terms or options.equal_errors:
+            parser.error("--plot, --equal-terms and --equal-errors are for AFF3CT alone")
         with tempfile.TemporaryDirectory() as folder:
             module.compare(options, Path(folder))
         return
     # AFF3CT takes only whole seconds.
     options.seconds = math.ceil(options.seconds or 1)
-    output_of(options.other, f"{PEER_CHAIN} -N 64 -K 32 -m 0 -M 0 --sim-max-fra 1")
+    output_of(options.other, f"{aff3ct.CHAIN} -N 64 -K 32 -m 0 -M 0 --sim-max-fra 1")
+    if options.equal_errors:
+        with tempfile.TemporaryDirectory() as folder:
+            frontier.compare(options, Path(folder))
+        return
 
     chosen = [contest for contest in contests() if contest.key in (options.only or [contest.key])]
     if options.equal_terms:

@@ -115,7 +115,7 @@ impl Decoder {
     /// let code = Code::new(Circuit::new(2, 1, 4)?, &[0, 1, 2])?;
     /// let (mut error, mut llr) = ([0.0], [0.0]);
     /// let outputs = Outputs::new().error_probabilities(&mut error).soft_message(&mut llr);
-    /// Decoder::new(&code, DecoderOptions::new())?.decode_into(&[1.5, -1.0, 0.5, 1.0], outputs)?;
+    /// Decoder::new(&code, DecoderOptions::new().list(2))?.decode_into(&[1.5, -1.0, 0.5, 1.0], outputs)?;
     /// assert!((llr[0] - 2.0).abs() < 1e-4 && (error[0] - 0.1192).abs() < 1e-4);
     /// # Ok::<(), convpolar::Error>(())
     /// ```

@@ -1,14 +1,16 @@
 //! The probabilities of a list's paths, straight from their definition.
 
+use std::f64::consts::LN_2;
+
 use convpolar_paths::Role;
 
 use super::network::{self, Wire};
 use super::{Reference, best, message, values};
-use crate::Result;
+use crate::{Metric, Result};
 
 /// How a list ends. All probabilities are shares of their total.
 pub(crate) struct Outcome {
-    /// The message and CRC of each path, and its probability. That is 0 if the CRC fails.
+    /// The message and CRC of each path that passes, and its probability.
     pub paths: Vec<(Vec<bool>, f64)>,
     pub unvisited: f64,
 }
@@ -45,18 +47,18 @@ impl Reference {
             }
             let constraints = roles[input + 1..].iter().filter(|role| matches!(role, Role::Frozen | Role::Crc)).count();
             for dropped in longer.drain(list.min(longer.len())..) {
-                ln_unvisited = ln_sum(ln_unvisited, dropped.ln_probability - constraints as f64 * 2f64.ln());
+                ln_unvisited = ln_sum(ln_unvisited, dropped.ln_probability - constraints as f64 * LN_2);
             }
             paths = longer;
         }
-        let ending = |path: Candidate| {
-            let block = message::read(&self.code, &values(&path.inputs));
-            let passes = self.code.crc().is_none_or(|crc| message::crc_holds(crc, &block));
-            (block, if passes { path.ln_probability } else { f64::NEG_INFINITY })
-        };
-        let paths: Vec<_> = paths.into_iter().map(ending).collect();
-        let ln_total = paths.iter().fold(ln_unvisited, |sum, path| ln_sum(sum, path.1)).max(f64::MIN);
-        let paths = paths.into_iter().map(|(block, own)| (block, (own - ln_total).exp())).collect();
+        let block = |path: &Candidate| message::read(&self.code, &values(&path.inputs));
+        paths.retain(|path| self.code.crc().is_none_or(|crc| message::crc_holds(crc, &block(path))));
+        let ln_listed = paths.iter().fold(f64::NEG_INFINITY, |sum, path| ln_sum(sum, path.ln_probability));
+        let ln_total = ln_sum(ln_listed, ln_unvisited).max(f64::MIN);
+        // They share that out by their costs.
+        let ln_likelihoods = paths.iter().fold(f64::NEG_INFINITY, |sum, path| ln_sum(sum, -path.cost / unit));
+        let share = |path: &Candidate| (ln_listed - ln_total - path.cost / unit - ln_likelihoods).exp();
+        let paths = paths.iter().map(|path| (block(path), share(path))).collect();
         Ok(Outcome { paths, unvisited: (ln_unvisited - ln_total).exp() })
     }
 
@@ -71,7 +73,11 @@ impl Reference {
         let with = |value: bool| {
             let cost = costs[usize::from(value)];
             let llr = (costs[usize::from(!value)] - cost) / unit;
-            let ln_factor = if role == Role::Shortened { 0.0 } else { -ln_sum(0.0, -llr) };
+            let ln_factor = match role {
+                Role::Shortened => 0.0,
+                Role::Frozen if self.metric == Metric::MaxLog => -ln_sum(0.0, llr.clamp(-LN_2, LN_2) - llr),
+                _ => -ln_sum(0.0, -llr),
+            };
             let mut inputs = path.inputs.clone();
             inputs[input] = Wire::Basis(value);
             Candidate { inputs, cost, ln_probability: path.ln_probability + ln_factor }

@@ -71,7 +71,7 @@ fn plots_overlay_runs_and_a_label_stays_text() {
     let simulate =
         "simulate --code code.json --points 0,3,30 --max-frames 1000 --json a.json --csv a.csv --plot a.png --label";
     succeeded(folder.command(simulate).arg(label).output().unwrap());
-    assert!(folder.text("a.csv").trim_end().ends_with(",\"'=HYPERLINK(\"\"x\"\"),<script>&\u{1}\""));
+    assert!(folder.text("a.csv").contains(",\"'=HYPERLINK(\"\"x\"\"),<script>&\u{1}\","));
     assert!(std::fs::read(folder.path("a.png")).unwrap().starts_with(b"\x89PNG"));
 
     folder.run("simulate --code code.json --points 1 --list 2 --json b.json");

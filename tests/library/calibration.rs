@@ -35,7 +35,9 @@ fn check(code: &Code, options: DecoderOptions, point: f64, frames: usize) {
         }
     }
     println!("{code}, {options}: {all:.0?}, of the safe frames {safe:.1?}");
-    assert!(all.agree() && safe.counted <= 3.0 * safe.predicted.max(1.0), "{code}, {options}: {all:?}, {safe:?}");
+    // Three times as many, and what chance adds to so few.
+    let most_safe = 3.0 * safe.predicted + 2.0 * (3.0 * safe.predicted).sqrt() + 1.0;
+    assert!(all.agree() && safe.counted <= most_safe, "{code}, {options}: {all:?}, {safe:?}");
 }
 
 #[test]

@@ -85,14 +85,16 @@ fn answer(inquiry: &mut Inquiry<'_>, frame: usize, failed: u64, result: &[bool],
     };
     inquiry.odds[frame] = Odds::new(share_of(true), share_of(false), outcome.unvisited);
     let Some(show) = &mut inquiry.show else { return };
-    for (word, paths) in outcome.paths.chunks(64).enumerate() {
+    // Even without a path, the frame has LLRs.
+    let words = outcome.paths.len().div_ceil(64).max(1);
+    for word in 0..words {
         let mut blocks = vec![0; result.len()];
         let mut shares = [0.0; 64];
-        for (lane, (block, share)) in paths.iter().enumerate() {
+        for (lane, (block, share)) in outcome.paths.iter().skip(64 * word).take(64).enumerate() {
             put(block, lane, &mut blocks);
             shares[lane] = *share;
         }
-        let is_last = 64 * (word + 1) >= outcome.paths.len();
+        let is_last = word + 1 == words;
         let odds = &inquiry.odds[..];
         show(Finalists { frames: frame..frame + 1, span: 64, blocks: &blocks, shares: &shares, odds, failed, is_last });
     }

@@ -49,11 +49,19 @@ impl Accounts {
     }
 
     /// Takes each path past an input. `llrs` are costs, and positive where they favour the path's own bit.
-    /// `kept` is the share of what was dropped earlier that the input does not rule out.
+    /// `kept` is the share of what was dropped earlier that the input does not rule out. Unless it `FORKS`,
+    /// each LLR counts as `discount` bits less.
     #[inline(always)]
-    pub fn step<const FORKS: bool>(&mut self, llrs: &[f32; LANES], kept: f32) {
+    pub fn step<const FORKS: bool>(&mut self, llrs: &[f32; LANES], kept: f32, discount: f32) {
         for (lane, &llr) in llrs.iter().enumerate() {
-            let odds = decay(llr.abs() * self.slopes[lane]);
+            let bits = llr.abs() * self.slopes[lane];
+            let odds = decay(if FORKS {
+                bits
+            } else if bits > discount {
+                bits - discount
+            } else {
+                0.0
+            });
             let better = self.paths[lane] / (1.0 + odds);
             let worse = better * odds;
             let path = if llr < 0.0 { worse } else { better };

@@ -6,8 +6,9 @@
 use std::sync::Arc;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use convpolar_frames::Target;
 use convpolar_lanes::shuffles::Line;
-use convpolar_lanes::{Across, InstructionSet, OutOfMemory, here, set_bits, zeroed};
+use convpolar_lanes::{Across, InstructionSet, OutOfMemory, here, low_bits, set_bits, zeroed};
 
 use super::account::{Accounts, LANES};
 use super::inquiry::Role;
@@ -16,9 +17,14 @@ use crate::history::Transfer;
 /// The inputs of a page.
 const PAGE: usize = 32;
 
+/// Max-log overstates the LLR of an unreliable input. Over hundreds of frozen inputs that would make the right
+/// path seem unlikely, so their LLRs count as this many bits less. It is the most that one sum is wrong by.
+const MAX_LOG_DISCOUNT: f32 = 1.0;
+
 /// The probabilities of the paths of a batch.
 pub struct Ledger {
     set: InstructionSet,
+    discount: f32,
     /// Those of the inputs from the first fork on. Earlier ones are the same to all paths.
     roles: Arc<[Role]>,
     /// The bytes of a cost, and the lines that all lanes take.
@@ -39,10 +45,11 @@ pub struct Ledger {
 
 impl Ledger {
     /// For this many `lanes`, whose costs have `cost_size` bytes.
-    pub fn new(set: InstructionSet, roles: Arc<[Role]>, lanes: usize, cost_size: usize) -> Result<Self, OutOfMemory> {
+    pub(crate) fn new(target: Target, roles: Arc<[Role]>, lanes: usize, cost_size: usize) -> Result<Self, OutOfMemory> {
         let lines = (lanes * cost_size).div_ceil(size_of::<Line>());
         Ok(Self {
-            set,
+            set: target.set,
+            discount: if target.arithmetic.is_max_log() { MAX_LOG_DISCOUNT } else { 0.0 },
             roles,
             cost_size,
             lines,
@@ -95,7 +102,7 @@ impl Ledger {
     pub fn note_move<L: Across>(&mut self, permutation: &[L::Reg], taken: u64) {
         let size = size_of::<L::Llr>();
         let sources: &[u8] = cast_slice(permutation);
-        for lane in set_bits(taken) {
+        for lane in set_bits(taken & low_bits(permutation.len() * L::COUNT)) {
             self.transfers.push([u16::from(sources[lane * size]) / size as u16, lane as u16]);
         }
     }
@@ -140,9 +147,9 @@ impl Ledger {
                     llrs[lane] = other[number][lane].into() - own[number][lane].into();
                 }
                 match role {
-                    Role::Message => accounts[number].step::<true>(&llrs, 1.0),
-                    Role::Crc => accounts[number].step::<true>(&llrs, 0.5),
-                    Role::Frozen => accounts[number].step::<false>(&llrs, 0.5),
+                    Role::Message => accounts[number].step::<true>(&llrs, 1.0, 0.0),
+                    Role::Crc => accounts[number].step::<true>(&llrs, 0.5, 0.0),
+                    Role::Frozen => accounts[number].step::<false>(&llrs, 0.5, self.discount),
                     Role::Shortened => {}
                 }
             }

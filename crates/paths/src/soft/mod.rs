@@ -10,6 +10,9 @@
 //! takes. Its path has the probability 0.8³ = 0.512. It has dropped 0.2 before the frozen input, of which 0.1
 //! is left, and 0.8² · 0.2 = 0.128 after it. So it is wrong with the chance 0.228 / 0.74.
 //!
+//! The costs of the final paths tell exactly how likely each is beside the others, even under max-log. So those
+//! that pass the CRC share out the sum of their probabilities by their costs.
+//!
 //! None of this has a say in which paths survive. A search only tells a [`Ledger`] what happens, and that keeps an
 //! `account` for each lane. A [`Tally`] turns the final paths into an LLR for each bit.
 
@@ -19,6 +22,7 @@ mod inquiry;
 mod ledger;
 mod tally;
 
+pub(crate) use decay::decay;
 pub use inquiry::{Finalists, Inquiry, Odds, Role, SoftMachine};
 pub use ledger::Ledger;
 pub use tally::Tally;
