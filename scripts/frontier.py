@@ -97,7 +97,9 @@ def panel(entries: list[Entry], left: int) -> list[str]:
     for power in range(-6, 0):
         parts.append(f'<path d="M{left} {down(10**power):.0f}H{right:.0f}" stroke="#ccc"/>')
         parts.append(f'<text x="{left - 4}" y="{down(10**power) + 4:.0f}" text-anchor="end">1e{power}</text>')
-    parts.append(f'<text x="{(left + right) / 2:.0f}" y="{bottom + 34:.0f}" text-anchor="middle">codewords per second</text>')
+    parts.append(
+        f'<text x="{(left + right) / 2:.0f}" y="{bottom + 34:.0f}" text-anchor="middle">codewords per second</text>'
+    )
     for family, colour in COLOURS.items():
         marks = [entry for entry in entries if entry.family == family and entry.errors]
         places = [(across(1e6 / entry.microseconds), down(entry.errors / entry.frames)) for entry in marks]

@@ -117,8 +117,8 @@ impl<'a> Shift<'a> {
             self.send(worker, slot, self.round.frames_of(unit, self.size))?;
         }
         timed(&mut self.decoding, || worker.finish(None))?;
-        for (slot, unit) in units.enumerate() {
-            self.count(worker, slot, self.round.frames_of(unit, self.size));
+        for (slot, unit) in units.clone().enumerate() {
+            self.count(worker, slot, self.round.frames_of(unit, self.size), unit + 1 == units.end);
         }
         Ok(())
     }
@@ -143,7 +143,8 @@ impl<'a> Shift<'a> {
     }
 
     /// Notes which of `frames`, in the first lanes of `slot`, came out wrong or took further passes.
-    fn count(&mut self, worker: &mut Worker, slot: usize, frames: Range<u64>) {
+    /// If the slot `is_staged`, the worker still has their LLRs.
+    fn count(&mut self, worker: &mut Worker, slot: usize, frames: Range<u64>, is_staged: bool) {
         let code = self.round.decoder.code();
         if self.round.decoder.options().adaptive {
             let paths = frames.clone().enumerate().map(|(lane, frame)| (frame, worker.further_paths(slot, lane)));
@@ -156,13 +157,20 @@ impl<'a> Shift<'a> {
         if wrong == 0 {
             return;
         }
-        let excused = self.witness.excused(code, &mut self.source, frames.start, decided, wrong);
+        self.witness.hear(code, sent, decided);
+        let earlier = self.tally.misses.len();
         self.tally.misses.extend(set_bits(wrong).map(|lane| Miss {
             frame: frames.start + lane as u64,
             bit_errors: differences().map(|word| word >> lane & 1).sum(),
             passed_crc: failed >> lane & 1 == 0,
-            is_excused: excused >> lane & 1 == 1,
+            is_excused: false,
         }));
+        // Drawing a group again takes as long as the rest of a quick chain.
+        let suspects = if is_staged { self.witness.suspects(worker.staging(), wrong) } else { wrong };
+        let excused = self.witness.confirm(code, &mut self.source, frames.start, suspects);
+        for miss in &mut self.tally.misses[earlier..] {
+            miss.is_excused = excused >> (miss.frame - frames.start) & 1 == 1;
+        }
     }
 }
 

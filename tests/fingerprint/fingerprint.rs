@@ -1,9 +1,10 @@
 //! Prints a digest of the results of many decoders, a line for each. Two targets must print the same.
 //!
-//! The frames are noisy enough for many errors, so that any other decision shows. It uses only the
-//! first release's API, and so serves to compare two versions too.
+//! The frames are noisy enough for many errors, so that any other decision shows.
 
-use convpolar::{Channel, Circuit, Code, Decoder, DecoderOptions, Design, GROUP, Metric, Precision, Result, Source};
+use convpolar::{
+    Channel, Circuit, Code, Decoder, DecoderOptions, Design, GROUP, Metric, Outputs, Precision, Result, Source,
+};
 
 fn digest(bytes: impl IntoIterator<Item = u8>) -> u64 {
     bytes
@@ -19,6 +20,15 @@ fn decode(code: &Code, options: DecoderOptions, llrs: &[f32]) -> Result<()> {
     let mut crc_ok = [false; FRAMES];
     Decoder::new(code, options.threads(1))?.decode_with_status(llrs, &mut messages, &mut crc_ok)?;
     println!("  {options}: {:016x}", digest(messages.into_iter().chain(crc_ok.map(u8::from))));
+    Ok(())
+}
+
+fn decode_softly(code: &Code, options: DecoderOptions, llrs: &[f32]) -> Result<()> {
+    let mut errors = [0.0; FRAMES];
+    let mut soft = vec![0.0; llrs.len()];
+    let outputs = Outputs::new().error_probabilities(&mut errors).soft_output(&mut soft);
+    Decoder::new(code, options.threads(1))?.decode_into(llrs, outputs)?;
+    println!("  {options}, soft: {:016x}", digest(soft.iter().chain(&errors).flat_map(|value| value.to_le_bytes())));
     Ok(())
 }
 
@@ -43,6 +53,9 @@ fn main() -> Result<()> {
             for &list in lists.iter().filter(|&&list| list <= 5 || options.metric == Metric::MaxLog) {
                 decode(&code, options.list(list).adaptive(list == 16), &llrs)?;
             }
+        }
+        if depth <= 2 && length <= 256 {
+            decode_softly(&code, narrow.list(40).risk(0.01), &llrs)?;
         }
         decode(&code, narrow, &llrs.iter().map(|llr| llr * 1e3).collect::<Vec<_>>())?;
     }

@@ -56,8 +56,8 @@ fn a_simulation_counts_the_errors_where_the_wrong_word_is_the_more_likely() {
     let mut sent = vec![0; frames * 32];
     let mut llrs = vec![0.0; frames * 64];
     Source::new(&code, Channel::Awgn, 1.0, 0).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
-    for list in [2, 100] {
-        let options = DecoderOptions::new().list(list);
+    for options in [DecoderOptions::new().list(2), in_i8().scale(1.0).list(2), in_i8().scale(40.0).list(100)] {
+        let list = options.list;
         let costs = |messages: &[u8]| -> Vec<f64> {
             let terms: Vec<f64> = encode(&code, messages, frames)
                 .iter()
@@ -73,7 +73,7 @@ fn a_simulation_counts_the_errors_where_the_wrong_word_is_the_more_likely() {
             .count();
         let point = measure(&code, options, Channel::Awgn, 1.0, frames as u64);
         assert_eq!((point.ml_errors, point.mean_paths), (Some(expected as u64), Some(list as f64)));
-        assert!(expected > 20 && (list > 2 || point.frame_errors > 2 * expected as u64));
+        assert!(expected > 20 && point.frame_errors > expected as u64);
     }
 }
 

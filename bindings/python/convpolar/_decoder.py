@@ -215,7 +215,9 @@ class Decoder:
         further = [result.reshape(leading + result.shape[1:]) for result in results[1:] if result is not None]
         return (messages, *further) if further else messages
 
-    def _parts(self, llrs: NDArray[Any], frames_each: int, stacklevel: int, keeps_unit: bool = False) -> Iterator[tuple[slice, NDArray[Any]]]:
+    def _parts(
+        self, llrs: NDArray[Any], frames_each: int, stacklevel: int, keeps_unit: bool = False
+    ) -> Iterator[tuple[slice, NDArray[Any]]]:
         """Cuts rows of that many frames into parts, between which Python can answer Ctrl-C, and converts each."""
         _arrays.check_llrs(llrs, stacklevel)
         rows = llrs.reshape(-1, self.code.length * frames_each)
