@@ -124,14 +124,17 @@ typedef struct convpolar_decoder_options {
   size_t width;
   // The paths that are kept, up to 4096. The default is 1.
   size_t list;
-  // Whether to use lists only on the frames that fail the CRC without them.
+  // Whether to use lists only on the frames that fail the CRC without them, or whose risk is too high.
   bool adaptive;
   // What float LLRs are multiplied by for "i16" and "i8". The defaults are 256 and 6, except that a
   // frame of floats or integers that is far from the range of the precision is brought into it.
   float scale;
   // The most threads that one call uses. The default is all cores; with 1 none is ever started.
   size_t threads;
-  uint64_t reserved[4];
+  // An adaptive list grows while the chance that it lacks the word that was sent is above this. The default is
+  // 0.01 for a code without a CRC, and no limit for one with a CRC. Setting it makes the list adaptive.
+  double risk;
+  uint64_t reserved[3];
 } convpolar_decoder_options;
 
 // What a decoder runs on, and what it costs.
@@ -164,6 +167,26 @@ typedef struct convpolar_outputs {
   size_t crc_ok_length;
   uint64_t reserved[4];
 } convpolar_outputs;
+
+// The buffers that convpolar_decode_soft_f32 fills, frame after frame. Leave out those that you do not need.
+//
+// They are right only for true LLRs. Integers count as true LLRs times the decoder's scale, and the LLRs that
+// come out have the unit and sign of those that went in.
+typedef struct convpolar_soft_outputs {
+  // For each frame, the chance that its message is wrong. It is 1 if the CRC fails.
+  float *error_probabilities;
+  size_t error_probabilities_length;
+  // The LLRs of the N bits that were sent, given the code.
+  float *soft_output;
+  size_t soft_output_length;
+  // The same, each less the LLR that came in.
+  float *extrinsic;
+  size_t extrinsic_length;
+  // The LLRs of the K message bits.
+  float *soft_message;
+  size_t soft_message_length;
+  uint64_t reserved[4];
+} convpolar_soft_outputs;
 
 #ifdef __cplusplus
 extern "C" {
@@ -409,6 +432,35 @@ enum convpolar_status convpolar_decode_into_i8(const struct convpolar_decoder *d
                                                const int8_t *llrs,
                                                size_t llrs_length,
                                                const struct convpolar_outputs *outputs);
+
+// Like convpolar_decode_into_f32, and also tells how sure the decoder is. `outputs` may be NULL. A decoder's
+// first such call may plan, and allocate memory that it then keeps.
+enum convpolar_status convpolar_decode_soft_f32(const struct convpolar_decoder *decoder,
+                                                const float *llrs,
+                                                size_t llrs_length,
+                                                const struct convpolar_outputs *outputs,
+                                                const struct convpolar_soft_outputs *soft);
+
+// See convpolar_decode_soft_f32.
+enum convpolar_status convpolar_decode_soft_f64(const struct convpolar_decoder *decoder,
+                                                const double *llrs,
+                                                size_t llrs_length,
+                                                const struct convpolar_outputs *outputs,
+                                                const struct convpolar_soft_outputs *soft);
+
+// See convpolar_decode_soft_f32.
+enum convpolar_status convpolar_decode_soft_i16(const struct convpolar_decoder *decoder,
+                                                const int16_t *llrs,
+                                                size_t llrs_length,
+                                                const struct convpolar_outputs *outputs,
+                                                const struct convpolar_soft_outputs *soft);
+
+// See convpolar_decode_soft_f32.
+enum convpolar_status convpolar_decode_soft_i8(const struct convpolar_decoder *decoder,
+                                               const int8_t *llrs,
+                                               size_t llrs_length,
+                                               const struct convpolar_outputs *outputs,
+                                               const struct convpolar_soft_outputs *soft);
 
 // Makes a code of 5G NR, from `dimension` (A) message bits to the `length` (E) bits that are sent.
 // `kind` is "uci", "dci" or "bch". Only "dci" has an `rnti` other than 0. A does not count the CRC.
