@@ -21,7 +21,7 @@ pub use convolution::Convolution;
 pub use crc::Crc;
 pub(crate) use encoder::Encoder;
 pub(crate) use file::{check_format, make_whole};
-pub(crate) use framing::{Framing, MOST_WIRES};
+pub(crate) use framing::Framing;
 pub use kernel::Kernel;
 pub(crate) use packed::PackedEncoder;
 pub(crate) use precoder::{Interleaver, Precoder};

@@ -37,6 +37,19 @@ fn decode_writes_them_in_each_format() {
 }
 
 #[test]
+fn the_unit_of_a_file_of_integers_can_be_given_and_is_otherwise_named() {
+    let folder = folder();
+    folder.write("quarters.i8", [6, -4i8 as u8, 2, 4]);
+    let decode = "decode --code four.json --list 2 quarters.i8 out.txt --error-probability p.txt --soft-output s.txt";
+    assert!(folder.warnings(&format!("{decode} --precision i16")).contains("times 256"));
+    assert_eq!(folder.warnings(&format!("{decode} --input-scale 4")), "");
+    assert_near(&folder.text("p.txt"), &[0.1192]);
+    assert_near(&folder.text("s.txt"), &[8.0; 4]);
+    folder.write("wide.npy", npy("<i4", false, "4,", [100_000i32; 4].into_iter().flat_map(i32::to_le_bytes)));
+    folder.fails("decode --code four.json --precision i8 wide.npy out.txt --soft-output s.txt", &["--input-scale"]);
+}
+
+#[test]
 fn what_cannot_be_written_is_refused_and_loses_nothing() {
     let folder = folder();
     folder.write("s.txt", "kept");
@@ -46,6 +59,8 @@ fn what_cannot_be_written_is_refused_and_loses_nothing() {
         ("llrs.txt out.txt --soft-output s.u8", "sign"),
         ("llrs.txt out.txt --extrinsic", "--soft-output"),
         ("llrs.txt out.txt --soft-output s.txt --soft-message s.txt", "s.txt"),
+        ("llrs.txt - --output-format txt --soft-message -", "standard output"),
+        ("llrs.txt out.txt --input-scale 0", "above 0"),
         ("nan.txt out.txt --soft-output s.txt", "NaN"),
         ("llrs.txt out.txt --list 4 --risk -1", "risk"),
     ] {

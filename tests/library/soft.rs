@@ -161,6 +161,19 @@ fn an_llr_that_saturates_gets_an_extrinsic_one_of_the_right_sign() {
 }
 
 #[test]
+fn a_large_llr_that_is_corrected_gets_the_sign_of_the_decision() {
+    let code = Code::new(Circuit::new(2, 1, 8).unwrap(), &[0, 1, 2, 4]).unwrap().with_systematic().unwrap();
+    for size in [50.0, 160.0, f32::INFINITY] {
+        let mut llrs = [size; 8];
+        llrs[5] = -size;
+        for options in [arithmetic(0), arithmetic(3), in_i8(), arithmetic(1).scale(256.0)] {
+            let soft = Soft::of(&code, options.list(16), &llrs);
+            assert!(soft.messages == [0; 4] && soft.sent[5] > 0.0 && soft.message[1] > 0.0, "{options}: {soft:?}");
+        }
+    }
+}
+
+#[test]
 fn a_frame_that_fails_the_crc_or_is_empty_is_surely_wrong() {
     let code = quick_design(2, 2, 64, 16).crc("crc16".parse().unwrap()).build().unwrap();
     let llrs = [float_llrs(64, 3.0, 1), vec![0.0; 64], vec![3.0; 64]].concat();

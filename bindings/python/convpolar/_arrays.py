@@ -53,6 +53,12 @@ def check_llrs(llrs: NDArray[Any], stacklevel: int) -> None:
         warnings.warn("all LLRs are 1, which is the zero word; bits would need a sign", stacklevel=stacklevel + 1)
 
 
+def check_unit(llrs: NDArray[Any]) -> None:
+    """Refuses whole numbers that would be divided or clipped to fit in 16 bits, where their size counts."""
+    if llrs.dtype.kind == "i" and llrs.dtype.itemsize > 2 and llrs.size and (llrs.min() < -32768 or llrs.max() > 32768):
+        raise ValueError("soft results need true LLRs, but these integers are beyond 16 bits; give floats")
+
+
 def _engine_type(llrs: NDArray[Any]) -> np.dtype[Any]:
     """The narrowest type of the engine that holds these LLRs."""
     kind, size = llrs.dtype.kind, llrs.dtype.itemsize

@@ -174,12 +174,13 @@ class Decoder:
     def _decode_soft(self, llrs: ArrayLike, shapes: list[tuple[int, ...]]) -> list[Any]:
         """The messages, the CRC status, and the first soft results, which have these shapes for each frame."""
         frames = _arrays.with_last_axes("llrs", llrs, self.code.length)
+        _arrays.check_unit(frames)
         leading = frames.shape[:-1]
         total = math.prod(leading)
         messages = np.empty((total, self.code.dimension), np.uint8)
         crc_ok = np.zeros(total, np.bool_)
         soft = [np.empty((total, *shape), np.float32) for shape in shapes]
-        for part, flat in self._parts(frames, 1, stacklevel=4, keeps_unit=True):
+        for part, flat in self._parts(frames, 1, stacklevel=4):
             self._native.decode_soft(part.start, flat, (messages[part], crc_ok[part], None), [r[part] for r in soft])
         results: list[NDArray[Any]] = [messages, crc_ok, *soft]
         return [result.reshape(leading + result.shape[1:]) for result in results]
@@ -215,14 +216,12 @@ class Decoder:
         further = [result.reshape(leading + result.shape[1:]) for result in results[1:] if result is not None]
         return (messages, *further) if further else messages
 
-    def _parts(
-        self, llrs: NDArray[Any], frames_each: int, stacklevel: int, keeps_unit: bool = False
-    ) -> Iterator[tuple[slice, NDArray[Any]]]:
+    def _parts(self, llrs: NDArray[Any], frames_each: int, stacklevel: int) -> Iterator[tuple[slice, NDArray[Any]]]:
         """Cuts rows of that many frames into parts, between which Python can answer Ctrl-C, and converts each."""
         _arrays.check_llrs(llrs, stacklevel)
         rows = llrs.reshape(-1, self.code.length * frames_each)
         step = max(1, self._native.frames_in_a_call // frames_each)
-        finds_scale = self._options.scale is None and self._native.is_max_log() and not keeps_unit
+        finds_scale = self._options.scale is None and self._native.is_max_log()
         for start in range(0, len(rows), step):
             flat = _arrays.flat_llrs(rows[start : start + step], frames_each, finds_scale)
             if start == 0 and (warning := self._native.warning(flat)):

@@ -44,6 +44,8 @@ def test_integers_count_in_the_decoders_scale(short):
     whole, true = decoder.decode_soft(sixths), decoder.decode_soft(sixths / 6)
     assert np.array_equal(whole.error_probability, true.error_probability)
     assert np.allclose(whole.soft_output, 6 * true.soft_output, atol=1e-3)
+    with pytest.raises(ValueError, match="16 bits"):
+        decoder.decode_soft(sixths * 65536)
 
 
 def test_a_risk_makes_a_list_adaptive_and_a_simulation_counts_its_paths():

@@ -92,7 +92,8 @@ pub struct CodeOptions {
     /// monte-carlo, reed-muller, or the paper's: undetected
     #[arg(long, default_value_t)]
     method: Method,
-    /// Design the frozen set and parity inputs for a list of this size, to be used at --design
+    /// Design the frozen set and parity inputs for a list of this size, to be used at --design. From 65 to 4096,
+    /// for an adaptive one
     #[arg(long, value_name = "L", conflicts_with = "convolution")]
     for_list: Option<usize>,
     /// Make it a PAC code, with this polynomial in octal, such as 133
@@ -276,8 +277,8 @@ pub struct DecoderFlags {
     /// Use lists only on the frames that fail the CRC without them, or whose risk is too high
     #[arg(long)]
     adaptive: bool,
-    /// An adaptive list grows while the chance that it lacks the sent word is above this [default: 0.01, but no
-    /// limit with a CRC]
+    /// Grow the list, up to --list, while the chance that it lacks the sent word is above this. It implies
+    /// --adaptive [default: 0.01, but no limit with a CRC]
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     risk: Option<f64>,
     /// What LLRs are multiplied by before rounding [default: 256 for i16 and 6 for i8, or what suits the frame]

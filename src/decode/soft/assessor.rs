@@ -38,8 +38,9 @@ pub(in crate::decode) struct Assessor {
 /// Room for finding the LLRs of a frame's bits.
 struct Workshop {
     encoder: Encoder,
-    /// The frame's LLRs, as the lanes had them.
-    channel: LlrBuffer,
+    /// The frame's LLRs, in the precision of the lanes, and as they came in.
+    rounded: LlrBuffer,
+    received: Vec<f32>,
     wires: Side,
     message: Side,
 }
@@ -49,12 +50,19 @@ struct Side {
     /// The bits of 64 paths, a byte for each.
     paths: Vec<u8>,
     tally: Tally,
+    /// The LLRs of a frame by the channel alone, as the lanes had them; and given the code.
+    channel: Vec<f32>,
     llrs: Vec<f32>,
 }
 
 impl Side {
     fn new(set: InstructionSet, bits: usize) -> Result<Self> {
-        Ok(Self { paths: zeroed(GROUP * bits)?, tally: Tally::new(set, bits)?, llrs: zeroed(bits)? })
+        Ok(Self {
+            paths: zeroed(GROUP * bits)?,
+            tally: Tally::new(set, bits)?,
+            channel: zeroed(bits)?,
+            llrs: zeroed(bits)?,
+        })
     }
 
     /// Takes the first `count` paths out of their `words`.
@@ -108,7 +116,7 @@ impl Assessor {
                 workshop.add(&finalists, frame, outputs);
                 if finalists.is_last {
                     workshop.finish(*set, group, frame, units[frame], finalists.odds[frame].risk, outputs);
-                    outputs.write_llrs(owner(frame), &workshop.wires.llrs, &workshop.message.llrs);
+                    workshop.write(owner(frame), outputs);
                 }
             }
         };
@@ -133,7 +141,8 @@ impl Workshop {
         headroom::for_encoder(code.circuit())?;
         Ok(Self {
             encoder: Encoder::new(code, set),
-            channel: LlrBuffer::new(precision, code.length())?,
+            rounded: LlrBuffer::new(precision, code.length())?,
+            received: zeroed(code.length())?,
             wires: Side::new(set, code.length())?,
             message: Side::new(set, code.dimension())?,
         })
@@ -174,17 +183,25 @@ impl Workshop {
         outputs: &SoftOutputs<'_>,
     ) {
         if outputs.wants_wires() {
-            // The probabilities came from the LLRs as they were rounded and clipped, so those are what is taken out again.
-            let length = self.wires.llrs.len();
-            self.channel.copy_frame(group, frame, 0..length);
-            let has_no_nan =
-                set.convert(self.channel.group(1, false).llrs, unit.recip(), LlrsMut::F32(&mut self.wires.llrs));
+            let wires = &mut self.wires;
+            self.rounded.copy_frame(group, frame, 0..wires.llrs.len());
+            let rounded = self.rounded.group(1, false).llrs;
+            let has_no_nan = set.convert(rounded, unit.recip().min(f32::MAX), LlrsMut::F32(&mut wires.channel));
             debug_assert!(has_no_nan);
-            self.wires.tally.finish(risk, &mut self.wires.llrs);
+            wires.tally.finish(risk, &mut wires.channel, &mut wires.llrs);
         }
         if outputs.wants_message() {
-            self.message.llrs.fill(0.0);
-            self.message.tally.finish(risk, &mut self.message.llrs);
+            self.message.tally.finish(risk, &mut self.message.channel, &mut self.message.llrs);
+        }
+    }
+
+    /// Hands those LLRs to the `owner` of the frame.
+    fn write(&mut self, owner: usize, outputs: &mut SoftOutputs<'_>) {
+        if outputs.wants_wires() {
+            outputs.write_wires(owner, &self.wires.channel, &mut self.wires.llrs, &mut self.received);
+        }
+        if outputs.wants_message() {
+            outputs.write_message(owner, &self.message.llrs);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use convpolar_lanes::{GROUP, InstructionSet, Llrs, LlrsMut, MAX_LLR, set_bits};
 
-use crate::code::{Code, Framing, MOST_WIRES};
+use crate::code::{Code, Framing};
 use crate::decode::outputs::Outputs;
 
 /// Those of the frames of one job.
@@ -85,65 +85,79 @@ impl<'a> SoftOutputs<'a> {
         }
     }
 
-    /// Writes the LLRs of one block, from the extrinsic ones of its `wires` and those of its `message`.
-    pub(super) fn write_llrs(&mut self, owner: usize, wires: &[f32], message: &[f32]) {
+    /// Writes the `llrs` of the message of one block.
+    pub(super) fn write_message(&mut self, owner: usize, llrs: &[f32]) {
+        let (frame, block) = self.place(owner);
+        let Some(out) = of_frame(&mut self.message, frame, self.code.dimension()) else { return };
+        let whole = [0..out.len(), 0..out.len()];
+        let [to, from] = self.code.framing().map_or(whole, |framing| framing.share(block));
+        out[to].iter_mut().zip(&llrs[from]).for_each(|(out, llr)| *out = self.unit * llr);
+    }
+
+    /// Writes what follows from the `llrs` of the wires of one block, which were found from those of the `channel`.
+    /// `received` is room for one more of each.
+    pub(super) fn write_wires(&mut self, owner: usize, channel: &[f32], llrs: &mut [f32], received: &mut [f32]) {
         let (frame, block) = self.place(owner);
         let code = self.code;
-        let unit = self.unit;
         let length = code.length();
-        let received = self.received.slice(frame * length..(frame + 1) * length);
-        if let Some(out) = of_frame(&mut self.message, frame, code.dimension()) {
-            if code.is_systematic() {
-                for (out, &wire) in out.iter_mut().zip(code.information()) {
-                    *out = llr_at(received, wire as usize) + unit * wires[wire as usize];
-                }
-            } else {
-                let whole = [0..out.len(), 0..out.len()];
-                let [to, from] = code.framing().map_or(whole, |framing| framing.share(block));
-                out[to].iter_mut().zip(&message[from]).for_each(|(out, llr)| *out = unit * llr);
-            }
-        }
+        let own = self.received.slice(frame * length..(frame + 1) * length);
         if let Some(framing) = code.framing() {
-            return self.write_framed(framing, frame, block, wires);
+            received.fill(0.0);
+            for (place, wire) in sent_wires(framing, block) {
+                received[wire] += llr_at(own, place);
+            }
+        } else {
+            let has_no_nan = self.set.convert(own, 1.0, LlrsMut::F32(received));
+            debug_assert!(has_no_nan);
+        }
+        for ((llr, &channel), &received) in llrs.iter_mut().zip(channel).zip(&*received) {
+            *llr = extrinsic(self.unit * *llr, self.unit * channel, received);
+        }
+        let extrinsic = &*llrs;
+        if let Some(framing) = code.framing() {
+            // To a bit that is sent, its repetitions are extrinsic too.
+            for (place, wire) in sent_wires(framing, block) {
+                let llr = llr_at(own, place);
+                self.write_bit(frame * length + place, llr, received[wire] - llr + extrinsic[wire]);
+            }
+            // An odd length of two blocks ends in a bit that carries no wire, and is always 0.
+            if framing.carried[length - 1] as usize == framing.is_known.len() {
+                self.write_bit((frame + 1) * length - 1, llr_at(own, length - 1), MAX_LLR);
+            }
+            return;
         }
         if let Some(out) = of_frame(&mut self.extrinsic, frame, length) {
-            out.iter_mut().zip(wires).for_each(|(out, llr)| *out = unit * llr);
+            out.copy_from_slice(extrinsic);
         }
         if let Some(out) = of_frame(&mut self.sent, frame, length) {
-            let has_no_nan = self.set.convert(received, 1.0, LlrsMut::F32(out));
-            debug_assert!(has_no_nan);
-            out.iter_mut().zip(wires).for_each(|(out, llr)| *out += unit * llr);
+            out.iter_mut().zip(received.iter().zip(extrinsic)).for_each(|(out, (llr, more))| *out = llr + more);
+        }
+        if let Some(out) = of_frame(&mut self.message, frame, code.dimension()).filter(|_| code.is_systematic()) {
+            for (out, &wire) in out.iter_mut().zip(code.information()) {
+                *out = received[wire as usize] + extrinsic[wire as usize];
+            }
         }
     }
 
-    /// The same for the bits that are sent of the `wires` of a `block`. To each, its repetitions are extrinsic too.
-    fn write_framed(&mut self, framing: &Framing, frame: usize, block: usize, wires: &[f32]) {
-        if !self.wants_wires() {
-            return;
+    fn write_bit(&mut self, place: usize, received: f32, extrinsic: f32) {
+        if let Some(out) = &mut self.extrinsic {
+            out[place] = extrinsic;
         }
-        let length = self.code.length();
-        let received = self.received.slice(frame * length..(frame + 1) * length);
-        let own_wire = |place: usize| (framing.carried[place] as usize).wrapping_sub(block * wires.len());
-        let mut sums = [0.0; MOST_WIRES];
-        for place in (0..length).filter(|&place| own_wire(place) < wires.len()) {
-            sums[own_wire(place)] += llr_at(received, place);
-        }
-        for place in 0..length {
-            let wire = own_wire(place);
-            let extrinsic = if wire < wires.len() {
-                sums[wire] - llr_at(received, place) + self.unit * wires[wire]
-            } else if framing.carried[place] as usize == framing.is_known.len() {
-                // It carries no wire, and is always 0.
-                MAX_LLR
-            } else {
-                continue;
-            };
-            if let Some(out) = &mut self.extrinsic {
-                out[frame * length + place] = extrinsic;
-            }
-            if let Some(out) = &mut self.sent {
-                out[frame * length + place] = extrinsic + llr_at(received, place);
-            }
+        if let Some(out) = &mut self.sent {
+            out[place] = received + extrinsic;
         }
     }
+}
+
+/// The place of each bit that is sent of `block`, and the wire that it carries there.
+fn sent_wires(framing: &Framing, block: usize) -> impl Iterator<Item = (usize, usize)> {
+    let wires = framing.block.length();
+    let own = framing.carried.iter().map(move |&wire| (wire as usize).wrapping_sub(block * wires));
+    own.enumerate().filter(move |&(_, wire)| wire < wires)
+}
+
+/// What the code adds to a `received` LLR, of which the decoder saw only `channel`, and made that into `llr`.
+/// What was clipped off is kept where the decoder agrees with it. Elsewhere it must not undo the correction.
+fn extrinsic(llr: f32, channel: f32, received: f32) -> f32 {
+    llr - if (llr < 0.0) == (received < 0.0) { channel } else { received }
 }

@@ -45,7 +45,7 @@ impl Accounts {
         self.copies[lane] = 0.0;
         self.unvisited[lane] = 0.0;
         self.scales[lane] = if has_path { 0 } else { EMPTY };
-        self.slopes[lane] = std::f32::consts::LOG2_E / unit;
+        self.slopes[lane] = (std::f32::consts::LOG2_E / unit).min(f32::MAX);
     }
 
     /// Takes each path past an input. `llrs` are costs, and positive where they favour the path's own bit.

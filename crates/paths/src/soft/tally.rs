@@ -50,9 +50,9 @@ impl Tally {
         );
     }
 
-    /// Replaces the channel's `llrs` by what the code adds to them, and empties the sums. The `unvisited` share is
-    /// taken to follow the channel.
-    pub fn finish(&mut self, unvisited: f64, llrs: &mut [f32]) {
+    /// Writes the bits' `llrs`, and empties the sums. The `unvisited` share is taken to follow the LLRs of the
+    /// `channel`, which are clipped to what a ledger tells apart.
+    pub fn finish(&mut self, unvisited: f64, channel: &mut [f32], llrs: &mut [f32]) {
         const MOST_LLR: f32 = MOST_BITS * LN_2;
         let unvisited = of_all(unvisited);
         let length = self.zeros.len();
@@ -61,15 +61,17 @@ impl Tally {
             #[inline(always)]
             || {
                 let llrs = &mut llrs[..length];
+                let channel = &mut channel[..length];
                 let zeros = &mut self.zeros[..length];
                 let ones = &mut self.ones[..length];
                 for place in 0..length {
-                    let llr = llrs[place].clamp(-MOST_LLR, MOST_LLR);
+                    let llr = channel[place].clamp(-MOST_LLR, MOST_LLR);
+                    channel[place] = llr;
                     let odds = decay(llr.abs() * LOG2_E);
                     // Both are multiplied by 1 + odds, which saves a division.
                     let zero = zeros[place] * (1.0 + odds) + unvisited * if llr < 0.0 { odds } else { 1.0 };
                     let one = ones[place] * (1.0 + odds) + unvisited * if llr < 0.0 { 1.0 } else { odds };
-                    llrs[place] = ln_ratio(zero + f32::MIN_POSITIVE, one + f32::MIN_POSITIVE) - llr;
+                    llrs[place] = ln_ratio(zero + f32::MIN_POSITIVE, one + f32::MIN_POSITIVE);
                     zeros[place] = 0.0;
                     ones[place] = 0.0;
                 }

@@ -32,13 +32,24 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Outcome {
         let code = self.files.code(self.crc_status.iter().chain(&self.codewords).chain(self.soft.paths()))?;
+        let written =
+            self.crc_status.iter().chain(&self.codewords).chain([&self.files.output]).chain(self.soft.paths());
+        if super::takes_stdout(self.soft.paths()) && written.filter(|&path| super::takes_stdout([path])).count() > 1 {
+            return Err(failure!("a soft result cannot share standard output with another file"));
+        }
         if self.crc_status.is_some() && code.crc().is_none() {
             return Err(failure!("--crc-status needs a code with a CRC"));
         }
         let mut reader = self.files.reader(Content::Llrs, code.length())?;
         let options = self.decoder.options();
-        let is_quantised = reader.holds_integers() && options.precision != Precision::F32 && options.scale.is_none();
+        let lacks_unit = reader.holds_integers() && self.soft.input_scale.is_none();
+        let is_quantised = lacks_unit && options.precision != Precision::F32 && options.scale.is_none();
         let decoder = Decoder::new(&code, options)?;
+        let needs_unit = self.soft.paths().next().is_some() || decoder.options().risk.is_some();
+        let unit = decoder.options().scale.filter(|_| is_quantised).unwrap_or(1.0);
+        if lacks_unit && needs_unit && unit != 6.0 {
+            warn(&format!("the integers of IN are taken for true LLRs times {unit}; --input-scale says otherwise"));
+        }
         let width = self.files.message_width(&code);
         let mut writer = self.files.writer(self.files.message_content(), width)?;
         let further = |path: &Option<PathBuf>, width| {
@@ -66,11 +77,17 @@ impl Arguments {
                 outputs = outputs.codewords(&mut codewords);
             }
             soft.lend(frames, &mut outputs);
+            if let Some(scale) = self.soft.input_scale {
+                llrs.iter_mut().for_each(|llr| *llr /= scale);
+            }
             if is_quantised {
-                let divisors: Vec<f32> = llrs.chunks(code.length()).map(divisor).collect();
-                let narrowed = llrs.chunks(code.length()).zip(&divisors).flat_map(|(frame, &by)| narrow(frame, by));
-                decoder.decode_into(&narrowed.collect::<Vec<_>>(), outputs)?;
-                divisors.into_iter().enumerate().for_each(|(frame, divisor)| soft.restore(frame, divisor));
+                if needs_unit && llrs.chunks(code.length()).any(|frame| divisor(frame) != 1.0) {
+                    return Err(failure!(
+                        "the integers of IN are too large for true LLRs times {unit}; give --input-scale"
+                    ));
+                }
+                let llrs: Vec<i16> = llrs.chunks(code.length()).flat_map(narrow).collect();
+                decoder.decode_into(&llrs, outputs)?;
             } else {
                 decoder.decode_into(&llrs, outputs)?;
             }
@@ -119,6 +136,7 @@ fn divisor(frame: &[f32]) -> f32 {
     if median > 2048.0 { median / 1024.0 } else { 1.0 }
 }
 
-fn narrow(frame: &[f32], divisor: f32) -> impl Iterator<Item = i16> {
+fn narrow(frame: &[f32]) -> impl Iterator<Item = i16> {
+    let divisor = divisor(frame);
     frame.iter().map(move |llr| (llr / divisor).round_ties_even().clamp(-32767.0, 32767.0) as i16)
 }

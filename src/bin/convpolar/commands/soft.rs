@@ -24,6 +24,13 @@ pub struct SoftFlags {
     /// Write the LLRs of the K message bits
     #[arg(long, value_name = "FILE")]
     soft_message: Option<PathBuf>,
+    /// IN holds true LLRs times this [default: 1, but for a binary file of integers 6 in i8 and 256 in i16]
+    #[arg(long, value_name = "X", allow_hyphen_values = true, value_parser = positive)]
+    pub input_scale: Option<f32>,
+}
+
+fn positive(text: &str) -> Result<f32, String> {
+    text.parse().ok().filter(|scale| (1e-30..=1e30).contains(scale)).ok_or_else(|| "expected a number above 0".into())
 }
 
 /// One of those files, and its values for some frames.
@@ -39,6 +46,8 @@ pub struct SoftFiles {
     sent: Option<SoftFile>,
     is_extrinsic: bool,
     message: Option<SoftFile>,
+    /// What the LLRs are multiplied by.
+    scale: f32,
 }
 
 impl SoftFlags {
@@ -50,16 +59,17 @@ impl SoftFlags {
         let create = |path: &Option<PathBuf>, width: usize, what: &str, refused: &[Format]| {
             let Some(path) = path else { return Ok(None) };
             let format = files.further_format(path)?;
-            if refused.contains(&format) {
-                return Err(failure!("{}: this format cannot hold {what}; write .npy, .f32 or text", path.display()));
+            if refused.contains(&format) || format == Format::Mat {
+                return Err(failure!("{}: this format is not for {what}; write .npy, .f32 or text", path.display()));
             }
             Ok(Some(SoftFile { writer: FrameWriter::of_floats(path, format, width)?, width, values: Vec::new() }))
         };
         Ok(SoftFiles {
             errors: create(&self.error_probability, 1, "a probability", &[Format::U8, Format::I8, Format::I16])?,
-            sent: create(&self.soft_output, code.length(), "a sign", &[Format::U8])?,
+            sent: create(&self.soft_output, code.length(), "LLRs, which have a sign", &[Format::U8])?,
             is_extrinsic: self.extrinsic,
-            message: create(&self.soft_message, code.dimension(), "a sign", &[Format::U8])?,
+            scale: self.input_scale.unwrap_or(1.0),
+            message: create(&self.soft_message, code.dimension(), "LLRs, which have a sign", &[Format::U8])?,
         })
     }
 }
@@ -83,15 +93,11 @@ impl SoftFiles {
         }
     }
 
-    /// Multiplies the LLRs of one `frame`, whose own were divided by `factor`.
-    pub fn restore(&mut self, frame: usize, factor: f32) {
-        for file in self.sent.iter_mut().chain(&mut self.message) {
-            file.values[frame * file.width..][..file.width].iter_mut().for_each(|llr| *llr *= factor);
-        }
-    }
-
     /// Writes what was put in the room for `frames` frames.
     pub fn write(&mut self, frames: usize) -> Outcome {
+        for file in self.sent.iter_mut().chain(&mut self.message) {
+            file.values.iter_mut().for_each(|llr| *llr *= self.scale);
+        }
         let mut files = self.errors.iter_mut().chain(&mut self.sent).chain(&mut self.message);
         files.try_for_each(|file| file.writer.write_floats(frames, &file.values))
     }

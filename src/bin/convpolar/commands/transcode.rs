@@ -21,7 +21,7 @@ pub struct Files {
     input: PathBuf,
     /// Likewise, but not .mat
     #[arg(value_name = "OUT")]
-    output: PathBuf,
+    pub output: PathBuf,
     /// The format of IN, for a pipe or another extension
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<Format>,
