@@ -396,9 +396,10 @@ static void soft_results_and_risk(void) {
                                    .extrinsic = (void *)(unaligned + 1), .extrinsic_length = 4,
                                    .soft_message = message_llr, .soft_message_length = 1};
     OK(convpolar_decode_soft_f32(decoder, llrs, 4, &hard, &soft));
-    EXPECT(message == 0 && fabs(*error - 0.1192) < 1e-4 && fabs(*message_llr - 2) < 1e-4);
+    // One path is safe enough. Half of what it dropped counts for each value of the message.
+    EXPECT(message == 0 && fabs(*error - 0.1192) < 1e-4 && fabs(*message_llr - 2.7586) < 1e-3);
     OK(convpolar_decode_soft_i8(decoder, sixths, 4, NULL, &soft));
-    EXPECT(fabs(*error - 0.1192) < 1e-4 && fabs(*message_llr - 12) < 1e-3);
+    EXPECT(fabs(*error - 0.1192) < 1e-4 && fabs(*message_llr - 6 * 2.7586) < 1e-2);
     convpolar_decoder_free(decoder);
 
     // At the default risk, it goes on to a list that drops nothing.
