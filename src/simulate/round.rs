@@ -118,7 +118,7 @@ impl<'a> Shift<'a> {
         }
         timed(&mut self.decoding, || worker.finish(None))?;
         for (slot, unit) in units.clone().enumerate() {
-            self.count(worker, slot, self.round.frames_of(unit, self.size), unit + 1 == units.end);
+            self.count(worker, slot, self.round.frames_of(unit, self.size), unit + 1 == units.end)?;
         }
         Ok(())
     }
@@ -144,7 +144,7 @@ impl<'a> Shift<'a> {
 
     /// Notes which of `frames`, in the first lanes of `slot`, came out wrong or took further passes.
     /// If the slot `is_staged`, the worker still has their LLRs.
-    fn count(&mut self, worker: &mut Worker, slot: usize, frames: Range<u64>, is_staged: bool) {
+    fn count(&mut self, worker: &mut Worker, slot: usize, frames: Range<u64>, is_staged: bool) -> Result<()> {
         let code = self.round.decoder.code();
         if self.round.decoder.options().adaptive {
             let paths = frames.clone().enumerate().map(|(lane, frame)| (frame, worker.further_paths(slot, lane)));
@@ -155,7 +155,7 @@ impl<'a> Shift<'a> {
         let differences = || sent.iter().zip(decided).map(|(sent, decided)| sent ^ decided);
         let wrong = differences().fold(0, |any, word| any | word) & low_bits((frames.end - frames.start) as usize);
         if wrong == 0 {
-            return;
+            return Ok(());
         }
         self.witness.hear(code, sent, decided);
         let earlier = self.tally.misses.len();
@@ -167,10 +167,11 @@ impl<'a> Shift<'a> {
         }));
         // Drawing a group again takes as long as the rest of a quick chain.
         let suspects = if is_staged { self.witness.suspects(worker.staging(), wrong) } else { wrong };
-        let excused = self.witness.confirm(code, &mut self.source, frames.start, suspects);
+        let excused = self.witness.confirm(code, &mut self.source, frames.start, suspects)?;
         for miss in &mut self.tally.misses[earlier..] {
             miss.is_excused = excused >> (miss.frame - frames.start) & 1 == 1;
         }
+        Ok(())
     }
 }
 

@@ -3,9 +3,11 @@
 
 use convpolar_lanes::{Element, GROUP, InstructionSet, set_bits};
 
+use crate::Result;
 use crate::channel::Source;
 use crate::code::{Code, Encoder};
 use crate::decode::LlrBuffer;
+use crate::error::zeroed;
 
 /// Room for looking at the errors of a group. It is empty until there is one.
 #[derive(Default)]
@@ -37,14 +39,16 @@ impl Witness {
     }
 
     /// Those for which it is, by the channel's own LLRs. The frames have the numbers from `first` on.
-    pub fn confirm(&mut self, code: &Code, source: &mut Source<'_>, first: u64, suspects: u64) -> u64 {
+    pub fn confirm(&mut self, code: &Code, source: &mut Source<'_>, first: u64, suspects: u64) -> Result<u64> {
         if suspects == 0 {
-            return 0;
+            return Ok(0);
         }
-        self.message.resize(code.dimension(), 0);
-        self.llrs.resize(code.length() * GROUP, 0.0);
+        if self.llrs.is_empty() {
+            self.message = zeroed(code.dimension())?;
+            self.llrs = zeroed(code.length() * GROUP)?;
+        }
         source.fill(first / GROUP as u64, 1.0, &mut self.message, &mut self.llrs);
-        self.favoured(&self.llrs[(first % GROUP as u64) as usize..], suspects)
+        Ok(self.favoured(&self.llrs[(first % GROUP as u64) as usize..], suspects))
     }
 
     /// Those of `frames` where lane-major `llrs` favour the decided word. An integer gets the benefit of what

@@ -59,6 +59,10 @@ pub struct DecoderInfo {
 impl DecoderOptions {
     unsafe fn to_rust(&self) -> Outcome<convpolar::DecoderOptions> {
         check_reserved(&self.reserved)?;
+        // To an older header that word is reserved, and a whole number in it reads as such a float.
+        if self.risk.is_subnormal() {
+            check_reserved(&[self.risk.to_bits()])?;
+        }
         let mut options = convpolar::DecoderOptions::new().width(self.width.max(1)).list(self.list.max(1));
         options.precision = unsafe { setting(self.precision) }?.unwrap_or_default();
         options.metric = unsafe { setting(self.metric) }?.unwrap_or_default();

@@ -385,7 +385,7 @@ static void soft_results_and_risk(void) {
     convpolar_code *code;
     convpolar_decoder *decoder;
     OK(convpolar_code_from_frozen(&(convpolar_code_options){.breadth = 2, .depth = 1, .length = 4}, (size_t[]){0, 1, 2}, 3, &code));
-    OK(convpolar_decoder_new(code, &(convpolar_decoder_options){.precision = "i8", .list = 128, .risk = 0.2}, &decoder));
+    OK(convpolar_decoder_new(code, &(convpolar_decoder_options){.precision = "i8", .list = 128, .scale = 6, .risk = 0.2}, &decoder));
     const float llrs[] = {1.5f, -1, 0.5f, 1};
     const int8_t sixths[] = {9, -6, 3, 6};
     float *error = malloc(4), *message_llr = malloc(4), extrinsic[4];

@@ -21,6 +21,6 @@ assert(isa(again, 'single') && max(abs(again - errorProbability)) < 1e-4);
 [~, none] = convpolar.decodeSoft(decoder, zeros(16, 0));
 assert(size(none), [1 0]);
 
-fails(@() convpolar.Decoder(code, 'ListSize', 4, 'Risk', 2), 'convpolar:parameter', 'risk');
-fails(@() convpolar.decodeSoft(decoder, llrs'), 'convpolar:size', 'transpose');
+fails(@() convpolar.Decoder(code, 'ListSize', 4, 'Risk', 2), 'value', 'risk');
+fails(@() convpolar.decodeSoft(decoder, llrs'), 'size', 'transpose');
 end

@@ -42,7 +42,7 @@ order = np.arange(2**18)[::-1]
 code = Code(circuit, order[2**17:])
 text = code.to_json()
 """
-REPORT = LONG + 'report = simulate(Decoder(code, precision="i8", threads=1), 9, max_frames=1)'
+REPORT = LONG + 'report = simulate(Decoder(code, precision="i8", threads=1), 30, max_frames=1)'
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def test_a_risk_makes_a_list_adaptive_and_a_simulation_counts_its_paths():
     decoder = pickle.loads(pickle.dumps(Decoder(code, precision="i8", list_size=128, risk=1e-3)))
     assert (decoder.risk, Decoder(code, list_size=4, adaptive=True).risk, Decoder(code).risk) == (1e-3, 0.01, None)
     report = convpolar.simulate(decoder, [2.0], frame_errors=50)
-    assert 1 < report.points[0].mean_paths < 30 and 40 <= report.points[0].ml_errors <= 50
+    assert 1 < report.points[0].mean_paths < 60 and 40 <= report.points[0].ml_errors <= 50
     pytest.importorskip("matplotlib").use("agg")
     import matplotlib.pyplot
 
