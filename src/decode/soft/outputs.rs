@@ -159,5 +159,5 @@ fn sent_wires(framing: &Framing, block: usize) -> impl Iterator<Item = (usize, u
 /// What the code adds to a `received` LLR, of which the decoder saw only `channel`, and made that into `llr`.
 /// What was clipped off is kept where the decoder agrees with it. Elsewhere it must not undo the correction.
 fn extrinsic(llr: f32, channel: f32, received: f32) -> f32 {
-    llr - if (llr < 0.0) == (received < 0.0) { channel } else { received }
+    llr - if llr * received < 0.0 { received } else { channel }
 }
