@@ -102,7 +102,7 @@ impl Task<'_> {
             _ if !IS_LITTLE_ENDIAN => None,
             FrameEngine::Polar if width == 1 => convpolar_polar::lower_frame(plan, code.is_frozen(), target),
             FrameEngine::Shuffled if target.list == 1 && !holds_llrs(plan, target.arithmetic) => {
-                convpolar_shuffled::lower(plan, target)
+                convpolar_shuffled::lower(plan, code.is_frozen(), target)
             }
             FrameEngine::Folded if !is_batch_as_quick => folded::lower(plan, target),
             _ => None,

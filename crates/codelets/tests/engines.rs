@@ -109,7 +109,7 @@ impl Case {
                 if list == 1 { "polar" } else { "polar list" },
                 is_polar.then(|| convpolar_polar::lower_frame(plan, &self.frozen, target)),
             ),
-            ("shuffled", is_shuffled.then(|| convpolar_shuffled::lower(plan, target))),
+            ("shuffled", is_shuffled.then(|| convpolar_shuffled::lower(plan, &self.frozen, target))),
             (if list == 1 { "folded" } else { "folded list" }, Some(folded::lower(plan, target))),
         ];
         for (name, program) in programs {

@@ -35,8 +35,7 @@ pub fn lower_frame(plan: &Plan, frozen: &[bool], target: Target) -> Option<Arc<d
             if list > 1 {
                 return list::frame::lower(lanes, frozen, &plan.parities, list);
             }
-            // Only the list has accumulators.
-            (plan.parities.accumulators() == 0).then(|| cancel::lower(lanes, plan, frozen))
+            cancel::lower(lanes, plan, frozen)
         }
     }
     formula::is_fused_polar(plan).then(|| target.lower_max_log(ForFrame(plan, frozen, target.list)))?

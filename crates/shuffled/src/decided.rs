@@ -1,9 +1,12 @@
 //! The result of a frame, as it grows.
 
+use convpolar_schedule::ParityMask;
+
 /// The information inputs that are decided so far.
 pub(super) struct Decided<'a> {
-    /// The words that are not yet written, and the `count` inputs that the next one has so far.
-    block: std::slice::IterMut<'a, u64>,
+    /// The words, of which some are `full`; and the `count` inputs that the next one has so far.
+    block: &'a mut [u64],
+    full: usize,
     last: u64,
     count: usize,
 }
@@ -11,7 +14,13 @@ pub(super) struct Decided<'a> {
 impl<'a> Decided<'a> {
     #[inline(always)]
     pub fn new(block: &'a mut [u64]) -> Self {
-        Self { block: block.iter_mut(), last: 0, count: 0 }
+        Self { block, full: 0, last: 0, count: 0 }
+    }
+
+    /// The value of a parity input that comes next.
+    #[inline(always)]
+    pub fn parity(&self, mask: &ParityMask) -> u64 {
+        mask.value(self.block, self.last)
     }
 
     /// Appends `count` inputs, at least one. The higher bits of `bits` are 0.
@@ -28,8 +37,9 @@ impl<'a> Decided<'a> {
 
     #[inline(always)]
     pub fn finish_word(&mut self) {
-        if let Some(word) = self.block.next() {
+        if let Some(word) = self.block.get_mut(self.full) {
             *word = self.last;
         }
+        self.full += 1;
     }
 }

@@ -16,6 +16,7 @@ use crate::indices::{Indices, Loaded};
 use crate::instruction::{Instruction, Listing};
 use crate::loops::{Finish, Loop};
 use crate::memory::{LINE, Sizes, Tables};
+use crate::parity::Parity;
 use crate::sums::flips;
 
 /// What a stretch of memory is for.
@@ -117,6 +118,11 @@ impl<'a> Emitter<'a> {
             let instruction = Arc::new(make(self));
             self.known.entry(key).or_insert(instruction).clone()
         });
+        self.push(instruction);
+    }
+
+    /// Appends `instruction`, and notes what is held after it.
+    fn push(&mut self, instruction: Arc<Instruction>) {
         self.instructions.push(instruction.clone());
         let register = self.sizes.register as u32;
         let section = self.sizes.section as u32;
@@ -136,8 +142,9 @@ impl<'a> Emitter<'a> {
             Instruction::PlainCarry(carry) | Instruction::HeldCarry(carry) => self.held_changes = Some(carry.to),
             Instruction::Recall(at) => self.held_changes = Some(*at),
             Instruction::Collect(collect) => self.held_changes = (collect.nodes as usize <= BANK).then_some(collect.to),
-            Instruction::ShortCommit(commit) => self.held_changes = Some(commit.to.at),
-            Instruction::Loop(_) | Instruction::Commit(_) => {
+            Instruction::ShortCommit(commit) => self.held_changes = Some(commit.forwards.to.at),
+            Instruction::ShortParity(parity) => self.held_changes = Some(parity.forwards.to.at),
+            Instruction::Loop(_) | Instruction::Commit(_) | Instruction::Parity(_) => {
                 (self.held_tables, self.held_changes) = Default::default();
             }
         }
@@ -156,9 +163,19 @@ impl<'a> Emitter<'a> {
         if is_short {
             self.hold(commit.from.at);
         }
-        self.words = self.words.max(commit.words());
+        self.words = self.words.max(commit.from.words());
         let kind = if is_short { Instruction::ShortCommit } else { Instruction::Commit };
         self.emit(Key::Commit(commit.clone()), |_| kind(*commit));
+    }
+
+    pub fn parity(&mut self, parity: Parity) {
+        let to = parity.forwards.to;
+        self.words = self.words.max(to.words());
+        self.push(Arc::new(if to.are_short() {
+            Instruction::ShortParity(parity)
+        } else {
+            Instruction::Parity(parity)
+        }));
     }
 
     /// `from` has an index of the table of `cone` for each node of `level`: a choice, or that of a

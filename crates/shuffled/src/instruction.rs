@@ -12,6 +12,7 @@ use crate::commit::Commit;
 use crate::flip::Flip;
 use crate::loops::Loop;
 use crate::memory::Tables;
+use crate::parity::Parity;
 
 #[repr(u8)]
 pub(super) enum Instruction {
@@ -42,13 +43,16 @@ pub(super) enum Instruction {
     ShortCommit(Commit),
     /// Any other. Nothing is held after it.
     Commit(Commit),
+    /// The parity inputs of a gap, to held changes; and any others, after which nothing is held.
+    ShortParity(Parity),
+    Parity(Parity),
 }
 
 pub(super) struct Listing {
     /// In order. Equal ones are shared.
     pub instructions: Vec<Arc<Instruction>>,
     pub channel: Tables,
-    /// The memory of a machine, and the words of the longest trace.
+    /// The memory of a machine, and the words of the longest stretch.
     pub bytes: usize,
     pub words: usize,
 }

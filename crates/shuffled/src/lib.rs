@@ -19,8 +19,7 @@
 //! `docs/engine.md` works through a frame. `lowering` goes down the plan, and has `level` and `emitter` write
 //! each `instruction`. `machine` runs them.
 //!
-//! It serves triangular circuits whose tables each fit in one [section](convpolar_lanes::shuffles), and
-//! codes without parity inputs.
+//! It serves triangular circuits whose tables each fit in one [section](convpolar_lanes::shuffles).
 
 #![forbid(unsafe_code)]
 
@@ -31,6 +30,7 @@ mod commit;
 mod decided;
 mod emitter;
 mod flip;
+mod forwards;
 mod indices;
 mod instruction;
 mod least;
@@ -39,6 +39,7 @@ mod loops;
 mod lowering;
 mod machine;
 mod memory;
+mod parity;
 mod stretch;
 mod sums;
 
@@ -49,9 +50,10 @@ use convpolar_lanes::shuffles::Shuffles;
 use convpolar_lanes::{Lanes, WithShuffles};
 use convpolar_schedule::{Arithmetic, Plan};
 
-/// The program for single frames of `plan`, whose goal is successive cancellation, if this engine serves it.
-pub fn lower(plan: &Plan, target: Target) -> Option<Arc<dyn FrameProgram>> {
-    struct Lower<'a>(&'a Plan, Arithmetic);
+/// The program for single frames of `plan`, whose goal is successive cancellation with these `frozen` inputs, if this
+/// engine serves it.
+pub fn lower(plan: &Plan, frozen: &[bool], target: Target) -> Option<Arc<dyn FrameProgram>> {
+    struct Lower<'a>(&'a Plan, &'a [bool], Arithmetic);
     impl WithShuffles for Lower<'_> {
         type Output = Option<Arc<dyn FrameProgram>>;
 
@@ -61,18 +63,19 @@ pub fn lower(plan: &Plan, target: Target) -> Option<Arc<dyn FrameProgram>> {
             i16: impl Shuffles<Lanes: Lanes<Llr = i16>>,
             i8: impl Shuffles<Lanes: Lanes<Llr = i8>>,
         ) -> Self::Output {
-            match self.1 {
-                Arithmetic::MaxLogF32 => program(f32, self.0),
-                Arithmetic::MaxLogI16 => program(i16, self.0),
-                Arithmetic::MaxLogI8 => program(i8, self.0),
+            let Self(plan, frozen, arithmetic) = self;
+            match arithmetic {
+                Arithmetic::MaxLogF32 => program(f32, plan, frozen),
+                Arithmetic::MaxLogI16 => program(i16, plan, frozen),
+                Arithmetic::MaxLogI8 => program(i8, plan, frozen),
                 Arithmetic::Likelihood | Arithmetic::LogSum => None,
             }
         }
     }
-    target.set.with_shuffles(Lower(plan, target.arithmetic)).flatten()
+    target.set.with_shuffles(Lower(plan, frozen, target.arithmetic)).flatten()
 }
 
-fn program<S: Shuffles>(shuffles: S, plan: &Plan) -> Option<Arc<dyn FrameProgram>> {
-    let listing = lowering::lower(plan, memory::Sizes::of::<S>())?;
+fn program<S: Shuffles>(shuffles: S, plan: &Plan, frozen: &[bool]) -> Option<Arc<dyn FrameProgram>> {
+    let listing = lowering::lower(plan, frozen, memory::Sizes::of::<S>())?;
     Some(Arc::new(machine::Program { shuffles, listing }))
 }

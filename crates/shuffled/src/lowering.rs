@@ -2,7 +2,7 @@
 //! table is made or a trace goes by.
 
 use convpolar_lanes::shuffles::BANK;
-use convpolar_schedule::{Action, Plan, Step, Trace, combine};
+use convpolar_schedule::{Action, Gap, ParityMask, Plan, Step, Trace, combine};
 
 use crate::carry::Bytes;
 use crate::commit::Commit;
@@ -12,6 +12,7 @@ use crate::instruction::Listing;
 use crate::level::LevelSum;
 use crate::loops::Finish;
 use crate::memory::{Sizes, Tables, ZEROS};
+use crate::parity::Parity;
 use crate::sums;
 use crate::sums::Sum;
 
@@ -36,7 +37,7 @@ struct Lowering<'a> {
 }
 
 /// The instructions of `plan`, unless this engine does not serve it.
-pub(super) fn lower(plan: &Plan, sizes: Sizes) -> Option<Listing> {
+pub(super) fn lower(plan: &Plan, frozen: &[bool], sizes: Sizes) -> Option<Listing> {
     let shape = &plan.shape;
     let last = plan.shape.levels();
     let mut numbers = 0..;
@@ -52,11 +53,13 @@ pub(super) fn lower(plan: &Plan, sizes: Sizes) -> Option<Listing> {
     let fits = |(_, sum): &(usize, Sum)| {
         (2..=sizes.section / sizes.lane).contains(&sum.entries()) && sum.terms() <= MOST_TERMS
     };
-    if !shape.is_triangular() || plan.parities.accumulators() > 0 || !sums.iter().flatten().flatten().all(fits) {
+    if !shape.is_triangular() || !sums.iter().flatten().flatten().all(fits) {
         return None;
     }
     let traced = plan.traces.iter().map(|trace| trace.windows.len() - 1).max().unwrap_or(0);
-    let steps = (0..traced).map(|level| Step::new(shape, level).ok()).collect::<Option<_>>()?;
+    let stepped = if plan.gaps.is_empty() { traced } else { last };
+    let steps = (0..stepped).map(|level| Step::new(shape, level).ok()).collect::<Option<_>>()?;
+    let mut masks = plan.parities.masks(frozen, &places_in_result(frozen))?.into_iter().peekable();
     let mut emitter = Emitter::new(plan, sizes);
     let mut levels = vec![Level::default(); last + 1];
     let channel = emitter.tables(Place::Level, shape.inputs(), 2 * sizes.lane);
@@ -65,7 +68,11 @@ pub(super) fn lower(plan: &Plan, sizes: Sizes) -> Option<Listing> {
 
     let mut next = 0;
     let mut traces = plan.traces.iter().peekable();
+    let mut gaps = plan.gaps.iter().peekable();
     while next < plan.ops.len() {
+        if let Some(gap) = gaps.next_if(|gap| gap.ops <= next) {
+            lowering.pass(gap, std::iter::from_fn(|| masks.next_if(|mask| mask.input < gap.inputs.end)).collect());
+        }
         if let Some(trace) = traces.next_if(|trace| trace.ops.start <= next) {
             lowering.trace(trace);
             next = trace.ops.end;
@@ -83,6 +90,17 @@ pub(super) fn lower(plan: &Plan, sizes: Sizes) -> Option<Listing> {
         next += 1;
     }
     lowering.emitter.finish(channel)
+}
+
+/// For each input, how many information inputs come before it.
+fn places_in_result(frozen: &[bool]) -> Vec<usize> {
+    let mut count = 0;
+    let mut places = Vec::with_capacity(frozen.len());
+    for &is_frozen in frozen {
+        places.push(count);
+        count += usize::from(!is_frozen);
+    }
+    places
 }
 
 impl Lowering<'_> {
@@ -176,6 +194,15 @@ impl Lowering<'_> {
         let flips = (0..cones[cone].0.outputs.len()).map(flipped_by).collect();
         let to = self.emitter.bytes(Place::Changes, level);
         self.emitter.flip(choice, flips, self.levels[level].changes.replace(to).is_some(), to);
+    }
+
+    /// Takes the present path through `gap`, whose parity inputs have these `masks`. They lie in the windows of the
+    /// first level that is not made again next.
+    fn pass(&mut self, gap: &Gap, masks: Vec<ParityMask>) {
+        let level = self.first_kept(gap.ops);
+        let to = self.emitter.bytes(Place::Changes, level);
+        let base = self.levels[level].changes.replace(to).unwrap_or(ZEROS);
+        self.emitter.parity(Parity::new(&self.plan.shape, &self.steps[..level], gap, masks, [base, to]));
     }
 
     /// The best path's changes go down through places of their own, as only a part of it is kept.

@@ -3,7 +3,7 @@
 //! A code of fewer than two strips is inflated to two. Each quarter of its channel is repeated to
 //! fill half a strip, and the quarter's inputs are the last of that half.
 
-use convpolar_schedule::{Plan, SUBTREE_LEVELS};
+use convpolar_schedule::{ParityMask, Plan, SUBTREE_LEVELS};
 
 use super::tree::{Kind, Kinds};
 use crate::packed::information_words;
@@ -45,22 +45,32 @@ pub(super) struct Listing {
     /// For each strip, how its tree is decoded, and its information inputs.
     pub kinds: Vec<Kinds>,
     pub information: Vec<u64>,
+    /// Those of the parity inputs, which are numbered as they are after inflating.
+    pub masks: Vec<ParityMask>,
     /// The inputs in a quarter of the code, before inflating.
     pub quarter: usize,
 }
 
 impl Listing {
-    pub fn new(plan: &Plan, frozen: &[bool]) -> Self {
+    /// There is none if the parity inputs have no masks.
+    pub fn new(plan: &Plan, frozen: &[bool]) -> Option<Self> {
         let quarter = frozen.len() / 4;
-        let pieces = pieces(plan, frozen);
+        let is_in_code = inflate(&vec![true; frozen.len()], false);
+        let places: Vec<usize> = (0..is_in_code.len()).filter(|&place| is_in_code[place]).collect();
+        let mut masks = plan.parities.masks(frozen, &places)?;
+        let mut parities = vec![false; is_in_code.len()];
+        for mask in &mut masks {
+            mask.input = places[mask.input];
+            parities[mask.input] = true;
+        }
+        let pieces = inflate(&pieces(plan, frozen), Start::None);
         let frozen = inflate(frozen, true);
-        let pieces = inflate(&pieces, Start::None);
         let information = information_words(&frozen);
         let kinds = vec![[Kind::Frozen; 128]; information.len()];
-        let mut lowering =
-            Lowering { frozen, pieces, result: Self { instructions: Vec::new(), kinds, information, quarter } };
+        let result = Self { instructions: Vec::new(), kinds, information, masks, quarter };
+        let mut lowering = Lowering { frozen, parities, pieces, result };
         lowering.bough(0, lowering.result.kinds.len());
-        lowering.result
+        Some(lowering.result)
     }
 }
 
@@ -70,7 +80,9 @@ fn inflate<T: Copy>(inputs: &[T], filler: T) -> Vec<T> {
 }
 
 struct Lowering {
+    /// For each input, whether it is frozen, and whether it is a parity input.
     frozen: Vec<bool>,
+    parities: Vec<bool>,
     pieces: Vec<Start>,
     result: Listing,
 }
@@ -80,8 +92,13 @@ impl Lowering {
         self.result.instructions.push(Instruction { action, strips: strips as u32, at: at as u32 });
     }
 
-    fn is_frozen(&self, at: usize, strips: usize) -> bool {
-        self.result.information[at..at + strips].iter().all(|&word| word == 0)
+    /// Whether all inputs of these strips are 0.
+    fn is_zero(&self, at: usize, strips: usize) -> bool {
+        self.result.information[at..at + strips].iter().all(|&word| word == 0) && !self.has_parity(64 * at, 64 * strips)
+    }
+
+    fn has_parity(&self, first: usize, size: usize) -> bool {
+        self.parities[first..first + size].contains(&true)
     }
 
     fn is_hard(&self, first: usize, size: usize) -> bool {
@@ -107,7 +124,7 @@ impl Lowering {
         }
         let second = if is_second_half { Action::LastQuarter } else { Action::Add };
         for (action, child) in [(Action::Check, at), (second, at + half)] {
-            if self.is_frozen(child, half) {
+            if self.is_zero(child, half) {
                 self.push(Action::Clear, child, half);
             } else {
                 self.push(action, child, half);
@@ -115,7 +132,7 @@ impl Lowering {
             }
         }
         // Only later inputs need partial sums.
-        if !self.is_frozen(at + half, half) && !self.is_frozen(at + strips, all - at - strips) {
+        if !self.is_zero(at + half, half) && !self.is_zero(at + strips, all - at - strips) {
             self.push(Action::Combine, at, strips);
         }
         if guesses {
@@ -126,7 +143,12 @@ impl Lowering {
     /// Sets the kinds of bough `number` of a strip's tree, and of its descendants.
     fn tree(&mut self, number: usize, first: usize, size: usize) {
         let frozen = &self.frozen[first..first + size];
-        let Some(leading) = frozen.iter().position(|&is_frozen| !is_frozen) else { return };
+        if !frozen.contains(&false) {
+            self.result.kinds[first / 64][number] =
+                if self.has_parity(first, size) { Kind::Parity } else { Kind::Frozen };
+            return;
+        }
+        let leading = (first..).take_while(|&input| self.frozen[input] && !self.parities[input]).count();
         let has_shortcuts = size <= 1 << SUBTREE_LEVELS
             && self.pieces[first >> SUBTREE_LEVELS << SUBTREE_LEVELS] == Start::Subtree
             && !frozen[leading..].contains(&true);
@@ -142,6 +164,8 @@ impl Lowering {
             Kind::SingleCheck
         } else if leading >= size / 2 {
             Kind::SecondOnly
+        } else if self.has_parity(first + size / 2, size / 2) {
+            Kind::Feeding
         } else if self.is_worth_a_guess(first, size) {
             Kind::Guess
         } else {
@@ -156,11 +180,11 @@ impl Lowering {
 
     /// Whether a bough's hard decisions are likely enough to be a codeword. A good code has about as
     /// many frozen inputs in a bough as it takes to correct the errors that are expected there. Those
-    /// at the end are from shortening, and say nothing about errors.
+    /// at the end are from shortening, and say nothing about errors. A guess takes frozen inputs to be 0.
     fn is_worth_a_guess(&self, first: usize, size: usize) -> bool {
         let frozen = &self.frozen[first..first + size];
         let end = frozen.iter().rposition(|&is_frozen| !is_frozen).map_or(0, |last| last + 1);
         let count = frozen[..end].iter().filter(|&&is_frozen| is_frozen).take(MOST_FROZEN_IN_A_GUESS + 1).count();
-        count <= MOST_FROZEN_IN_A_GUESS.min(end / 2)
+        count <= MOST_FROZEN_IN_A_GUESS.min(end / 2) && !self.has_parity(first, size)
     }
 }

@@ -2,6 +2,7 @@
 //! in memory, and smaller ones stay in registers.
 
 mod listing;
+mod parity;
 mod tree;
 
 use std::sync::Arc;
@@ -14,13 +15,14 @@ use convpolar_paths::{Strip, strip, strip_bits};
 use convpolar_schedule::Plan;
 
 use self::listing::{Action, Instruction, Listing};
+use self::parity::Parity;
 use self::tree::{Context, SixtyFour, Tree};
 use crate::arithmetic::{add_flipped, clear, last_quarter, with_parent};
 use crate::packed::{transform_between, transform_word};
 
-pub(super) fn lower<L: Across>(lanes: L, plan: &Plan, frozen: &[bool]) -> Arc<dyn FrameProgram> {
-    let listing = Listing::new(plan, frozen);
-    if const { L::COUNT == 64 } {
+pub(super) fn lower<L: Across>(lanes: L, plan: &Plan, frozen: &[bool]) -> Option<Arc<dyn FrameProgram>> {
+    let listing = Listing::new(plan, frozen)?;
+    Some(if const { L::COUNT == 64 } {
         Arc::new(Cancellation::<L, 1> { lanes, listing })
     } else if const { L::COUNT == 32 } {
         Arc::new(Cancellation::<L, 2> { lanes, listing })
@@ -28,7 +30,7 @@ pub(super) fn lower<L: Across>(lanes: L, plan: &Plan, frozen: &[bool]) -> Arc<dy
         Arc::new(Cancellation::<L, 4> { lanes, listing })
     } else {
         Arc::new(Cancellation::<L, 8> { lanes, listing })
-    }
+    })
 }
 
 /// `R` registers hold 64 LLRs.
@@ -96,6 +98,7 @@ fn run<L: Across, const R: usize>(
     inputs: &mut [u64],
 ) {
     let mut instructions = listing.instructions.iter();
+    let mut masks = &listing.masks[..];
     // The strip of LLRs that was made last: a tree need not wait for it to come back from memory.
     let mut latest = [L::CLEAR; R];
     while let Some(&Instruction { action, strips, at }) = instructions.next() {
@@ -103,8 +106,9 @@ fn run<L: Across, const R: usize>(
         let at = at as usize;
         match action {
             Action::Tree => {
-                let context = Context { kinds: &listing.kinds[at], channel, partial_sums };
-                let own = SixtyFour::decode(l, &context, latest, 1, listing.information[at]);
+                let parity = Parity::new(&mut masks, &inputs[..at]);
+                let mut context = Context { kinds: &listing.kinds[at], channel, partial_sums, parity };
+                let own = SixtyFour::decode(l, &mut context, latest, 1, listing.information[at]);
                 partial_sums[at] = own;
                 inputs[at] = transform_word(strip_bits!(R, |part| l.top_bits(own[part])), 64);
             }

@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use convpolar_lanes::{Across, low_bits, unrolled};
 use convpolar_paths::{Strip, below, every, select_in_part, strip, strip_bits};
 
+use super::parity::Parity;
 use crate::arithmetic::{both_sums, last_quarter};
 use crate::packed::transform_word;
 
@@ -16,6 +17,8 @@ use crate::packed::transform_word;
 pub(super) enum Kind {
     /// One child after the other.
     Both,
+    /// The same, where a parity input of the second child may depend on the first.
+    Feeding,
     /// If no LLR is 0 and the hard decisions are a codeword, then every check keeps their parity and
     /// every sum adds LLRs of one sign, so they are the result. If not, as [`Both`](Self::Both).
     Guess,
@@ -25,8 +28,10 @@ pub(super) enum Kind {
     Inflated,
     /// The second half of a code of two strips, whose second child is the last quarter.
     SecondHalf,
-    /// All inputs are frozen.
+    /// All inputs are 0.
     Frozen,
+    /// All inputs are frozen, and some are parity inputs.
+    Parity,
     /// The hard decisions.
     Hard,
     /// Only the last input is not frozen.
@@ -39,11 +44,12 @@ pub(super) enum Kind {
 pub(super) type Kinds = [Kind; 128];
 
 /// What a tree reads besides its LLRs.
-pub(super) struct Context<'a, T> {
+pub(super) struct Context<'a, 'b, T> {
     pub kinds: &'a Kinds,
     /// The channel and the partial sums of the whole code.
     pub channel: &'a [T],
     pub partial_sums: &'a [T],
+    pub parity: Parity<'a, 'b>,
 }
 
 /// The decoder of the boughs of one size. It uses only as many registers of a strip as they fill.
@@ -53,7 +59,7 @@ pub(super) trait Tree {
     /// The partial sums of bough `number`, whose information inputs are the low bits of `information`.
     fn decode<L: Across, const R: usize>(
         l: L,
-        context: &Context<'_, Strip<L, R>>,
+        context: &mut Context<'_, '_, Strip<L, R>>,
         llrs: Strip<L, R>,
         number: usize,
         information: u64,
@@ -70,7 +76,7 @@ impl Tree for Two {
     #[inline(always)]
     fn decode<L: Across, const R: usize>(
         l: L,
-        context: &Context<'_, Strip<L, R>>,
+        context: &mut Context<'_, '_, Strip<L, R>>,
         llrs: Strip<L, R>,
         number: usize,
         information: u64,
@@ -81,11 +87,21 @@ impl Tree for Two {
             Kind::Hard | Kind::Inflated => l.hard(own),
             Kind::Repetition => l.hard(l.llr_add(own, other)),
             Kind::Frozen => L::CLEAR,
-            _ => {
-                let first = l.hard(l.llr_check(own, other));
+            Kind::Parity => return context.parity.encode::<L, R>(l, number, 2),
+            kind => {
+                let first = match information & 1 {
+                    0 => context.parity.encode::<L, R>(l, 2 * number, 1)[0],
+                    _ => l.hard(l.llr_check(own, other)),
+                };
                 let [if_clear, if_set] = both_sums(l, own, 1);
-                let second =
-                    if information & 2 == 0 { L::CLEAR } else { l.hard(l.select_by_flags(first, if_clear, if_set)) };
+                let second = if information & 2 != 0 {
+                    l.hard(l.select_by_flags(first, if_clear, if_set))
+                } else if kind == Kind::Feeding {
+                    context.parity.note::<L, R>(l, 2 * number, 1, [first; R]);
+                    context.parity.encode::<L, R>(l, 2 * number + 1, 1)[0]
+                } else {
+                    L::CLEAR
+                };
                 l.xor(l.and(first, l.first_of_pairs(1)), second)
             }
         };
@@ -99,7 +115,7 @@ impl<Half: Tree> Tree for Twice<Half> {
     #[inline(always)]
     fn decode<L: Across, const R: usize>(
         l: L,
-        context: &Context<'_, Strip<L, R>>,
+        context: &mut Context<'_, '_, Strip<L, R>>,
         llrs: Strip<L, R>,
         number: usize,
         information: u64,
@@ -110,6 +126,7 @@ impl<Half: Tree> Tree for Twice<Half> {
         let hard = strip!(Self::SIZE.div_ceil(L::COUNT), |part| l.hard(llrs[part]));
         match kind {
             Kind::Frozen => return [L::CLEAR; R],
+            Kind::Parity => return context.parity.encode::<L, R>(l, number, size),
             Kind::Hard => return hard,
             Kind::Repetition => return [l.hard(total::<L, R, Self>(l, llrs)); R],
             Kind::SingleCheck if const { Self::SIZE <= 32 } => return single_check::<L, R, Self>(l, llrs, hard),
@@ -152,6 +169,9 @@ impl<Half: Tree> Tree for Twice<Half> {
                 break partial_sums;
             }
             first = partial_sums;
+            if matches!(kind, Kind::Feeding | Kind::SecondHalf) {
+                context.parity.note::<L, R>(l, child, half, first);
+            }
             child += 1;
             information >>= half;
             llrs = strip!(Half::SIZE.div_ceil(L::COUNT), |part| l.select_by_flags(
@@ -173,7 +193,7 @@ impl<Half: Tree> Tree for Twice<Half> {
 
 /// As [`both_sums`], for the last quarter of a code of two strips.
 #[inline(always)]
-fn both_last_quarters<L: Across, const R: usize>(l: L, context: &Context<'_, Strip<L, R>>) -> [Strip<L, R>; 2] {
+fn both_last_quarters<L: Across, const R: usize>(l: L, context: &Context<'_, '_, Strip<L, R>>) -> [Strip<L, R>; 2] {
     let mut both = [[L::CLEAR; R]; 2];
     unrolled!(part below R.div_ceil(2) => {
         let [a, b] = halves(l, &context.channel[0], part);

@@ -1,6 +1,6 @@
 //! A finished plan, and the count of its operations.
 
-use super::op::{Action, Op, SUBTREE_LEVELS, Trace};
+use super::op::{Action, Gap, Op, SUBTREE_LEVELS, Trace};
 use crate::cone::Cone;
 use crate::contraction::Contraction;
 use crate::parities::Parities;
@@ -17,6 +17,8 @@ pub struct Plan {
     pub ops: Vec<Op>,
     /// The traces among the loops, in order.
     pub traces: Vec<Trace>,
+    /// The gaps between the loops, in order.
+    pub gaps: Vec<Gap>,
     /// The cones that the loops name, each with its contraction.
     pub cones: Vec<(Cone, Contraction)>,
     /// For each level above the channel, the most entries in one table.

@@ -24,7 +24,7 @@ mod shortcuts;
 mod slots;
 
 pub use loops::Plan;
-pub use op::{Action, Goal, Op, SUBTREE_LEVELS, Trace};
+pub use op::{Action, Gap, Goal, Op, SUBTREE_LEVELS, Trace};
 
 use crate::cone::Cone;
 use crate::contraction::Contraction;

@@ -109,3 +109,14 @@ pub struct Trace {
     /// The window of the tables of each level, from the root down to the last one that it reads.
     pub windows: Vec<std::ops::Range<usize>>,
 }
+
+/// The frozen inputs between two pieces of successive cancellation, if there is a parity input among them.
+#[derive(Clone, Debug)]
+pub struct Gap {
+    /// Those inputs.
+    pub inputs: std::ops::Range<usize>,
+    /// How many of the plan's loops come before them.
+    pub ops: usize,
+    /// The window of the tables of each level at that time, down to the channel.
+    pub windows: Vec<std::ops::Range<usize>>,
+}

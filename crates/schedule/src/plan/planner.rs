@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::known::{Known, Tape, View, ZERO};
 use super::loops::Plan;
-use super::op::{Action, Goal, Trace};
+use super::op::{Action, Gap, Goal, Trace};
 use super::pieces::Way;
 use super::{align, pieces, slots};
 use crate::cone::{Children, Cone};
@@ -77,7 +77,12 @@ impl<'a> Planner<'a> {
     pub fn plan(mut self) -> Result<Plan, TooLarge> {
         let pieces = pieces::cut(self.shape, &self.steps, self.frozen, self.parities, self.goal);
         self.asks = pieces.iter().map(pieces::Piece::window_end).collect();
+        let mut gaps = Vec::new();
         for piece in pieces {
+            let passed = self.known.values[0].len()..piece.inputs.start;
+            if passed.clone().any(|input| self.parities.read_by(input).is_some()) {
+                gaps.push(Gap { inputs: passed, ops: self.tape.ops.len(), windows: self.windows.clone() });
+            }
             self.pass_frozen(piece.inputs.start);
             self.known.settle(&mut self.tape, &self.steps);
             match piece.way {
@@ -96,7 +101,7 @@ impl<'a> Planner<'a> {
         let shape = shape.clone();
         let parities = parities.clone();
         let ops = tape.ops;
-        Ok(Plan { shape, parities, ops, traces, cones, table_entries, words, zero_row, trackers, operands })
+        Ok(Plan { shape, parities, ops, traces, gaps, cones, table_entries, words, zero_row, trackers, operands })
     }
 
     /// The root decides the information inputs of `inputs` together.
