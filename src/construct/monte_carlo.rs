@@ -57,7 +57,7 @@ impl<'a> Sampler<'a> {
     ) -> Result<Self> {
         ensure!(frames != Some(0), Parameter, "a design needs at least 1 frame");
         let plan = plans::genie(circuit)?;
-        let genie = Genie::new(&plan, plans::genie_target(circuit, Arithmetic::LogSum));
+        let genie = Genie::new(&plan, plans::genie_target(circuit, Arithmetic::DesignLogSum));
         // About a second's work for one core, and up to 16 times that to reach a fair sample.
         let affordable = 4_000_000_000 / (plan.operations(Contraction::operations) + 60 * circuit.inputs() as u64);
         let quick_frames = frames.unwrap_or(affordable.min(32768));

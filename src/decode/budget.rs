@@ -14,6 +14,8 @@ pub(super) struct Budget {
     pub memory: u64,
     /// The tables of one path of a single frame, in two or three sizes, with its LLRs and bits.
     single_path: u64,
+    /// The channel of a batch, with what a list or a ledger keeps for each input.
+    columns: u64,
 }
 
 impl Budget {
@@ -56,13 +58,23 @@ impl Budget {
             MAX_MEMORY >> 20,
             if options.list * lane > register { "precision" } else { "back end" }
         );
-        Ok(Self { slots, memory, single_path: 2 * (entries + inputs) * lane as u64 })
+        let single_path = 2 * (entries + inputs) * lane as u64;
+        Ok(Self { slots, memory, single_path, columns: inputs * (2 * register as u64 + 80) })
     }
 
     /// Adds the memory of the program for single frames that `lower` gives, if it gives one. It is not
     /// asked where that would take much of the limit, and so cost threads.
     pub fn frame_program<L>(&mut self, list: usize, lower: impl FnOnce() -> Option<L>) -> Option<L> {
-        let memory = self.memory + self.single_path * list.next_power_of_two() as u64;
+        self.spend(self.single_path * list.next_power_of_two() as u64, lower)
+    }
+
+    /// The same for a [rung](super::ladder) whose nodes have this many `lanes`.
+    pub fn rung<L>(&mut self, lanes: usize, lower: impl FnOnce() -> Option<L>) -> Option<L> {
+        self.spend(self.single_path / 2 * lanes as u64 + self.columns, lower)
+    }
+
+    fn spend<L>(&mut self, bytes: u64, lower: impl FnOnce() -> Option<L>) -> Option<L> {
+        let memory = self.memory + bytes;
         let program = (memory <= MAX_MEMORY / 4).then(lower)??;
         self.memory = memory;
         Some(program)

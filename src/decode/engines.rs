@@ -1,18 +1,21 @@
 //! Which engine runs when. No choice changes a result.
 //!
-//! A pass has an engine for batches, and may have one for single frames. Each is the first in this table
-//! that is wanted and serves the plan. This file decides what is wanted. An engine's `lower` only declines
-//! what it has no code for.
+//! A pass has an engine for batches. It may have one for single frames, and [rungs](super::ladder) for the numbers
+//! between. Each is the first in this table that is wanted and serves the plan. This file decides what is wanted.
+//! An engine's `lower` only declines what it has no code for.
 //!
 //! | For | Engine | It serves | It is wanted |
 //! |---|---|---|---|
 //! | Batches | `polar` | Lists of CP(2,1) in integers that fit in a register | Unless the pass is soft |
 //! | | `batch` | Everything | Always |
-//! | Single frames | `polar` | CP(2,1) under max-log: SC without parity inputs, and short lists | At width 1 |
-//! | | `shuffled` | Max-log SC of triangular circuits without parity inputs, if a shuffle reaches a table | Beyond depth 1 |
+//! | Single frames | `polar` | CP(2,1) under max-log: SC, and short lists | At width 1 |
+//! | | `shuffled` | Max-log SC of triangular circuits, if a shuffle reaches a table | Beyond depth 1 |
 //! | | `folded` | Max-log without subtrees, with a list that fits in a register | Unless a batch is as quick |
+//! | Rungs | `folded` | The same in any metric, with a ledger or without | Without a list, for the frames that fill the lanes with the nodes of level 1 or 2 |
+//! | | | | For one frame, where no engine for single frames is |
 //!
-//! No engine for single frames is wanted in a soft pass, or where the [budget](super::budget) has little memory left.
+//! No engine for single frames is wanted in a soft pass. Neither that nor a rung is where the [budget](super::budget)
+//! has little memory left.
 //!
 //! A list is *short* if its paths stay in registers, and *long* otherwise. In one register it is always short.
 //! Beyond that, it is short only under max-log on AVX2 and AVX-512, with up to 64 paths in this many registers:
@@ -27,15 +30,20 @@
 
 use std::sync::Arc;
 
-use convpolar_codelets::{batch, folded, holds_llrs};
+use convpolar_codelets::{SoftProgram, batch, folded, holds_llrs};
 use convpolar_frames::{BatchProgram, FrameProgram, Target};
 use convpolar_lanes::{GROUP, InstructionSet};
 use convpolar_schedule::Plan;
 
+use super::budget::Budget;
+use super::ladder::Ladder;
 use crate::{Code, Precision};
 
 /// The engines for single frames read bytes, lanes and words as each other.
 const IS_LITTLE_ENDIAN: bool = cfg!(target_endian = "little");
+
+/// The share of a batch's time that goes to the levels near the root, and so is the same for fewer frames.
+const NEAR_ROOT: f32 = 0.25;
 
 /// What an engine is chosen for: a pass that runs `plan` on `target`, deciding `width` inputs at a time.
 #[derive(Clone, Copy)]
@@ -80,22 +88,49 @@ impl Share {
 }
 
 impl Task<'_> {
-    /// The program for batches.
-    pub fn batch_program(self) -> Arc<dyn BatchProgram> {
+    /// The programs for batches. Unless the pass `has_single`, they serve one frame well too.
+    pub fn batch_programs(self, has_single: bool, budget: &mut Budget) -> Ladder<Arc<dyn BatchProgram>> {
         let Self { code, plan, target, .. } = self;
-        convpolar_polar::lower_batch(plan, code.is_frozen(), target).unwrap_or_else(|| batch::lower(plan, target))
+        let full = convpolar_polar::lower_batch(plan, code.is_frozen(), target);
+        let full = full.unwrap_or_else(|| batch::lower(plan, target));
+        let rungs = self.rungs(has_single, budget).into_iter().map(|(most, rung)| (most, rung as _)).collect();
+        Ladder { batch: self.batch(), full, rungs }
     }
 
-    /// The program for batches of a soft pass. The plan's goal must be a list.
-    pub fn soft_program(self) -> Arc<dyn batch::SoftProgram> {
-        batch::lower(self.plan, self.target)
+    /// Those of a soft pass. The plan's goal must be a list.
+    pub fn soft_programs(self, budget: &mut Budget) -> Ladder<Arc<dyn SoftProgram>> {
+        Ladder { batch: self.batch(), full: batch::lower(self.plan, self.target), rungs: self.rungs(false, budget) }
+    }
+
+    /// The frames of a full batch.
+    fn batch(self) -> usize {
+        let lanes = self.target.set.register_size() / self.precision.bytes();
+        (lanes / self.target.list.next_power_of_two()).max(1)
+    }
+
+    fn rungs(self, has_single: bool, budget: &mut Budget) -> Vec<(usize, Arc<dyn SoftProgram>)> {
+        let list = self.target.list;
+        let mut sizes = Vec::from_iter((!has_single && self.batch() > 1).then_some(1));
+        sizes.extend(self.rung_sizes());
+        let rung = |frames: usize| {
+            let lanes = frames * list.next_power_of_two();
+            let most = if list == 1 { frames } else { self.most_singly(FrameEngine::Folded) };
+            Some((most, budget.rung(lanes, || folded::lower_batch(self.plan, self.target, frames))?))
+        };
+        sizes.into_iter().filter_map(rung).collect()
+    }
+
+    /// The frames of the rungs for several, from the fewest up.
+    fn rung_sizes(self) -> Vec<usize> {
+        let shape = &self.plan.shape;
+        let levels = if self.target.list == 1 && shape.inputs() >= 64 { &[2, 1][..] } else { &[] };
+        levels.iter().map(|&level| self.batch() / shape.nodes(level)).filter(|&frames| frames > 1).collect()
     }
 
     /// The program for single frames and its share, unless a batch is as quick even for one frame.
     pub fn frame_program(self) -> Option<(Arc<dyn FrameProgram>, Share)> {
-        let Self { code, plan, target, precision, width } = self;
-        let lanes = target.set.register_size() / precision.bytes();
-        let batch = (lanes / target.list.next_power_of_two()).max(1);
+        let Self { code, plan, target, width, .. } = self;
+        let batch = self.batch();
         // One frame's paths fill the lanes, and a batch moves them as quickly.
         let is_batch_as_quick = batch == 1 && target.set == InstructionSet::Avx512;
         let lower = |engine| match engine {
@@ -104,13 +139,21 @@ impl Task<'_> {
             FrameEngine::Shuffled if target.list == 1 && !holds_llrs(plan, target.arithmetic) => {
                 convpolar_shuffled::lower(plan, code.is_frozen(), target)
             }
-            FrameEngine::Folded if !is_batch_as_quick => folded::lower(plan, target),
+            FrameEngine::Folded if !is_batch_as_quick => folded::lower_frame(plan, target),
             _ => None,
         };
         let engines = [FrameEngine::Polar, FrameEngine::Shuffled, FrameEngine::Folded];
         let (program, engine) = engines.into_iter().find_map(|engine| Some((lower(engine)?, engine)))?;
-        let most = ((self.gain(engine) * (batch as f32).sqrt()) as usize).max(1);
-        Some((program, Share { batch, most }))
+        Some((program, Share { batch, most: self.most_singly(engine) }))
+    }
+
+    /// The most frames that take less time one by one on `engine` than together.
+    fn most_singly(self, engine: FrameEngine) -> usize {
+        let batch = self.batch() as f32;
+        let smallest =
+            self.rung_sizes().first().filter(|_| folded::serves(self.plan)).map_or(batch, |&frames| frames as f32);
+        let share_of_batch = NEAR_ROOT + (1.0 - NEAR_ROOT) * smallest / batch;
+        ((self.gain(engine) * batch.sqrt() * share_of_batch) as usize).max(1)
     }
 
     /// A batch of `n` frames takes about as long as `gain * sqrt(n)` single frames. These are on the

@@ -10,6 +10,7 @@ mod decoder;
 mod engines;
 mod headroom;
 mod intake;
+mod ladder;
 mod lender;
 mod llr;
 mod options;

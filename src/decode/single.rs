@@ -75,11 +75,7 @@ impl<T: Element> SinglePass for Planned<T> {
     }
 
     fn decode_in_group(&mut self, group: Group<'_>, frame: usize, block: &mut [u64]) -> bool {
-        let llrs = self.frame.sent();
-        group.copy_frame(frame, llrs);
-        if T::IS_FLOAT {
-            llrs.iter_mut().for_each(|llr| *llr = llr.clipped());
-        }
+        self.frame.copy_from(group, frame);
         let crc_holds = self.run();
         let packed = &self.block;
         self.set.vectorised(

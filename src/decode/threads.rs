@@ -1,9 +1,14 @@
 //! Spreads work over rayon's pool.
 
 use std::error::Error;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::Result;
+
+/// About as long as it takes to wake a thread.
+const PATIENCE: Duration = Duration::from_micros(50);
 
 /// How many threads to use when up to `wanted` are allowed; 0 allows all.
 pub(crate) fn count(wanted: usize) -> usize {
@@ -27,13 +32,32 @@ fn has_pool() -> bool {
     !cfg!(unix) || rayon_core::current_thread_index().is_some() || *IS_STARTED.get_or_init(start)
 }
 
-/// Calls `work` on each of `threads` threads; for one, on this thread.
+/// Calls `work` on each of `threads` threads, of which this is one: a thread that slept would be late to start, and
+/// the caller's data is in this one's cache.
 pub(crate) fn run(threads: usize, work: &(dyn Fn() -> Result<()> + Sync)) -> Result<()> {
     if threads <= 1 {
         return work();
     }
-    let (one, other) = rayon_core::join(|| run(threads / 2, work), || run(threads - threads / 2, work));
-    one.and(other)
+    let outcome = Mutex::new(Ok(()));
+    let busy = AtomicUsize::new(threads);
+    let take_part = || {
+        if let Err(error) = work() {
+            *lock(&outcome) = Err(error);
+        }
+        busy.fetch_sub(1, Ordering::Relaxed);
+    };
+    rayon_core::in_place_scope(|scope| {
+        for _ in 1..threads {
+            scope.spawn(|_| take_part());
+        }
+        take_part();
+        // The others are mostly about to finish, and the end of the scope would put this thread to sleep.
+        let start = Instant::now();
+        while busy.load(Ordering::Relaxed) > 0 && start.elapsed() < PATIENCE {
+            std::thread::yield_now();
+        }
+    });
+    outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// What these locks guard is whole between any two statements, so a panic elsewhere is no reason

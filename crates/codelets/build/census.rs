@@ -21,8 +21,9 @@ type Use = (Vec<u64>, Form, bool);
 struct Demand {
     /// About how many nodes it runs on in the sample.
     runs: u64,
-    /// Whether the exact metric needs it.
+    /// Whether the exact metric needs it: under successive cancellation, and for a list.
     is_exact: bool,
+    is_in_exact_list: bool,
 }
 
 /// Surveys the twelve codes, and unrolls as much of each as [`Unrolling`] allows.
@@ -38,13 +39,15 @@ pub fn take() -> Census {
                 let saved = 20 * census[key].contraction.stages.len() + size(&census, key) / 2;
                 std::cmp::Reverse(runs * 1000 * saved as u64 / size(&census, key) as u64)
             });
-            let Unrolling { operations: mut left, tier, .. } = Unrolling::of(breadth, depth);
+            let Unrolling { operations: mut left, is_common, .. } = Unrolling::of(breadth, depth);
             for ((key, form, decides), demand) in uses {
-                let tier = if demand.is_exact { Tier::BothMetrics } else { tier };
                 if let Some(rest) = left.checked_sub(size(&census, &key)) {
                     left = rest;
                     let unrolled = &mut census.get_mut(&key).expect("the survey compiled it").unrolled;
-                    unrolled.entry((form, decides)).and_modify(|old| *old = tier.min(*old)).or_insert(tier);
+                    let tier = unrolled.entry((form, decides)).or_default();
+                    tier.is_common |= is_common;
+                    tier.has_likelihood |= demand.is_exact;
+                    tier.has_log_sum |= demand.is_in_exact_list;
                 }
             }
         }
@@ -83,10 +86,12 @@ fn survey(breadth: usize, depth: usize, census: &RefCell<Census>) -> BTreeMap<Us
                     if depth == 1 && contraction.is_binary() {
                         uses.entry((cone.key(), Form::Llrs, decides)).or_default().runs += 8 * runs;
                     }
-                    if depth > 1 || goal == Goal::Width(1) {
+                    let is_in_exact_list = goal == Goal::List && exact > 0;
+                    if depth > 1 || goal == Goal::Width(1) || is_in_exact_list {
                         let demand = uses.entry((cone.key(), form, decides)).or_default();
-                        *demand =
-                            Demand { runs: demand.runs + runs, is_exact: demand.is_exact || goal == Goal::Width(1) };
+                        demand.runs += runs;
+                        demand.is_exact |= goal == Goal::Width(1);
+                        demand.is_in_exact_list |= is_in_exact_list;
                     }
                 }
             }

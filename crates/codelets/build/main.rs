@@ -22,10 +22,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             codelets += &codelet::write(&name, &entry.contraction, form, decides)?;
             write!(
                 unrolled,
-                "Unrolled {{ form: Form::{form:?}, decides: {decides}, tier: Tier::{tier:?}, number: {count} }},"
+                "Unrolled {{ form: Form::{form:?}, decides: {decides}, tier: {tier:?}, number: {count} }},"
             )?;
             // Behind a constant condition that is false, a codelet is not compiled.
-            writeln!(arms, "{count} if const {{ has::<A>(Tier::{tier:?}) }} => {name},")?;
+            writeln!(arms, "{count} if const {{ has::<A>({tier:?}) }} => {name},")?;
         }
         let start = contractions.len();
         contractions.extend(entry.contraction.to_bytes());

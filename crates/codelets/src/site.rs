@@ -11,8 +11,8 @@ pub(crate) struct Site {
     pub tables: u32,
     /// The same for each of its children.
     pub children: [u32; 4],
-    /// The nodes of the level. Node `r` has the children `r + c * nodes`.
-    pub nodes: u32,
+    /// The register of the first node's [note](crate::algebra::doubt), if the algebra keeps any.
+    pub notes: u32,
     pub first: u32,
     pub count: u32,
     /// Where the program lists the rows of the selectors, then those of the decided bits.

@@ -110,7 +110,7 @@ impl Case {
                 is_polar.then(|| convpolar_polar::lower_frame(plan, &self.frozen, target)),
             ),
             ("shuffled", is_shuffled.then(|| convpolar_shuffled::lower(plan, &self.frozen, target))),
-            (if list == 1 { "folded" } else { "folded list" }, Some(folded::lower(plan, target))),
+            (if list == 1 { "folded" } else { "folded list" }, Some(folded::lower_frame(plan, target))),
         ];
         for (name, program) in programs {
             let Some(program) = program.flatten() else { continue };

@@ -9,6 +9,8 @@ use std::sync::Arc;
 use convpolar_lanes::shuffles::Line;
 use convpolar_lanes::{Element, Llrs, OutOfMemory, zeroed};
 
+use crate::group::Group;
+
 /// The bytes that a frame's buffer is aligned to, and that can be read beyond its last LLR.
 const MARGIN: usize = 64;
 
@@ -31,6 +33,15 @@ impl<T: Element> Frame<T> {
     #[inline(always)]
     pub fn sent(&mut self) -> &mut [T] {
         &mut bytemuck::cast_slice_mut(&mut self.lines)[..self.sent]
+    }
+
+    /// Takes frame number `frame` of `group`.
+    pub fn copy_from(&mut self, group: Group<'_>, frame: usize) {
+        let llrs = self.sent();
+        group.copy_frame(frame, llrs);
+        if T::IS_FLOAT {
+            llrs.iter_mut().for_each(|llr| *llr = llr.clipped());
+        }
     }
 
     /// What [`FrameMachine::decode`] takes.

@@ -43,7 +43,7 @@ impl Target {
                     Arithmetic::MaxLogF32 => self.1.lower(f32),
                     Arithmetic::MaxLogI16 => self.1.lower(i16),
                     Arithmetic::MaxLogI8 => self.1.lower(i8),
-                    Arithmetic::Likelihood | Arithmetic::LogSum => None,
+                    Arithmetic::Likelihood | Arithmetic::LogSum | Arithmetic::DesignLogSum => None,
                 }
             }
         }

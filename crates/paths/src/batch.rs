@@ -30,6 +30,8 @@ pub trait Search<L: Lanes>: Send {
 pub struct ListMachine<L: Lanes> {
     lanes: L,
     list: usize,
+    /// The frames of a batch.
+    capacity: usize,
     pub(crate) search: Box<dyn Search<L>>,
     /// The LLRs of the next few batches, with a frame in each lane.
     columns: Vec<L::Reg>,
@@ -41,11 +43,18 @@ pub struct ListMachine<L: Lanes> {
 }
 
 impl<L: Across> ListMachine<L> {
-    /// For a code with this many `information` inputs.
-    pub fn new(lanes: L, search: Box<dyn Search<L>>, target: Target, information: usize) -> Result<Self, OutOfMemory> {
+    /// For a code with this many `information` inputs, and a search that takes `capacity` frames at a time.
+    pub fn new(
+        lanes: L,
+        search: Box<dyn Search<L>>,
+        target: Target,
+        information: usize,
+        capacity: usize,
+    ) -> Result<Self, OutOfMemory> {
         Ok(Self {
             lanes,
             list: target.list,
+            capacity,
             search,
             columns: zeroed(target.sent)?,
             paths: zeroed(information)?,
@@ -61,7 +70,7 @@ impl<L: Across> ListMachine<L> {
 
     /// The frames of each batch of `group`.
     pub(crate) fn batches(&self, group: Group<'_>) -> impl Iterator<Item = Range<usize>> + use<L> {
-        let capacity = L::COUNT / self.span();
+        let capacity = self.capacity;
         let count = group.frames;
         (0..count).step_by(capacity).map(move |first| first..count.min(first + capacity))
     }

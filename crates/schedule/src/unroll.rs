@@ -18,6 +18,8 @@ pub enum Arithmetic {
     Likelihood,
     /// The exact metric on `f32` costs. It is slow, and has any range.
     LogSum,
+    /// The same for the genie, whose rounding stays as it is from release to release.
+    DesignLogSum,
 }
 
 impl Arithmetic {
@@ -38,24 +40,26 @@ pub enum Form {
     Llrs,
 }
 
-/// How widely a codelet is compiled, from the widest down.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Tier {
-    /// For max-log, and for the exact metric on probabilities.
-    BothMetrics,
-    /// For max-log.
-    MaxLog,
-    /// For max-log in 8 bits, on AVX2 and AVX-512.
-    FastestOnly,
+/// How widely a codelet is compiled.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tier {
+    /// Whether it is for max-log in every precision. Otherwise that has it only in 8 bits, on AVX2 and AVX-512.
+    pub is_common: bool,
+    /// Whether it is also for the exact metric on probabilities.
+    pub has_likelihood: bool,
+    /// The same on costs.
+    pub has_log_sum: bool,
 }
 
 impl Tier {
     /// Whether `arithmetic` has this tier's codelets, on a back end that `unrolls_all` or not.
     pub const fn is_compiled_for(self, arithmetic: Arithmetic, unrolls_all: bool) -> bool {
-        match self {
-            Self::BothMetrics => !matches!(arithmetic, Arithmetic::LogSum),
-            Self::MaxLog => arithmetic.is_max_log(),
-            Self::FastestOnly => matches!(arithmetic, Arithmetic::MaxLogI8) && unrolls_all,
+        match arithmetic {
+            Arithmetic::MaxLogI8 => self.is_common || unrolls_all,
+            Arithmetic::MaxLogI16 | Arithmetic::MaxLogF32 => self.is_common,
+            Arithmetic::Likelihood => self.has_likelihood,
+            Arithmetic::LogSum => self.has_log_sum,
+            Arithmetic::DesignLogSum => false,
         }
     }
 }
@@ -65,9 +69,9 @@ impl Tier {
 pub struct Unrolling {
     /// How many vector operations of its contractions. Those that save the most time go first.
     pub operations: usize,
-    /// The tier of its codelets.
-    pub tier: Tier,
-    /// Whether those that the exact metric needs are raised to [`Tier::BothMetrics`].
+    /// Whether its codelets are [common](Tier::is_common).
+    pub is_common: bool,
+    /// Whether those that the exact metric needs are compiled for it too.
     pub serves_exact: bool,
     /// How many inputs beyond those asked for a table takes in, if the same child tables give them
     /// and they are asked for later. One wider table then does the work of two, which saves a
@@ -79,13 +83,13 @@ pub struct Unrolling {
 impl Unrolling {
     /// The table's row for CP(`breadth`,`depth`).
     pub fn of(breadth: usize, depth: usize) -> Self {
-        let (operations, tier, serves_exact, spare_inputs) = match (breadth, depth) {
-            (2, 1) => (600, Tier::MaxLog, true, 0),
-            (_, 1) => (600, Tier::MaxLog, false, 0),
-            (2, 2) => (3000, Tier::MaxLog, true, 1),
-            (2, 3) | (3 | 4, 2) => (6000, Tier::FastestOnly, false, 0),
-            _ => (0, Tier::FastestOnly, false, 1),
+        let (operations, is_common, serves_exact, spare_inputs) = match (breadth, depth) {
+            (2, 1) => (900, true, true, 0),
+            (_, 1) => (600, true, false, 0),
+            (2, 2) => (3000, true, true, 1),
+            (2, 3) | (3 | 4, 2) => (6000, false, false, 0),
+            _ => (0, false, false, 1),
         };
-        Self { operations, tier, serves_exact, spare_inputs }
+        Self { operations, is_common, serves_exact, spare_inputs }
     }
 }

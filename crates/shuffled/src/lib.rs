@@ -68,7 +68,7 @@ pub fn lower(plan: &Plan, frozen: &[bool], target: Target) -> Option<Arc<dyn Fra
                 Arithmetic::MaxLogF32 => program(f32, plan, frozen),
                 Arithmetic::MaxLogI16 => program(i16, plan, frozen),
                 Arithmetic::MaxLogI8 => program(i8, plan, frozen),
-                Arithmetic::Likelihood | Arithmetic::LogSum => None,
+                Arithmetic::Likelihood | Arithmetic::LogSum | Arithmetic::DesignLogSum => None,
             }
         }
     }

@@ -43,7 +43,7 @@ impl Chain {
                     ..Self::default()
                 })
             }
-            Some(roles) => Self::soft(&code, options, &roles),
+            Some(roles) => Self::soft(&code, options, &roles, budget),
             None => Self::plain(&code, options, budget),
         }
     }
@@ -58,7 +58,12 @@ impl Chain {
                 chain.operations = plan.operations(plans::cost(&plan, options));
             }
             if options.has_quick_pass(code) {
-                chain.passes.push(planned::maker(code, task(code, options, &plan, Arithmetic::Likelihood, 1), None));
+                chain.passes.push(planned::maker(
+                    code,
+                    task(code, options, &plan, Arithmetic::Likelihood, 1),
+                    None,
+                    budget,
+                ));
             }
             for &list in lists {
                 if list != lists[0] {
@@ -69,14 +74,14 @@ impl Chain {
                 if let Some((_, share)) = single.as_ref().filter(|_| chain.passes.is_empty()) {
                     chain.most_single = share.most_of_group();
                 }
-                chain.passes.push(planned::maker(code, task, single));
+                chain.passes.push(planned::maker(code, task, single, budget));
             }
         }
         Ok(chain)
     }
 
     /// `roles` has those of all inputs.
-    fn soft(code: &Arc<Code>, options: &DecoderOptions, roles: &[Role]) -> Result<Self> {
+    fn soft(code: &Arc<Code>, options: &DecoderOptions, roles: &[Role], budget: &mut Budget) -> Result<Self> {
         let arithmetic = plans::arithmetic(options);
         let plan = plans::plan(code, Goal::List)?;
         let first_fork = code.information().first().map_or(roles.len(), |&input| input as usize);
@@ -84,12 +89,12 @@ impl Chain {
         let mut chain = Self { operations: plan.operations(plans::cost(&plan, options)), ..Self::default() };
         for list in options.list_sizes() {
             headroom::for_planning(code.circuit(), code.parity_terms(), Goal::List)?;
-            let program = task(code, options, &plan, arithmetic, list).soft_program();
+            let programs = task(code, options, &plan, arithmetic, list).soft_programs(budget);
             let mut soft = SoftPlan {
                 code: code.clone(),
                 options: *options,
                 list,
-                program,
+                programs,
                 roles: roles.clone(),
                 decider: None,
                 is_quick: false,
@@ -98,10 +103,11 @@ impl Chain {
             if list == 1 && options.risk.is_none() {
                 let plain = plans::plan(code, plans::goal(options, 1))?;
                 if options.has_quick_pass(code) {
-                    let decider = Some(task(code, options, &plain, Arithmetic::Likelihood, 1).batch_program());
+                    let decider =
+                        Some(task(code, options, &plain, Arithmetic::Likelihood, 1).batch_programs(false, budget));
                     chain.passes.push(SoftPlan { decider, is_quick: true, ..soft.clone() }.maker());
                 }
-                soft.decider = Some(task(code, options, &plain, arithmetic, 1).batch_program());
+                soft.decider = Some(task(code, options, &plain, arithmetic, 1).batch_programs(false, budget));
             }
             chain.passes.push(soft.maker());
         }

@@ -7,31 +7,41 @@ use convpolar_frames::{BatchMachine, FrameProgram, Group, Target, Verdict};
 use super::interface::{MakePass, Pass};
 use crate::Result;
 use crate::code::{Code, Encoder};
+use crate::decode::budget::Budget;
 use crate::decode::engines::{Share, Task};
 use crate::decode::headroom;
+use crate::decode::ladder::Ladder;
 use crate::decode::single::{self, SinglePass};
 use crate::decode::soft::Escort;
+use crate::error::zeroed;
 
 /// The pass for `task`, which may have a program for `single` frames.
-pub(super) fn maker(code: &Arc<Code>, task: Task<'_>, single: Option<(Arc<dyn FrameProgram>, Share)>) -> MakePass {
+pub(super) fn maker(
+    code: &Arc<Code>,
+    task: Task<'_>,
+    single: Option<(Arc<dyn FrameProgram>, Share)>,
+    budget: &mut Budget,
+) -> MakePass {
     let Task { target: Target { set, .. }, precision, .. } = task;
     let code = code.clone();
-    let program = task.batch_program();
+    let programs = task.batch_programs(single.is_some(), budget);
     Box::new(move || {
         let single = match &single {
             Some((program, share)) => Some((single::pass(&code, set, precision, program.clone())?, *share)),
             None => None,
         };
-        let machine = program.clone().machine()?;
+        let machines = programs.try_map(|program| program.clone().machine())?;
+        let spare = zeroed(code.information().len())?;
         headroom::for_encoder(code.circuit())?;
         let encoder = Encoder::new(&code, set);
-        Ok(Box::new(PlannedPass { code: code.clone(), machine, encoder, single }))
+        Ok(Box::new(PlannedPass { code: code.clone(), machines, spare, encoder, single }))
     })
 }
 
 struct PlannedPass {
     code: Arc<Code>,
-    machine: Box<dyn BatchMachine>,
+    machines: Ladder<Box<dyn BatchMachine>>,
+    spare: Vec<u64>,
     /// Reads the message out of the decided inputs, and checks its CRC.
     encoder: Encoder,
     single: Option<(Box<dyn SinglePass>, Share)>,
@@ -43,7 +53,8 @@ impl Pass for PlannedPass {
         let mut verdict = Verdict::default();
         if frames > 0 {
             let read = &mut |block: &mut [u64]| self.encoder.read_message(&self.code, block);
-            verdict = self.machine.decode(Group { frames, ..group }, block, read);
+            verdict =
+                self.machines.decode((Group { frames, ..group }, self.code.length()), [block, &mut self.spare], read);
         }
         if let Some((single, _)) = &mut self.single {
             for frame in frames..group.frames {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use convpolar_codelets::batch::SoftProgram;
+use convpolar_codelets::SoftProgram;
 use convpolar_frames::{BatchMachine, BatchProgram, Group, Verdict};
 use convpolar_paths::{Role, SoftMachine};
 
@@ -10,6 +10,7 @@ use super::interface::{MakePass, Pass};
 use crate::Result;
 use crate::code::{Code, Encoder};
 use crate::decode::headroom;
+use crate::decode::ladder::Ladder;
 use crate::decode::options::DecoderOptions;
 use crate::decode::soft::{Assessor, Escort};
 use crate::error::zeroed;
@@ -20,11 +21,11 @@ pub(super) struct SoftPlan {
     pub code: Arc<Code>,
     pub options: DecoderOptions,
     pub list: usize,
-    pub program: Arc<dyn SoftProgram>,
+    pub programs: Ladder<Arc<dyn SoftProgram>>,
     /// Those of the inputs from the first fork on.
     pub roles: Arc<[Role]>,
-    /// What decides the inputs, if `program` is only to follow it; and whether that is the exact metric's quick pass.
-    pub decider: Option<Arc<dyn BatchProgram>>,
+    /// What decides the inputs, if `programs` are only to follow it; and whether that is the exact metric's quick pass.
+    pub decider: Option<Ladder<Arc<dyn BatchProgram>>>,
     pub is_quick: bool,
 }
 
@@ -32,22 +33,26 @@ impl SoftPlan {
     pub fn maker(self) -> MakePass {
         Box::new(move || {
             let code = &self.code;
-            let decider = self.decider.clone().map(BatchProgram::machine).transpose()?;
+            let decider = self
+                .decider
+                .as_ref()
+                .map(|decider| decider.try_map(|program| program.clone().machine()))
+                .transpose()?;
             let decided = zeroed(code.information().len())?;
-            let machine = self.program.clone().soft_machine(self.roles.clone())?;
+            let machines = self.programs.try_map(|program| program.clone().soft_machine(self.roles.clone()))?;
             headroom::for_encoder(code.circuit())?;
             let encoder = Encoder::new(code, self.options.backend.instruction_set());
             let assessor = Assessor::new(code, &self.options, self.list, self.is_quick);
-            Ok(Box::new(SoftPass { code: code.clone(), decider, decided, machine, encoder, assessor }))
+            Ok(Box::new(SoftPass { code: code.clone(), decider, decided, machines, encoder, assessor }))
         })
     }
 }
 
 struct SoftPass {
     code: Arc<Code>,
-    decider: Option<Box<dyn BatchMachine>>,
+    decider: Option<Ladder<Box<dyn BatchMachine>>>,
     decided: Vec<u64>,
-    machine: Box<dyn SoftMachine>,
+    machines: Ladder<Box<dyn SoftMachine>>,
     /// Reads the message out of the decided inputs, and checks its CRC.
     encoder: Encoder,
     assessor: Assessor,
@@ -58,11 +63,11 @@ impl Pass for SoftPass {
         let mut unsure = 0;
         let mut given = None;
         if let Some(decider) = &mut self.decider {
-            unsure = decider.decode(group, &mut self.decided, &mut |_| 0).unsure;
+            unsure = decider.for_frames(group.frames).decode(group, &mut self.decided, &mut |_| 0).unsure;
             given = Some(&self.decided[..]);
         }
         let read = &mut |block: &mut [u64]| self.encoder.read_message(&self.code, block);
-        self.assessor
-            .assess(group, unsure, escort, |inquiry| Ok(self.machine.decode(group, given, block, read, inquiry)))
+        let machine = self.machines.for_frames(group.frames);
+        self.assessor.assess(group, unsure, escort, |inquiry| Ok(machine.decode(group, given, block, read, inquiry)))
     }
 }

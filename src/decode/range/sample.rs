@@ -25,14 +25,14 @@ pub(super) fn copy_runs<T: Copy, const COUNT: usize>(frame: &[T], starts: [usize
 }
 
 /// The sizes in a frame's sample that are neither 0 nor infinite.
-pub(super) struct Sample<L> {
-    lanes: L,
+#[repr(align(64))]
+pub(super) struct Sample {
     /// The upper half of the bits of each size, or `UNUSED`.
     keys: [u16; MOST],
     count: usize,
 }
 
-const UNUSED: u16 = i16::MAX as u16;
+pub(super) const UNUSED: u16 = i16::MAX as u16;
 
 #[inline(always)]
 fn key(size: f32) -> u16 {
@@ -40,35 +40,62 @@ fn key(size: f32) -> u16 {
     if key.wrapping_sub(1) < upper_half(f32::INFINITY) - 1 { key } else { UNUSED }
 }
 
-impl<L: Lanes<Llr = i16>> Sample<L> {
-    /// The sample of frame number `frame`, unless the frame has no such size.
+impl Sample {
+    pub const EMPTY: Self = Self { keys: [UNUSED; MOST], count: 0 };
+
+    /// Takes the `samples` of the frames with these `numbers`.
     #[inline(always)]
-    pub fn new<T: Size>(lanes: L, llrs: &[T], frames: Frames<'_>, frame: usize) -> Option<Self> {
-        let (first, stride) = frames.place(frame);
-        let mut sample = Self { lanes, keys: [UNUSED; MOST], count: 0 };
-        if let Some(starts) = starts::<RUNS>(frames.length) {
-            let mut runs = [llrs[first]; MOST];
-            if frames.is_lane_major {
-                for (index, llr) in runs.iter_mut().enumerate() {
-                    *llr = llrs[first + (starts[index / RUN] + index % RUN) * stride];
-                }
-            } else {
-                copy_runs(&llrs[first..], starts, &mut runs);
+    pub fn take_all<T: Size>(
+        l: impl Lanes<Llr = i16>,
+        llrs: &[T],
+        frames: Frames<'_>,
+        numbers: &[usize],
+        samples: &mut [Self],
+    ) {
+        let starts = starts::<RUNS>(frames.length);
+        if let Some(starts) = starts {
+            for (at, &frame) in numbers.iter().enumerate() {
+                samples[at].read_runs(llrs, frames.place(frame), starts);
             }
-            for (to, llr) in sample.keys.iter_mut().zip(&runs) {
-                *to = key(llr.size());
-            }
+        }
+        // A second loop lets the stores of the first finish.
+        for (at, &frame) in numbers.iter().enumerate() {
+            let sample = &mut samples[at];
             sample.drop_constant_runs();
-            sample.count = sample.count_below(UNUSED);
+            sample.count = if starts.is_some() { sample.count_below(l, UNUSED) } else { 0 };
+            if sample.count < RUN / 2 {
+                sample.read_first(llrs, frames.place(frame), frames.length);
+            }
         }
-        if sample.count < RUN / 2 {
-            // The runs say too little, so the first sizes are taken wherever they are.
-            let keys = (0..frames.length).map(|position| key(llrs[first + position * stride].size()));
-            sample.keys.fill(UNUSED);
-            sample.keys.iter_mut().zip(keys.filter(|&key| key != UNUSED)).for_each(|(to, key)| *to = key);
-            sample.count = sample.count_below(UNUSED);
+    }
+
+    #[inline(always)]
+    fn read_runs<T: Size>(&mut self, llrs: &[T], (first, stride): (usize, usize), starts: [usize; RUNS]) {
+        for (number, keys) in self.keys.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+            let llrs = &llrs[first + starts[number] * stride..];
+            let mut run = [llrs[0]; RUN];
+            if stride == 1 {
+                run.copy_from_slice(&llrs[..RUN]);
+            } else {
+                for (index, llr) in run.iter_mut().enumerate() {
+                    *llr = llrs[index * stride];
+                }
+            }
+            for index in 0..RUN {
+                keys[index] = key(run[index].size());
+            }
         }
-        (sample.count > 0).then_some(sample)
+    }
+
+    /// Where the runs say too little, the first sizes are taken wherever they are.
+    #[cold]
+    fn read_first<T: Size>(&mut self, llrs: &[T], (first, stride): (usize, usize), length: usize) {
+        *self = Self::EMPTY;
+        let keys = (0..length).map(|position| key(llrs[first + position * stride].size()));
+        for key in keys.filter(|&key| key != UNUSED).take(MOST) {
+            self.keys[self.count] = key;
+            self.count += 1;
+        }
     }
 
     /// A run of one size is of punctured or known bits, for which some finite number stands in. If
@@ -78,60 +105,33 @@ impl<L: Lanes<Llr = i16>> Sample<L> {
         let runs = self.keys.as_chunks_mut::<RUN>().0;
         let mut constant = 0_u64;
         for (number, run) in runs.iter().enumerate() {
-            constant |= u64::from(run[0] == run[RUN - 1] && *run == [run[0]; RUN]) << number;
+            constant |= u64::from(run[..4] == run[RUN - 4..] && *run == [run[0]; RUN]) << number;
         }
         if constant.count_ones() as usize <= RUNS - 2 {
             set_bits(constant).for_each(|number| runs[number] = [UNUSED; RUN]);
         }
     }
 
+    /// How many sizes it has.
     #[inline(always)]
-    fn count_below(&self, limit: u16) -> usize {
-        size::count_below(self.lanes, &self.keys, limit as i16)
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    #[inline(always)]
+    pub fn count_below(&self, l: impl Lanes<Llr = i16>, key: u16) -> usize {
+        size::count_below(l, &self.keys, key as i16)
     }
 
     /// How many sizes come before the quantile with this share.
     #[inline(always)]
-    fn rank(&self, share: f32) -> usize {
-        (share * self.count as f32) as u32 as usize
+    pub fn rank(&self, share: f32) -> usize {
+        usize::from((share * f32::from(self.count as u8)) as u8)
     }
 
     /// Whether the quantile with this share is above `limit`.
     #[inline(always)]
-    pub fn is_above(&self, share: f32, limit: f32) -> bool {
-        self.count_below(upper_half(limit) + 1) <= self.rank(share)
-    }
-
-    /// About the factor from `marks` to the sample, which is at least 1 if `RISES`, and else at most 1.
-    /// A mark is a share with the size that its quantile should have. Of the two marks, the one that
-    /// needs the lesser change counts. The result is within 20%.
-    #[inline(always)]
-    pub fn factor_from<const RISES: bool>(&self, marks: [(f32, f32); 2]) -> f64 {
-        const OCTAVE: i32 = 1 << 7;
-        let direction = if RISES { 1 } else { -1 };
-        let [one, other] = marks;
-        let marks = [(self.rank(one.0), upper_half(one.1)), (self.rank(other.0), upper_half(other.1))];
-        // Most frames are near, so long strides come first, and then one stride is halved.
-        let mut distance = 0;
-        while self.is_beyond::<RISES>(marks, direction * (distance + 4 * OCTAVE)) {
-            distance += 4 * OCTAVE;
-        }
-        for step in [2 * OCTAVE, OCTAVE, OCTAVE / 2, OCTAVE / 4] {
-            distance += step * i32::from(self.is_beyond::<RISES>(marks, direction * (distance + step)));
-        }
-        // The bits of a float grow nearly as its logarithm does. As a power of 2 they give about 4% too much.
-        let shift = i64::from(direction * (distance + OCTAVE / 8) - OCTAVE / 16) << (52 - 7);
-        f64::from_bits(1_f64.to_bits().wrapping_add_signed(shift))
-    }
-
-    /// Whether both quantiles, given by their ranks, are still beyond their keys if `shift` is added to those.
-    #[inline(always)]
-    fn is_beyond<const RISES: bool>(&self, marks: [(usize, u16); 2], shift: i32) -> bool {
-        let mut is_beyond = true;
-        for (rank, key) in marks {
-            let key = (i32::from(key) + shift).clamp(0, UNUSED.into());
-            is_beyond &= (self.count_below(key as u16) <= rank) == RISES;
-        }
-        is_beyond
+    pub fn is_above(&self, l: impl Lanes<Llr = i16>, share: f32, limit: f32) -> bool {
+        self.count_below(l, upper_half(limit) + 1) <= self.rank(share)
     }
 }

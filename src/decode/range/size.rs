@@ -68,8 +68,6 @@ impl Band {
 }
 
 pub(super) trait Size: Copy {
-    const IS_FLOAT: bool;
-
     fn size(self) -> f32;
     fn key(self) -> u16;
 }
@@ -77,8 +75,6 @@ pub(super) trait Size: Copy {
 macro_rules! integer_sizes {
     ($($type:ty),+) => {$(
         impl Size for $type {
-            const IS_FLOAT: bool = false;
-
             #[inline(always)]
             fn size(self) -> f32 {
                 f32::from(self.unsigned_abs())
@@ -96,8 +92,6 @@ integer_sizes!(i8, i16);
 macro_rules! float_sizes {
     ($($type:ty),+) => {$(
         impl Size for $type {
-            const IS_FLOAT: bool = true;
-
             #[inline(always)]
             fn size(self) -> f32 {
                 (self as f32).abs()

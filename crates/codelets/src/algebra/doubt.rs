@@ -6,13 +6,13 @@
 //! decision stands if its best entry is far above the doubt. For example, a best entry of 2^−40
 //! stands beside a doubt of 2^−90, but not beside one of 2^−50.
 //!
-//! These numbers are kept in *notes*: registers after the tables, counted from the end. Note 0 is
-//! the best entry of the last decision. Note `n + r` belongs to node `r` of the level with `n`
-//! nodes. It holds first the factor that the node's table was scaled by, and then its doubt.
+//! These numbers are kept in *notes*: registers beside the tables, in which each node has the same lanes as in
+//! its table. A note holds first the factor that the node's table was scaled by, and then its doubt; or else the
+//! best entry of the node's decision.
 
-use std::cell::Cell;
-
-use convpolar_lanes::FloatLanes;
+use bytemuck::cast_slice;
+use convpolar_lanes::{FloatLanes, Unaligned, low_bits};
+use convpolar_schedule::Shape;
 
 use crate::site::Site;
 
@@ -29,63 +29,93 @@ const FLOORS: f32 = two_to(-100);
 /// The share of the best entry that the doubt may reach.
 const TOLERANCE: f32 = two_to(-16);
 
-/// What a machine does about doubt after a loop of contractions. `below` is the number of nodes of
-/// the nearest normalised level below the loop's, or 0 if there is none.
+/// Gives the notes of a program their places, and writes its bookkeeping.
+pub(crate) struct Notebook {
+    /// The lanes of a register, and those of a node; and the nodes in a register.
+    lanes: usize,
+    span: usize,
+    capacity: usize,
+    levels: Vec<Level>,
+    /// The register after the notes.
+    pub end: usize,
+}
+
+struct Level {
+    nodes: usize,
+    /// The first register of its notes.
+    notes: usize,
+    is_normalised: bool,
+}
+
+/// What a machine does about doubt after a loop of contractions. It works out the doubt of tables that were just
+/// normalised, or weighs decisions against it.
 #[derive(Clone, Copy)]
-pub(crate) enum Bookkeeping {
-    /// Works out the doubt of `count` tables just normalised, from node `first` of `nodes` on.
-    Rescale { nodes: u32, first: u32, count: u32, below: u32 },
-    /// Weighs the decision just made against the doubt.
-    Weigh { below: u32 },
+pub(crate) struct Bookkeeping {
+    /// The registers of the loop's notes.
+    first: u32,
+    count: u32,
+    /// The lane where the notes of each descendant begin, in the nearest normalised level below.
+    descendants: [u32; 4],
+    descendant_count: u8,
+    /// A bit for each lane that has a decision. There are none after normalising.
+    decided: u16,
 }
 
-/// The register of note `number`.
-#[inline(always)]
-fn note<R>(tables: &[R], number: usize) -> usize {
-    tables.len() - 1 - number
-}
+impl Notebook {
+    /// The notes begin at register `first`. A register of this many `lanes` has `capacity` nodes of `span` lanes each.
+    pub fn new(shape: &Shape, first: usize, [lanes, span, capacity]: [usize; 3]) -> Self {
+        let mut levels = Vec::new();
+        let mut end = first;
+        for level in 0..shape.levels() {
+            let nodes = shape.nodes(level);
+            levels.push(Level { nodes, notes: end, is_normalised: false });
+            end += nodes.div_ceil(capacity);
+        }
+        // A load may reach beyond the last note.
+        Self { lanes, span, capacity, levels, end: end + 1 }
+    }
 
-/// Notes the factor that the table of the loop's node `node` was scaled by.
-#[inline(always)]
-pub(super) fn note_factor<R>(tables: &[Cell<R>], site: &Site, node: usize, factor: R) {
-    tables[note(tables, (site.nodes + site.first) as usize + node)].set(factor);
-}
-
-/// Notes the best entry of a decision.
-#[inline(always)]
-pub(super) fn note_best<R>(tables: &[Cell<R>], best: R) {
-    tables[note(tables, 0)].set(best);
+    /// Tells the next loop, which is at `level`, where its notes are. Returns what has to follow that loop.
+    pub fn enter(&mut self, level: usize, site: &mut Site) -> Option<Bookkeeping> {
+        if !site.decides && !site.normalise {
+            return None;
+        }
+        self.levels[level].is_normalised |= site.normalise;
+        let own = &self.levels[level];
+        site.notes = own.notes as u32 + site.first;
+        let mut descendants = [0; 4];
+        let mut descendant_count = 0;
+        if let Some(below) = self.levels[level + 1..].iter().find(|below| below.is_normalised) {
+            for node in (0..below.nodes).step_by(own.nodes) {
+                let register = below.notes + site.first as usize + node / self.capacity;
+                descendants[descendant_count] = (register * self.lanes + node % self.capacity * self.span) as u32;
+                descendant_count += 1;
+            }
+        }
+        let decided = if site.decides { low_bits(own.nodes.min(self.capacity) * self.span) as u16 } else { 0 };
+        let descendant_count = descendant_count as u8;
+        Some(Bookkeeping { first: site.notes, count: site.count, descendants, descendant_count, decided })
+    }
 }
 
 impl Bookkeeping {
     /// Carries it out. Returns the lanes whose decision does not stand.
     #[inline(always)]
-    pub(super) fn run<L: FloatLanes>(self, l: L, tables: &mut [L::Reg]) -> u64 {
-        match self {
-            Self::Rescale { nodes, first, count, below } => {
-                for node in first..first + count {
-                    let own = note(tables, (nodes + node) as usize);
-                    tables[own] = l.mul(inherited(l, tables, below, node, nodes), tables[own]);
-                }
-                0
+    pub(super) fn run<L: FloatLanes>(&self, l: L, tables: &mut [L::Reg]) -> u64 {
+        let mut unsure = 0;
+        for number in 0..self.count as usize {
+            let mut inherited = l.splat(FLOORS);
+            for &lane in self.descendants.iter().take(self.descendant_count.into()) {
+                let doubt = Unaligned::load(cast_slice::<_, f32>(tables), lane as usize + number * L::COUNT);
+                inherited = l.add(inherited, doubt);
             }
-            Self::Weigh { below } => {
-                let least_sure = l.mul(inherited(l, tables, below, 0, 1), l.splat(UNIT / TOLERANCE));
-                l.word(l.less(tables[note(tables, 0)], least_sure)).into()
+            let note = &mut tables[self.first as usize + number];
+            if self.decided == 0 {
+                *note = l.mul(inherited, *note);
+            } else {
+                unsure |= l.word(l.less(*note, l.mul(inherited, l.splat(UNIT / TOLERANCE)))).into();
             }
         }
+        unsure & u64::from(self.decided)
     }
-}
-
-/// The doubt that one of `nodes` nodes has from its descendants in the level of `below` nodes, and
-/// from the floors since.
-#[inline(always)]
-fn inherited<L: FloatLanes>(l: L, tables: &[L::Reg], below: u32, node: u32, nodes: u32) -> L::Reg {
-    let mut total = l.zero();
-    let mut descendant = node;
-    while descendant < below {
-        total = l.add(total, tables[note(tables, (below + descendant) as usize)]);
-        descendant += nodes;
-    }
-    l.add(total, l.splat(FLOORS))
 }

@@ -1,19 +1,18 @@
 //! The exact metric on probabilities: as cheap as max-log, but of limited range.
 //!
 //! A table is a distribution, or part of one, and an entry too small for an `f32` is raised to a
-//! floor. Nearly always the error, which [`doubt`] bounds, stays far below what any decision rests
+//! floor. Nearly always the error, which [`doubt`](super::doubt) bounds, stays far below what any decision rests
 //! on. A frame where it does not, typically one that contradicts a very sure bit, is reported as
 //! unsure.
 
 use std::cell::Cell;
 
-use convpolar_lanes::FloatLanes;
+use convpolar_lanes::{FloatLanes, run_on};
 use convpolar_schedule::Arithmetic;
 
-use super::doubt;
 use super::doubt::{Bookkeeping, UNIT};
 use super::operations::Algebra;
-use super::polynomial::polynomial_power;
+use super::polynomial::{polynomial, squared};
 use crate::site::Site;
 
 #[derive(Clone, Copy)]
@@ -42,14 +41,25 @@ impl<L: FloatLanes> Algebra for Likelihood<L> {
         self.0
     }
 
-    #[inline(always)]
-    fn channel(self, llr: L::Reg) -> [L::Reg; 2] {
+    /// An LLR becomes the entry of its less likely value, with the LLR's sign.
+    #[inline(never)]
+    fn prepare(self, channel: &mut [L::Reg]) {
         let l = self.0;
-        let magnitude = l.llr_min(l.llr_max(llr, l.llr_neg(llr)), l.splat(SUREST));
-        let odds = polynomial_power(l, &DECAY, magnitude, 7);
-        let likely = l.div(l.splat(UNIT), l.add(odds, l.splat(1.0)));
-        let unlikely = l.mul(likely, odds);
-        let is_one = l.llr_is_negative(llr);
+        run_on!(l, move || {
+            for llr in channel {
+                let odds = squared(l, polynomial(l, &DECAY, l.min(l.llr_abs(*llr), l.splat(SUREST))), 7);
+                let unlikely = l.div(l.mul(odds, l.splat(UNIT)), l.add(odds, l.splat(1.0)));
+                *llr = l.llr_flip(l.llr_is_negative(*llr), unlikely);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn channel(self, output: L::Reg) -> [L::Reg; 2] {
+        let l = self.0;
+        let unlikely = l.llr_abs(output);
+        let likely = l.sub(l.splat(UNIT), unlikely);
+        let is_one = l.llr_is_negative(output);
         [l.select(is_one, likely, unlikely), l.select(is_one, unlikely, likely)]
     }
 
@@ -94,17 +104,12 @@ impl<L: FloatLanes> Algebra for Likelihood<L> {
     }
 
     #[inline(always)]
-    fn on_normalised(tables: &[Cell<L::Reg>], site: &Site, node: usize, factor: L::Reg) {
-        doubt::note_factor(tables, site, node, factor);
+    fn note(tables: &[Cell<L::Reg>], site: &Site, node: usize, value: L::Reg) {
+        tables[site.notes as usize + node].set(value);
     }
 
     #[inline(always)]
-    fn on_decided(tables: &[Cell<L::Reg>], best: L::Reg) {
-        doubt::note_best(tables, best);
-    }
-
-    #[inline(always)]
-    fn keep_books(self, bookkeeping: Bookkeeping, tables: &mut [L::Reg]) -> u64 {
+    fn keep_books(self, bookkeeping: &Bookkeeping, tables: &mut [L::Reg]) -> u64 {
         bookkeeping.run(self.0, tables)
     }
 }

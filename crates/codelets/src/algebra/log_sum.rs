@@ -1,16 +1,24 @@
-//! The exact metric on costs. It has any range, but each sum takes 25 operations.
+//! The exact metric on costs. It has any range, but each sum takes 20 operations or more.
 
 use convpolar_lanes::FloatLanes;
 use convpolar_schedule::Arithmetic;
 
 use super::operations::Algebra;
-use super::polynomial::polynomial_power;
+use super::polynomial::{polynomial, squared};
 
+/// Designs have a way of their own to round sums, which must never change: a seed gives the same code for good.
 #[derive(Clone, Copy)]
-pub(crate) struct LogSum<L>(pub L);
+pub(crate) struct LogSum<L, const IS_FOR_DESIGN: bool = false>(pub L);
 
-/// A minimax fit whose eighth power is ln(1 + e^−x) to within 5e-6, for x from 0 to 16.
-const SOFTPLUS_ROOT: [f32; 10] = [
+/// A larger gap between two costs counts as this one.
+const WIDEST_GAP: f32 = 16.0;
+
+/// A minimax fit by a quotient, whose eighth power is ln(1 + e^−x) to within 5e-6 up to the widest gap.
+const NUMERATOR: [f32; 4] = [159.772_22, 42.813_446, 7.347_259_5, -0.422_850_22];
+const DENOMINATOR: [f32; 4] = [167.262_18, 59.907_238, 14.054_57, 1.0];
+
+/// The same by one polynomial, for designs. It takes longer.
+const SERIES: [f32; 10] = [
     9.552_188_5e-1,
     -8.611_601e-2,
     -5.689_068e-3,
@@ -24,9 +32,9 @@ const SOFTPLUS_ROOT: [f32; 10] = [
 ];
 
 /// Sums can make a cost negative here, so it compares costs as signed values.
-impl<L: FloatLanes> Algebra for LogSum<L> {
+impl<L: FloatLanes, const IS_FOR_DESIGN: bool> Algebra for LogSum<L, IS_FOR_DESIGN> {
     type Lanes = L;
-    const ARITHMETIC: Arithmetic = Arithmetic::LogSum;
+    const ARITHMETIC: Arithmetic = if IS_FOR_DESIGN { Arithmetic::DesignLogSum } else { Arithmetic::LogSum };
 
     #[inline(always)]
     fn lanes(self) -> L {
@@ -36,9 +44,13 @@ impl<L: FloatLanes> Algebra for LogSum<L> {
     #[inline(always)]
     fn plus(self, a: L::Reg, b: L::Reg) -> L::Reg {
         let l = self.0;
-        let least = l.llr_min(a, b);
-        let gap = l.llr_min(l.sub(l.llr_max(a, b), least), l.splat(16.0));
-        l.sub(least, polynomial_power(l, &SOFTPLUS_ROOT, gap, 3))
+        let gap = l.min(l.llr_abs(l.sub(a, b)), l.splat(WIDEST_GAP));
+        let root = if const { IS_FOR_DESIGN } {
+            polynomial(l, &SERIES, gap)
+        } else {
+            l.div(polynomial(l, &NUMERATOR, gap), polynomial(l, &DENOMINATOR, gap))
+        };
+        l.sub(l.llr_min(a, b), squared(l, root, 3))
     }
 
     #[inline(always)]

@@ -18,12 +18,18 @@ pub(crate) trait Algebra: Copy + Send + Sync + 'static {
     type Lanes: Across;
     const ARITHMETIC: Arithmetic;
     const IS_MAX_LOG: bool = Self::ARITHMETIC.is_max_log();
+    /// Whether its entries are costs, as a list needs. Being constant, this keeps other lists from being compiled.
+    const HAS_COSTS: bool = !matches!(Self::ARITHMETIC, Arithmetic::Likelihood);
 
     fn lanes(self) -> Self::Lanes;
     /// The entry of either of two events.
     fn plus(self, a: Reg<Self>, b: Reg<Self>) -> Reg<Self>;
 
-    /// The table of one channel output.
+    /// Does to the LLRs of the `channel` what all their tables would have to. Negating one must still flip its bit.
+    #[inline(always)]
+    fn prepare(self, _channel: &mut [Reg<Self>]) {}
+
+    /// The table of one channel output, which is prepared.
     #[inline(always)]
     fn channel(self, llr: Reg<Self>) -> [Reg<Self>; 2] {
         self.lanes().costs(llr)
@@ -86,18 +92,14 @@ pub(crate) trait Algebra: Copy + Send + Sync + 'static {
         [l.sub(root[0], either), l.sub(root[1], either)]
     }
 
-    /// Is told what [`normalise`](Self::normalise) returned for the loop's node `node`.
+    /// Is told of the loop's node `node`: what [`normalise`](Self::normalise) returned, or the best entry of its decision.
     #[inline(always)]
-    fn on_normalised(_tables: &[Cell<Reg<Self>>], _site: &Site, _node: usize, _shared: Reg<Self>) {}
-
-    /// Is told the best entry of a decision.
-    #[inline(always)]
-    fn on_decided(_tables: &[Cell<Reg<Self>>], _best: Reg<Self>) {}
+    fn note(_tables: &[Cell<Reg<Self>>], _site: &Site, _node: usize, _value: Reg<Self>) {}
 
     /// Lets an algebra of limited range work through what it was told. Returns the lanes whose
     /// result must not be used.
     #[inline(always)]
-    fn keep_books(self, _bookkeeping: Bookkeeping, _tables: &mut [Reg<Self>]) -> u64 {
+    fn keep_books(self, _bookkeeping: &Bookkeeping, _tables: &mut [Reg<Self>]) -> u64 {
         0
     }
 }

@@ -18,7 +18,7 @@ pub type Observer = Box<dyn FnMut(&[f32], &mut [f32]) + Send>;
 pub struct Genie(Box<dyn Fn() -> Result<Observer, OutOfMemory> + Send + Sync>);
 
 impl Genie {
-    /// Lowers `plan`, whose goal must be the genie. The target's arithmetic is max-log in `f32`, or on logarithms.
+    /// Lowers `plan`, whose goal must be the genie. The target's arithmetic is max-log in `f32`, or that of designs.
     pub fn new(plan: &Plan, target: Target) -> Self {
         target.set.with_lanes(Lower { plan, target })
     }
@@ -38,7 +38,10 @@ impl WithLanes for Lower<'_> {
     type Output = Genie;
 
     fn call(self, lanes: impl FloatLanes, _: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> Genie {
-        if self.target.arithmetic == Arithmetic::LogSum { self.on(LogSum(lanes)) } else { self.on(MaxLog(lanes)) }
+        match self.target.arithmetic {
+            Arithmetic::DesignLogSum => self.on(LogSum::<_, true>(lanes)),
+            _ => self.on(MaxLog(lanes)),
+        }
     }
 }
 

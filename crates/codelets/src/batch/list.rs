@@ -2,7 +2,6 @@
 //!
 //! What is near the root is moved at once, as it is read again after almost every fork. The rest waits for the program to align it.
 
-use std::cell::Cell;
 use std::sync::Arc;
 
 use convpolar_lanes::{Across, Lanes, OutOfMemory, Word, here};
@@ -16,6 +15,7 @@ use super::lone::Lone;
 use super::machine::{Hook, Machine};
 use super::program::Program;
 use crate::algebra::{Algebra, Lane, Reg};
+use crate::visits::note;
 
 /// A machine for `program`, whose goal is a list.
 pub(super) fn machine<A: Algebra>(program: Arc<Program<A>>) -> Result<ListMachine<A::Lanes>, OutOfMemory> {
@@ -33,7 +33,7 @@ pub(super) fn machine<A: Algebra>(program: Arc<Program<A>>) -> Result<ListMachin
     } else {
         Box::new(Long { machine, list: LongList::new(lanes, target.list, trackers, forks, most_entries)? })
     };
-    ListMachine::new(lanes, search, target, forks)
+    ListMachine::new(lanes, search, target, forks, (A::Lanes::COUNT / span).max(1))
 }
 
 /// All paths of a batch fit in `R` registers.
@@ -134,24 +134,6 @@ fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: b
     if let Some(ledger) = ledger.filter(|_| action.visits_input()) {
         ledger.advance();
     }
-}
-
-/// Tells `ledger` the penalties of 0 and 1 in register `part`, for a charge or a fork. `row` has a parity input's value.
-#[inline(always)]
-fn note<L: Across>(
-    l: L,
-    ledger: &mut Ledger,
-    action: Action,
-    part: usize,
-    [zero, one]: [L::Reg; 2],
-    row: &[Cell<L::Word>],
-) {
-    let is_one = match action {
-        Action::Charge => return ledger.note(part, zero, one),
-        Action::ChargeParity => l.mask(row[part].get()),
-        _ => l.less(one, zero),
-    };
-    ledger.note(part, l.select(is_one, zero, one), l.select(is_one, one, zero));
 }
 
 /// The paths of one frame take more registers.

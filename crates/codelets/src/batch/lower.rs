@@ -1,7 +1,5 @@
 //! From the loops of a plan to instructions.
 
-use std::collections::BTreeSet;
-
 use convpolar_schedule::{Action, Arithmetic, Op, Plan};
 
 use super::listing::{Instruction, Listing};
@@ -9,9 +7,8 @@ use super::placement::Placement;
 use super::sums::Sum;
 use super::tiling::{Loop, Tiler};
 use super::{prefetch, sums};
-use crate::algebra::doubt::Bookkeeping;
+use crate::algebra::doubt::Notebook;
 use crate::runners::{Runners, contraction_of};
-use crate::site::Site;
 
 /// A list moves the rows of levels with at most this many nodes at once; and in one register, the tables too.
 const NEAR_ROWS: usize = 4;
@@ -41,13 +38,15 @@ pub(super) fn lower(
         most_entries: entries.iter().copied().max().unwrap_or(1),
         ..Listing::default()
     };
-    let placement = Placement::new(plan, &entries, register_bytes, parts);
-    let mut lowering = Lowering { plan, tiler: Tiler { shape: &plan.shape, listing, placement }, runners, lanes, list };
+    // Notes come right after the channel, as the room for tables is not known yet.
+    let has_notes = arithmetic == Arithmetic::Likelihood;
+    let notebook = has_notes.then(|| Notebook::new(&plan.shape, listing.channel, [lanes, lanes, 1]));
+    let first_table = notebook.as_ref().map_or(listing.channel, |notebook| notebook.end);
+    let placement = Placement::new(plan, &entries, register_bytes, parts, first_table);
+    let tiler = Tiler { shape: &plan.shape, listing, placement, notebook };
+    let mut lowering = Lowering { plan, tiler, runners, lanes, list };
     lowering.push_all();
     let mut listing = Listing { registers: lowering.tiler.placement.size, ..lowering.tiler.listing };
-    if arithmetic == Arithmetic::Likelihood {
-        insert_bookkeeping(&mut listing);
-    }
     prefetch::insert(&mut listing.instructions);
     listing
 }
@@ -177,26 +176,4 @@ fn last_reads(plan: &Plan) -> Vec<bool> {
     }
     last_reads.reverse();
     last_reads
-}
-
-/// Adds the bookkeeping of [doubt](crate::algebra::doubt) to `listing`, and room for the notes.
-fn insert_bookkeeping(listing: &mut Listing) {
-    // A level is known by its number of nodes.
-    let mut normalised = BTreeSet::new();
-    for instruction in std::mem::take(&mut listing.instructions) {
-        let site = match instruction {
-            Instruction::Loop(_, site) => Some(site),
-            _ => None,
-        };
-        listing.instructions.push(instruction);
-        let Some(Site { nodes, first, count, decides, normalise, .. }) = site else { continue };
-        let below = normalised.range(nodes + 1..).next().copied().unwrap_or(0);
-        if decides {
-            listing.instructions.push(Instruction::Bookkeeping(Bookkeeping::Weigh { below }));
-        } else if normalise {
-            normalised.insert(nodes);
-            listing.instructions.push(Instruction::Bookkeeping(Bookkeeping::Rescale { nodes, first, count, below }));
-        }
-    }
-    listing.registers += listing.channel;
 }

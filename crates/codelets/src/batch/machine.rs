@@ -43,7 +43,9 @@ impl<A: Algebra> Machine<A> {
         let sent = program.target.sent;
         let mut tables = Arena::new(listing.registers)?;
         // The outputs that are not sent are surely 0.
-        tables.registers()[sent * listing.parts..listing.channel].fill(program.algebra.lanes().splat(Lane::<A>::SURE));
+        let unsent = &mut tables.registers()[sent * listing.parts..listing.channel];
+        unsent.fill(program.algebra.lanes().splat(Lane::<A>::SURE));
+        program.algebra.prepare(unsent);
         let word_bytes = listing.words * size_of::<Word<A>>();
         Ok(Self {
             tables,
@@ -60,7 +62,9 @@ impl<A: Algebra> Machine<A> {
 
     /// Loads the frames of `group` from number `first` on.
     pub fn load(&mut self, group: Group<'_>, first: usize) {
-        group.load(self.program.algebra.lanes(), first, &mut self.tables.registers()[..self.program.target.sent]);
+        let sent = &mut self.tables.registers()[..self.program.target.sent];
+        group.load(self.program.algebra.lanes(), first, sent);
+        self.program.algebra.prepare(sent);
     }
 
     /// Runs the program on the loaded batch. Returns the lanes whose result must not be used.
@@ -95,7 +99,7 @@ impl<A: Algebra> Machine<A> {
                     }
                     Instruction::Subtree { .. } => {}
                     Instruction::Prefetch => ahead.fetch_next(lanes),
-                    Instruction::Bookkeeping(bookkeeping) => unsure |= algebra.keep_books(bookkeeping, call.tables),
+                    Instruction::Bookkeeping(ref bookkeeping) => unsure |= algebra.keep_books(bookkeeping, call.tables),
                     Instruction::Hook { action, tables: first, nodes, row } => {
                         let first = first as usize;
                         let row = row as usize;

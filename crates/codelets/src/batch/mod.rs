@@ -22,41 +22,28 @@ mod tiling;
 use std::sync::Arc;
 
 use convpolar_frames::{BatchMachine, BatchProgram, Target};
-use convpolar_lanes::{Across, FloatLanes, OutOfMemory, WithLanes};
+use convpolar_lanes::OutOfMemory;
 use convpolar_paths::{ListMachine, Role, SoftMachine};
-use convpolar_schedule::{Arithmetic, Plan};
+use convpolar_schedule::Plan;
 
 use self::machine::Machine;
 use self::program::Program;
-use crate::algebra::{Algebra, Likelihood, LogSum, MaxLog};
+use crate::algebra::Algebra;
+use crate::engine::{SoftProgram, WithAlgebra, with_algebra};
 
 pub use genie::{Genie, Observer};
-
-/// A program of this engine.
-pub trait SoftProgram: BatchProgram {
-    /// What one thread needs to run it with a ledger. The plan's goal must be a list, even for one path, and
-    /// `roles` has those of the inputs from the first fork on.
-    fn soft_machine(self: Arc<Self>, roles: Arc<[Role]>) -> Result<Box<dyn SoftMachine>, OutOfMemory>;
-}
 
 /// The program that carries out `plan` on `target`. It serves every plan.
 pub fn lower(plan: &Plan, target: Target) -> Arc<dyn SoftProgram> {
     struct Lower<'a>(&'a Plan, Target);
-    impl WithLanes for Lower<'_> {
+    impl WithAlgebra for Lower<'_> {
         type Output = Arc<dyn SoftProgram>;
 
-        fn call(self, f32: impl FloatLanes, i16: impl Across<Llr = i16>, i8: impl Across<Llr = i8>) -> Self::Output {
-            let Self(plan, target) = self;
-            match target.arithmetic {
-                Arithmetic::MaxLogF32 => Arc::new(Program::new(MaxLog(f32), plan, target)),
-                Arithmetic::MaxLogI16 => Arc::new(Program::new(MaxLog(i16), plan, target)),
-                Arithmetic::MaxLogI8 => Arc::new(Program::new(MaxLog(i8), plan, target)),
-                Arithmetic::Likelihood => Arc::new(Program::new(Likelihood(f32), plan, target)),
-                Arithmetic::LogSum => Arc::new(Program::new(LogSum(f32), plan, target)),
-            }
+        fn call<A: Algebra>(self, algebra: A) -> Self::Output {
+            Arc::new(Program::new(algebra, self.0, self.1))
         }
     }
-    target.set.with_lanes(Lower(plan, target))
+    with_algebra(target, Lower(plan, target))
 }
 
 impl<A: Algebra> BatchProgram for Program<A> {
@@ -73,8 +60,7 @@ impl<A: Algebra> SoftProgram for Program<A> {
 }
 
 fn list_machine<A: Algebra>(program: Arc<Program<A>>) -> Result<ListMachine<A::Lanes>, OutOfMemory> {
-    // Being constant, the condition keeps such a list from being compiled.
-    if const { matches!(A::ARITHMETIC, Arithmetic::Likelihood) } {
+    if const { !A::HAS_COSTS } {
         unreachable!("the paths of a list have costs, not probabilities")
     } else {
         list::machine(program)

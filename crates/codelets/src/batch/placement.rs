@@ -30,13 +30,14 @@ enum Level {
 }
 
 impl Placement {
-    /// `entries` has the most registers in a table of each level. The channel comes first in memory.
-    pub fn new(plan: &Plan, entries: &[usize], register_bytes: usize, parts: usize) -> Self {
+    /// `entries` has the most registers in a table of each level. The channel comes first in memory, and
+    /// the tables from register `first` on.
+    pub fn new(plan: &Plan, entries: &[usize], register_bytes: usize, parts: usize, first: usize) -> Self {
         let shape = &plan.shape;
         let largest = entries.iter().copied().max().unwrap_or(1).max(1);
         let wanted = (TILE_BYTES / (largest * register_bytes * parts)).max(shape.inputs() / largest / MOST_TILES);
         let tile = shape.breadth().pow(wanted.max(1).ilog(shape.breadth())) * parts;
-        let mut size = shape.inputs() * parts;
+        let mut size = first;
         let mut levels = Vec::new();
         for (level, &entries) in entries.iter().enumerate() {
             let nodes = shape.nodes(level) * parts;

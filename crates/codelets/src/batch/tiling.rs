@@ -12,6 +12,7 @@ use convpolar_schedule::{Action, Shape};
 
 use super::listing::{Instruction, Listing};
 use super::placement::Placement;
+use crate::algebra::doubt::Notebook;
 use crate::runners::Runner;
 use crate::site::Site;
 
@@ -38,6 +39,7 @@ pub(super) struct Tiler<'a> {
     pub shape: &'a Shape,
     pub listing: Listing,
     pub placement: Placement,
+    pub notebook: Option<Notebook>,
 }
 
 impl Tiler<'_> {
@@ -88,10 +90,11 @@ impl Tiler<'_> {
             first_children.for_each(|child| self.placement.release(level + 1, child));
         }
 
-        let nodes = nodes as u32;
         let first = first as u32;
         let count = count as u32;
-        let site = Site { tables, children, nodes, first, count, rows, decides, normalise };
+        let mut site = Site { tables, children, notes: 0, first, count, rows, decides, normalise };
+        let bookkeeping = self.notebook.as_mut().and_then(|notebook| notebook.enter(level, &mut site));
         self.listing.instructions.push(Instruction::Loop(runner, site));
+        self.listing.instructions.extend(bookkeeping.map(Instruction::Bookkeeping));
     }
 }

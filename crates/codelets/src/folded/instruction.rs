@@ -5,7 +5,9 @@
 //! as much. So all that goes with a loop is in the same instruction.
 
 use convpolar_lanes::SumPair;
+use convpolar_schedule::Action;
 
+use crate::algebra::doubt::Bookkeeping;
 use crate::runners::Runner;
 use crate::site::Site;
 
@@ -19,6 +21,7 @@ pub(super) struct Instruction {
 pub(super) enum Work {
     Loop(Loop),
     OnRows(OnRows),
+    Bookkeeping(Bookkeeping),
 }
 
 #[derive(Clone, Copy)]
@@ -60,20 +63,17 @@ impl Stale {
 pub(super) enum Then {
     Keep,
     Split(Split),
-    /// See [`Action::Charge`](convpolar_schedule::Action::Charge).
-    Charge {
-        precedes_fork: bool,
-    },
-    /// The same for a parity input, whose value is in this word.
-    ChargeParity {
-        precedes_fork: bool,
-        word: u32,
-    },
-    /// See [`Action::Fork`](convpolar_schedule::Action::Fork). The paths' bits go to this word.
-    Fork {
-        tracker: Option<u16>,
-        word: u32,
-    },
+    Visit(Visit),
+}
+
+/// Takes the paths of a list past an input, by the root's table.
+#[derive(Clone, Copy)]
+pub(super) struct Visit {
+    /// A charge or a fork, and the word that it reads or writes.
+    pub action: Action,
+    pub word: u32,
+    /// Whether the next input is an information input.
+    pub precedes_fork: bool,
 }
 
 /// Moves each child down to the lanes of its parent, which is in a top level. The `entries` registers

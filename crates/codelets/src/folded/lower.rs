@@ -3,8 +3,9 @@
 use convpolar_schedule::{Action, Arithmetic, Op, Plan};
 
 use super::folding::Folding;
-use super::instruction::{Instruction, Loop, OnRows, Split, Stale, Then, Work};
+use super::instruction::{Instruction, Loop, OnRows, Split, Stale, Then, Visit, Work};
 use super::rows::{CHUNK, Rows, Sum, View, is_short};
+use crate::algebra::doubt::Notebook;
 use crate::row_sums::alone;
 use crate::runners::Runners;
 use crate::site::Site;
@@ -30,8 +31,8 @@ pub(super) struct Listing {
     pub information: usize,
 }
 
-/// The listing for a back end that `unrolls_all` or not.
-pub(super) fn lower(plan: &Plan, folding: Folding, arithmetic: Arithmetic, unrolls_all: bool) -> Listing {
+/// The listing for a back end with this many `lanes`, that `unrolls_all` or not.
+pub(super) fn lower(plan: &Plan, folding: Folding, arithmetic: Arithmetic, lanes: usize, unrolls_all: bool) -> Listing {
     let shape = &plan.shape;
     let runners = Runners::new(plan, arithmetic, unrolls_all);
     let channel = folding.registers(shape.inputs());
@@ -42,6 +43,8 @@ pub(super) fn lower(plan: &Plan, folding: Folding, arithmetic: Arithmetic, unrol
         registers += tables(plan, folding, level) * if runners.holds_llrs { 1 } else { entries };
     }
     places.push(0);
+    let has_notes = arithmetic == Arithmetic::Likelihood;
+    let notebook = has_notes.then(|| Notebook::new(shape, registers, [lanes, folding.span, folding.capacity]));
     let listing = Listing {
         folding,
         instructions: Vec::new(),
@@ -50,13 +53,13 @@ pub(super) fn lower(plan: &Plan, folding: Folding, arithmetic: Arithmetic, unrol
         runners,
         channel,
         // A split reads beyond the last table.
-        registers: registers + 1,
+        registers: notebook.as_ref().map_or(registers + 1, |notebook| notebook.end),
         short_words: 0..0,
         trackers: plan.trackers,
         information: plan.zero_row,
     };
-    let mut lowering =
-        Lowering { plan, listing, rows: Rows::new(plan, folding), places, stale: Stale::default(), sums_done: 0 };
+    let rows = Rows::new(plan, folding);
+    let mut lowering = Lowering { plan, listing, rows, notebook, places, stale: Stale::default(), sums_done: 0 };
     for (number, op) in plan.ops.iter().enumerate() {
         lowering.lower(op, &plan.ops[number + 1..]);
     }
@@ -73,8 +76,7 @@ fn tables(plan: &Plan, folding: Folding, level: usize) -> usize {
 
 /// Whether the next input that the `later` loops visit is an information input.
 fn precedes_fork(later: &[Op]) -> bool {
-    let is_visit = |op: &&Op| matches!(op.action, Action::Charge | Action::ChargeParity | Action::Fork { .. });
-    later.iter().find(is_visit).is_some_and(|op| matches!(op.action, Action::Fork { .. }))
+    later.iter().find(|op| op.action.visits_input()).is_some_and(|op| matches!(op.action, Action::Fork { .. }))
 }
 
 /// A listing in the making.
@@ -82,6 +84,7 @@ struct Lowering<'a> {
     plan: &'a Plan,
     listing: Listing,
     rows: Rows,
+    notebook: Option<Notebook>,
     /// The first register of each level, the channel included.
     places: Vec<usize>,
     /// What the next loop has to align.
@@ -100,22 +103,22 @@ impl Lowering<'_> {
         match op.action {
             Action::Contract { cone, .. } | Action::Decide { cone } => self.push_loop(op, cone as usize, &views),
             Action::Xor => self.push_sum(&views),
-            Action::Charge => self.end_root(Then::Charge { precedes_fork: precedes_fork(later) }),
+            Action::Charge => self.end_root(op, 0, later),
             Action::ChargeParity => {
                 let word = self.rows.read(views[0]);
-                self.end_root(Then::ChargeParity { precedes_fork: precedes_fork(later), word });
+                self.end_root(op, word, later);
             }
-            Action::Fork { tracker } => {
+            Action::Fork { .. } => {
                 let word = self.rows.write(views[0]);
                 self.listing.information += 1;
-                self.end_root(Then::Fork { tracker, word });
+                self.end_root(op, word, later);
             }
             Action::AlignTables { tracker, entries } => {
                 let count =
                     tables(plan, folding, level) * if self.listing.runners.holds_llrs { 1 } else { entries.into() };
                 self.stale = Stale { tracker, first: self.places[level] as u32, count: count as u32 };
             }
-            Action::AlignRow { tracker } if !is_short(folding, nodes) => {
+            Action::AlignRow { tracker } if folding.list > 1 && !is_short(folding, nodes) => {
                 let first = self.rows.word(views[0]);
                 let count = folding.registers(nodes) as u32;
                 self.push(Work::OnRows(OnRows::Align(Stale { tracker, first, count })));
@@ -148,7 +151,8 @@ impl Lowering<'_> {
         let count = count as u32;
         let decides = matches!(op.action, Action::Decide { .. });
         let normalise = matches!(op.action, Action::Contract { normalise: true, .. });
-        let site = Site { tables, children, nodes: count, first: 0, count, rows, decides, normalise };
+        let mut site = Site { tables, children, notes: 0, first: 0, count, rows, decides, normalise };
+        let bookkeeping = self.notebook.as_mut().and_then(|notebook| notebook.enter(level, &mut site));
         let then = if !decides && level > 0 && nodes <= folding.capacity {
             let breadth = plan.shape.breadth();
             let lanes = nodes * folding.span;
@@ -160,12 +164,18 @@ impl Lowering<'_> {
         };
         let stale = std::mem::take(&mut self.stale);
         self.push(Work::Loop(Loop { stale, runner, site, then }));
+        if let Some(bookkeeping) = bookkeeping {
+            self.push(Work::Bookkeeping(bookkeeping));
+        }
     }
 
-    /// Says what is done with the root's table.
-    fn end_root(&mut self, action: Then) {
+    /// Says what is done with the root's table: `op`, which reads or writes `word`.
+    fn end_root(&mut self, op: &Op, word: u32, later: &[Op]) {
+        let visit = Visit { action: op.action, word, precedes_fork: precedes_fork(later) };
         match self.listing.instructions.last_mut() {
-            Some(Instruction { work: Work::Loop(Loop { then: then @ Then::Keep, .. }), .. }) => *then = action,
+            Some(Instruction { work: Work::Loop(Loop { then: then @ Then::Keep, .. }), .. }) => {
+                *then = Then::Visit(visit)
+            }
             _ => unreachable!("a list makes the root's table of each input just before it reads it"),
         }
     }

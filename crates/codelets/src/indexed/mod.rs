@@ -127,11 +127,8 @@ impl<R: Copy> Routine<R> {
                         reported = Some(algebra.normalise(out));
                     }
                 }
-                let tables = cells(&mut *call.tables);
-                match reported {
-                    Some(best) if self.decides => A::on_decided(tables, best),
-                    Some(shared) => A::on_normalised(tables, &site, node, shared),
-                    None => {}
+                if let Some(value) = reported {
+                    A::note(cells(&mut *call.tables), &site, node, value);
                 }
             }
         })

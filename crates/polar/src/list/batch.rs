@@ -42,7 +42,8 @@ impl<L: Across> BatchProgram for Program<L> {
         };
         // The outputs that are not sent are surely 0.
         search.channel()[*sent..].fill(lanes.splat(L::Llr::SURE));
-        Ok(Box::new(ListMachine::new(*lanes, Box::new(search), self.target, self.information.len())?))
+        let frames = L::COUNT / list.next_power_of_two();
+        Ok(Box::new(ListMachine::new(*lanes, Box::new(search), self.target, self.information.len(), frames)?))
     }
 }
 
