@@ -22,7 +22,7 @@ pub(super) fn for_planning(circuit: &Circuit, terms: usize, goal: Goal) -> Resul
     // breadths and precisions. Freezing every other input gives the longest plans.
     let by_depth: [usize; MAX_DEPTH] = match goal {
         Goal::Runs => [500, 900, 2200, 2400],
-        Goal::Width(_) => [1200, 1400, 2400, 4000],
+        Goal::Width(_) | Goal::Exact => [1200, 1400, 2400, 4000],
         Goal::List => [1600, 2200, 3600, 4000],
         Goal::Genie => [600; MAX_DEPTH],
     };

@@ -33,8 +33,9 @@ fn refusal(circuit: &Circuit, limit: TooLarge) -> Error {
 /// What a pass with this `list` size plans for.
 pub(super) fn goal(options: &DecoderOptions, list: usize) -> Goal {
     match list {
-        1 if options.metric == Metric::MaxLog && options.width == 1 => Goal::Runs,
-        1 => Goal::Width(options.width),
+        1 if options.width > 1 => Goal::Width(options.width),
+        1 if options.metric == Metric::MaxLog => Goal::Runs,
+        1 => Goal::Exact,
         _ => Goal::List,
     }
 }
@@ -68,9 +69,9 @@ pub(super) fn plan(code: &Code, goal: Goal) -> Result<Plan> {
 fn plan_within_headroom(circuit: &Circuit, is_frozen: &[bool], parities: &Parities, goal: Goal) -> Result<Plan> {
     let contraction = |cone: &Cone| stored_contraction(cone).map_or_else(|| compile(cone), Ok);
     let plan = |goal| Plan::with_parities(&shape(circuit), is_frozen, parities, goal, &contraction);
-    // Tracing back takes larger contractions than the decisions that it saves.
-    let without_tracing = |limit| if goal == Goal::Runs { plan(Goal::Width(1)) } else { Err(limit) };
-    plan(goal).or_else(without_tracing).map_err(|limit| refusal(circuit, limit))
+    // Tracing back and fusing steps take larger contractions than the loops that they save.
+    let plainly = |limit| if matches!(goal, Goal::Runs | Goal::Exact) { plan(Goal::Width(1)) } else { Err(limit) };
+    plan(goal).or_else(plainly).map_err(|limit| refusal(circuit, limit))
 }
 
 /// The plan that makes the root table of every input, given that the earlier ones are 0.

@@ -71,9 +71,8 @@ fn survey(breadth: usize, depth: usize, census: &RefCell<Census>) -> BTreeMap<Us
         let shape = Shape::standard(breadth, depth, steps);
         for (eighths, is_shifted) in (1..=8).flat_map(|eighths| [(eighths, false), (eighths, true)]) {
             let frozen = typical_frozen_set(&shape, eighths, is_shifted);
-            // The exact metric decides blocks.
             let exact = u64::from(Unrolling::of(breadth, depth).serves_exact);
-            for (goal, weight) in [(Goal::Runs, 4), (Goal::Width(1), exact), (Goal::List, 1), (Goal::Genie, 0)] {
+            for (goal, weight) in [(Goal::Runs, 4), (Goal::Exact, exact), (Goal::List, 1), (Goal::Genie, 0)] {
                 let plan =
                     Plan::new(&shape, &frozen, goal, &remember).expect("the paper's codes are within the limits");
                 for op in plan.ops.iter().filter(|_| weight > 0) {
@@ -87,10 +86,10 @@ fn survey(breadth: usize, depth: usize, census: &RefCell<Census>) -> BTreeMap<Us
                         uses.entry((cone.key(), Form::Llrs, decides)).or_default().runs += 8 * runs;
                     }
                     let is_in_exact_list = goal == Goal::List && exact > 0;
-                    if depth > 1 || goal == Goal::Width(1) || is_in_exact_list {
+                    if depth > 1 || goal == Goal::Exact || is_in_exact_list {
                         let demand = uses.entry((cone.key(), form, decides)).or_default();
                         demand.runs += runs;
-                        demand.is_exact |= goal == Goal::Width(1);
+                        demand.is_exact |= goal == Goal::Exact;
                         demand.is_in_exact_list |= is_in_exact_list;
                     }
                 }

@@ -127,7 +127,7 @@ fn contract_loop<A: Algebra, const B: usize, const C: usize, const S: usize, con
                 let (children, masks) = inputs.of(lanes, node);
                 let mut table = each(children, masks);
                 if E > 1 && site.normalise {
-                    A::note(tables, site, node, algebra.normalise(&mut table));
+                    algebra.note(tables, site, node, algebra.normalise(&mut table));
                 }
                 unrolled!(for entry in 0..E {
                     stored[node][entry].set(table[entry]);
@@ -173,7 +173,7 @@ fn contract_large<A: Algebra, const B: usize, const C: usize, const S: usize, co
             each(children, masks, &tables_at(tables, site.tables as usize, site)[node]);
             if site.normalise {
                 let shared = algebra.normalise(&mut call.tables[site.tables as usize + node * E..][..E]);
-                A::note(cells(&mut *call.tables), site, node, shared);
+                algebra.note(cells(&mut *call.tables), site, node, shared);
             }
         }
     });
@@ -197,7 +197,7 @@ fn decide<A: Algebra, const B: usize, const C: usize, const S: usize, const W: u
         for node in 0..site.count as usize {
             let (children, masks) = inputs.of(lanes, node);
             let (bits, best) = each(children, masks);
-            A::note(tables, site, node, best);
+            algebra.note(tables, site, node, best);
             for (row, bit) in rows.into_iter().zip(bits) {
                 row[node].set(lanes.word(bit));
             }

@@ -20,6 +20,8 @@ pub(crate) struct Site {
     /// Whether the results are decided bits, rather than tables.
     pub decides: bool,
     pub normalise: bool,
+    /// Whether a note that is there stays, if it is less than the new one.
+    pub keeps_least_note: bool,
 }
 
 /// The arguments of one loop of contractions.

@@ -1,27 +1,55 @@
 //! The end of a trace: from the best path's windows to the inputs that it decides.
 //!
 //! Steps backwards from the trace's last level give the root's inputs. Those of the trace are
-//! kept, and the later ones forgotten. The kept ones then go [`Forwards`].
+//! kept, and the later ones forgotten. Steps forwards then give what the kept ones change.
 
 use std::ops::Range;
 
 use convpolar_lanes::packed::{add_bits, bits_at, mask_of};
-use convpolar_lanes::shuffles::{BANK, Bank, Shuffles, highest_bits, shifted_up};
+use convpolar_lanes::shuffles::{BANK, Bank, Shuffles, bits_to_masks, highest_bits, shifted_up};
 use convpolar_lanes::{low_bits, run_on};
 use convpolar_schedule::{Shape, Step, Trace};
 
 use crate::decided::Decided;
-use crate::forwards::Forwards;
 use crate::memory::{Memory, nodes_in_last_bank};
-use crate::stretch::{Steps, Windows, wires_of};
+use crate::stretch::Steps;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+/// The windows of a level: a byte for each node, and some bits of the stretch.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Windows {
+    pub at: u32,
+    pub nodes: usize,
+    width: u32,
+    first_bit: usize,
+}
+
+impl Windows {
+    /// Moves each window to the top of its byte.
+    #[inline(always)]
+    fn first_input_on_top(&self, bytes: Bank) -> Bank {
+        shifted_up(bytes, 8 - self.width)
+    }
+}
+
+/// Equal ones are shared, and `inputs` follows from the rest.
+impl std::hash::Hash for Commit {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (self.from, &self.backwards, &self.kept, self.to).hash(state);
+    }
+}
+
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Commit {
     pub from: Windows,
     backwards: Steps,
     /// The bits of the stretch that are the trace's inputs.
     kept: Range<usize>,
-    pub forwards: Forwards,
+    forwards: Steps,
+    pub to: Windows,
+    base: u32,
+    /// If it [is short](Self::is_short), for each input of the windows that it writes and each node:
+    /// the byte of the stretch, the bit of that byte, and the bit of the node's byte.
+    inputs: [[Bank; 3]; 4],
 }
 
 impl Commit {
@@ -29,20 +57,40 @@ impl Commit {
     /// added to the ones at `base`, and written to `to`.
     pub fn new(shape: &Shape, steps: &[Step], trace: &Trace, level: usize, [from, base, to]: [u32; 3]) -> Self {
         let last = trace.windows.len() - 1;
-        let wires = wires_of(&trace.windows[last], shape.nodes(last));
-        let windows = |level: usize, at| Windows::new(at, shape.nodes(level), &trace.windows[level], &wires);
+        let wires = trace.windows[last].start * shape.nodes(last)..trace.windows[last].end * shape.nodes(last);
+        let windows = |level: usize, at| {
+            let nodes = shape.nodes(level);
+            let window = &trace.windows[level];
+            Windows { at, nodes, width: window.len() as u32, first_bit: window.start * nodes - wires.start }
+        };
         let up: Vec<_> = (0..last).rev().collect();
+        let down: Vec<_> = (0..level).collect();
+        let to = windows(level, to);
+        let input = |input: usize| {
+            let bit = |node: usize| to.first_bit + input * to.nodes + node;
+            let bank = |byte: &dyn Fn(usize) -> usize| Bank::from_array(std::array::from_fn(|node| byte(node) as u8));
+            let value = if input < to.width as usize { 1 << (to.width as usize - 1 - input) } else { 0 };
+            [bank(&|node| bit(node) / 8 % 8), bank(&|node| 1 << (bit(node) % 8)), bank(&|_| value)]
+        };
         Self {
+            inputs: std::array::from_fn(input),
             from: windows(last, from),
             backwards: Steps::new(shape, &wires, &up, |level, input| steps[level].outputs_of(input)),
             kept: trace.inputs.start - wires.start..trace.inputs.end - wires.start,
-            forwards: Forwards::new(shape, &steps[..level], &wires, base, windows(level, to)),
+            forwards: Steps::new(shape, &wires, &down, |level, wire| steps[level].inputs_of(wire)),
+            to,
+            base,
         }
     }
 
-    /// Whether the windows that it reads and writes are short. The usual trace's are.
+    /// The words of the stretch.
+    pub fn words(&self) -> usize {
+        (self.from.nodes * self.from.width as usize).div_ceil(64)
+    }
+
+    /// Whether a level's bytes fit in a bank, and its windows have four inputs at most. The usual trace does.
     pub fn is_short(&self) -> bool {
-        self.from.are_short() && self.forwards.to.are_short()
+        self.from.nodes <= BANK && self.from.width.max(self.to.width) <= 4
     }
 
     /// For one that [is short](Self::is_short). `held` is the bank at `from`. Returns what it wrote.
@@ -57,8 +105,17 @@ impl Commit {
         let first = self.kept.start as u32;
         let count = self.kept.len();
         let inputs = self.backwards.apply_to_word(word).wrapping_shr(first) & low_bits(count);
+        word = self.forwards.apply_to_word(inputs.wrapping_shl(first));
         decided.push(inputs, count);
-        self.forwards.run_short(s, memory, inputs.wrapping_shl(first))
+        let word = bytemuck::cast([word.to_le(), 0]);
+        let mut bank: Bank = memory.load(self.base);
+        let input = |input: usize| {
+            let [places, bits, value] = self.inputs[input];
+            (s.look_up(word, places) & bits).simd_eq(bits) & value
+        };
+        bank ^= (input(0) ^ input(1)) ^ (input(2) ^ input(3));
+        memory.store(self.to.at, bank);
+        bank
     }
 
     /// `words` has room for the stretch and one word more.
@@ -72,7 +129,8 @@ impl Commit {
     ) -> Decided<'a> {
         run_on!(s, move || {
             let from = self.from;
-            let words = &mut words[..from.words() + 1];
+            let to = self.to;
+            let words = &mut words[..self.words() + 1];
             words.fill(0);
             for bank in 0..from.nodes.div_ceil(BANK) {
                 let node = bank * BANK;
@@ -95,7 +153,16 @@ impl Commit {
                 let first = self.kept.start + 64 * word;
                 decided.push(bits_at(words, first), (self.kept.end - first).min(64));
             }
-            self.forwards.run(s, memory, words);
+            self.forwards.apply(words);
+            for bank in 0..to.nodes.div_ceil(BANK) {
+                let node = bank * BANK;
+                let mut bytes = Bank::splat(0);
+                for input in 0..to.width as usize {
+                    let bits = bits_at(words, to.first_bit + input * to.nodes + node);
+                    bytes = bytes + bytes - bits_to_masks(s, bits);
+                }
+                memory.store(to.at + node as u32, bytes ^ memory.load::<Bank>(self.base + node as u32));
+            }
             decided
         })
     }

@@ -16,7 +16,6 @@ use crate::indices::{Indices, Loaded};
 use crate::instruction::{Instruction, Listing};
 use crate::loops::{Finish, Loop};
 use crate::memory::{LINE, Sizes, Tables};
-use crate::parity::Parity;
 use crate::sums::flips;
 
 /// What a stretch of memory is for.
@@ -122,7 +121,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Appends `instruction`, and notes what is held after it.
-    fn push(&mut self, instruction: Arc<Instruction>) {
+    pub fn push(&mut self, instruction: Arc<Instruction>) {
         self.instructions.push(instruction.clone());
         let register = self.sizes.register as u32;
         let section = self.sizes.section as u32;
@@ -135,6 +134,7 @@ impl<'a> Emitter<'a> {
             }
             Instruction::Decide(..) | Instruction::DecideOnU16(..) | Instruction::HoldChoice => {}
             Instruction::Flip(flip) => self.held_changes = Some(flip.to),
+            Instruction::Parity(parity) => self.held_changes = (parity.flips.len() == 1).then_some(parity.to),
             Instruction::Choices(sum_loop) => {
                 self.held_changes = Some(sum_loop.out);
             }
@@ -142,9 +142,8 @@ impl<'a> Emitter<'a> {
             Instruction::PlainCarry(carry) | Instruction::HeldCarry(carry) => self.held_changes = Some(carry.to),
             Instruction::Recall(at) => self.held_changes = Some(*at),
             Instruction::Collect(collect) => self.held_changes = (collect.nodes as usize <= BANK).then_some(collect.to),
-            Instruction::ShortCommit(commit) => self.held_changes = Some(commit.forwards.to.at),
-            Instruction::ShortParity(parity) => self.held_changes = Some(parity.forwards.to.at),
-            Instruction::Loop(_) | Instruction::Commit(_) | Instruction::Parity(_) => {
+            Instruction::ShortCommit(commit) => self.held_changes = Some(commit.to.at),
+            Instruction::Loop(_) | Instruction::Commit(_) => {
                 (self.held_tables, self.held_changes) = Default::default();
             }
         }
@@ -163,19 +162,9 @@ impl<'a> Emitter<'a> {
         if is_short {
             self.hold(commit.from.at);
         }
-        self.words = self.words.max(commit.from.words());
+        self.words = self.words.max(commit.words());
         let kind = if is_short { Instruction::ShortCommit } else { Instruction::Commit };
         self.emit(Key::Commit(commit.clone()), |_| kind(*commit));
-    }
-
-    pub fn parity(&mut self, parity: Parity) {
-        let to = parity.forwards.to;
-        self.words = self.words.max(to.words());
-        self.push(Arc::new(if to.are_short() {
-            Instruction::ShortParity(parity)
-        } else {
-            Instruction::Parity(parity)
-        }));
     }
 
     /// `from` has an index of the table of `cone` for each node of `level`: a choice, or that of a

@@ -34,6 +34,7 @@ pub(super) enum Instruction {
     /// A carry in memory.
     Carry(Carry),
     Flip(Flip),
+    Parity(Parity),
     Collect(Collect),
     /// Holds the root's choice in the place of changes.
     HoldChoice,
@@ -43,16 +44,13 @@ pub(super) enum Instruction {
     ShortCommit(Commit),
     /// Any other. Nothing is held after it.
     Commit(Commit),
-    /// The parity inputs of a gap, to held changes; and any others, after which nothing is held.
-    ShortParity(Parity),
-    Parity(Parity),
 }
 
 pub(super) struct Listing {
     /// In order. Equal ones are shared.
     pub instructions: Vec<Arc<Instruction>>,
     pub channel: Tables,
-    /// The memory of a machine, and the words of the longest stretch.
+    /// The memory of a machine, and the words of the longest trace.
     pub bytes: usize,
     pub words: usize,
 }

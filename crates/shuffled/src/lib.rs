@@ -19,7 +19,8 @@
 //! `docs/engine.md` works through a frame. `lowering` goes down the plan, and has `level` and `emitter` write
 //! each `instruction`. `machine` runs them.
 //!
-//! It serves triangular circuits whose tables each fit in one [section](convpolar_lanes::shuffles).
+//! It serves triangular circuits whose tables each fit in one [section](convpolar_lanes::shuffles),
+//! unless a long code has very many parity inputs.
 
 #![forbid(unsafe_code)]
 
@@ -30,7 +31,6 @@ mod commit;
 mod decided;
 mod emitter;
 mod flip;
-mod forwards;
 mod indices;
 mod instruction;
 mod least;

@@ -1,6 +1,8 @@
 //! From a plan to instructions: follows which levels have changes, and hands them down when a
 //! table is made or a trace goes by.
 
+use std::sync::Arc;
+
 use convpolar_lanes::shuffles::BANK;
 use convpolar_schedule::{Action, Gap, ParityMask, Plan, Step, Trace, combine};
 
@@ -8,13 +10,16 @@ use crate::carry::Bytes;
 use crate::commit::Commit;
 use crate::emitter::{Emitter, Place, Side};
 use crate::indices::MOST_TERMS;
-use crate::instruction::Listing;
+use crate::instruction::{Instruction, Listing};
 use crate::level::LevelSum;
 use crate::loops::Finish;
 use crate::memory::{Sizes, Tables, ZEROS};
 use crate::parity::Parity;
 use crate::sums;
 use crate::sums::Sum;
+
+/// The most bytes that all parity inputs may flip, for each input of the code.
+const MOST_FLIPS: usize = 256;
 
 /// What a level holds at some point of the plan.
 #[derive(Clone, Copy, Default)]
@@ -34,6 +39,8 @@ struct Lowering<'a> {
     sums: &'a [[Vec<(usize, Sum)>; 2]],
     emitter: Emitter<'a>,
     levels: Vec<Level>,
+    /// The bytes that further parity inputs may flip.
+    spare_flips: usize,
 }
 
 /// The instructions of `plan`, unless this engine does not serve it.
@@ -64,14 +71,15 @@ pub(super) fn lower(plan: &Plan, frozen: &[bool], sizes: Sizes) -> Option<Listin
     let mut levels = vec![Level::default(); last + 1];
     let channel = emitter.tables(Place::Level, shape.inputs(), 2 * sizes.lane);
     levels[last].tables = channel;
-    let mut lowering = Lowering { plan, sizes, steps, sums: &sums, emitter, levels };
+    let mut lowering =
+        Lowering { plan, sizes, steps, sums: &sums, emitter, levels, spare_flips: MOST_FLIPS * shape.inputs() };
 
     let mut next = 0;
     let mut traces = plan.traces.iter().peekable();
     let mut gaps = plan.gaps.iter().peekable();
     while next < plan.ops.len() {
         if let Some(gap) = gaps.next_if(|gap| gap.ops <= next) {
-            lowering.pass(gap, std::iter::from_fn(|| masks.next_if(|mask| mask.input < gap.inputs.end)).collect());
+            lowering.pass(gap, std::iter::from_fn(|| masks.next_if(|mask| mask.input < gap.inputs.end)).collect())?;
         }
         if let Some(trace) = traces.next_if(|trace| trace.ops.start <= next) {
             lowering.trace(trace);
@@ -197,12 +205,16 @@ impl Lowering<'_> {
     }
 
     /// Takes the present path through `gap`, whose parity inputs have these `masks`. They lie in the windows of the
-    /// first level that is not made again next.
-    fn pass(&mut self, gap: &Gap, masks: Vec<ParityMask>) {
+    /// first level that is not made again next. It fails if they flip too much.
+    fn pass(&mut self, gap: &Gap, masks: Vec<ParityMask>) -> Option<()> {
         let level = self.first_kept(gap.ops);
+        self.spare_flips = self.spare_flips.checked_sub(masks.len() * self.plan.shape.nodes(level))?;
         let to = self.emitter.bytes(Place::Changes, level);
         let base = self.levels[level].changes.replace(to).unwrap_or(ZEROS);
-        self.emitter.parity(Parity::new(&self.plan.shape, &self.steps[..level], gap, masks, [base, to]));
+        for parity in Parity::all(&self.plan.shape, &self.steps[..level], gap, masks, [base, to]) {
+            self.emitter.push(Arc::new(Instruction::Parity(parity)));
+        }
+        Some(())
     }
 
     /// The best path's changes go down through places of their own, as only a part of it is kept.

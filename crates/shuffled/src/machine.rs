@@ -20,7 +20,7 @@ pub(super) struct Program<S> {
 struct Machine<S> {
     program: Arc<Program<S>>,
     memory: Ring,
-    /// Room for the wires of the longest stretch.
+    /// Room for the wires of the longest trace.
     words: Vec<u64>,
 }
 
@@ -107,16 +107,15 @@ fn run<S: Shuffles>(s: S, listing: &Listing, memory: Memory, words: &mut [u64], 
             Instruction::PlainCarry(carry) => changes = carry.run_held(s, memory, changes, true),
             Instruction::HeldCarry(carry) => changes = carry.run_held(s, memory, changes, false),
             Instruction::Flip(flip) => changes = flip.run(s, memory, choice, changes),
+            Instruction::Parity(parity) => changes = parity.run(memory, &decided),
             Instruction::Carry(carry) => carry.run(s, memory),
             Instruction::Collect(collect) => changes = collect.run(s, memory),
             Instruction::Recall(at) => changes = memory.load(*at),
             Instruction::ShortCommit(commit) => changes = commit.run_short(s, memory, changes, &mut decided),
-            Instruction::ShortParity(parity) => changes = parity.run_short(s, memory, &decided),
             called => {
                 match called {
                     Instruction::Loop(sum_loop) => super::bulk::run(s, sum_loop, memory),
                     Instruction::Commit(commit) => decided = commit.run(s, memory, words, decided),
-                    Instruction::Parity(parity) => decided = parity.run(s, memory, words, decided),
                     _ => {}
                 }
                 // Nothing is held across a call.

@@ -1,52 +1,62 @@
-//! The parity inputs of a gap. The present path has them as 0, so each that is 1 changes it as a decision would.
+//! A parity input. The present path has it as 0, so if it is 1, it changes the windows as a decision would.
 
-use convpolar_lanes::run_on;
-use convpolar_lanes::shuffles::{Bank, Shuffles};
+use convpolar_lanes::shuffles::{BANK, Bank};
 use convpolar_schedule::{Gap, ParityMask, Shape, Step};
 
 use crate::decided::Decided;
-use crate::forwards::Forwards;
 use crate::memory::Memory;
-use crate::stretch::{Windows, wires_of};
+use crate::stretch::Steps;
 
+/// Writes to `to` the changes of a level at `base`, plus those that the input makes there.
 pub(super) struct Parity {
-    /// Those of its inputs, which are numbered from the start of the stretch.
-    masks: Vec<ParityMask>,
-    pub forwards: Forwards,
+    mask: ParityMask,
+    /// What it flips in the window of each node.
+    pub flips: Box<[Bank]>,
+    base: u32,
+    pub to: u32,
 }
 
 impl Parity {
-    /// `steps` lead from the root to a level. What the inputs change there is added to the changes at `base`, and
-    /// written to `to`.
-    pub fn new(shape: &Shape, steps: &[Step], gap: &Gap, mut masks: Vec<ParityMask>, [base, to]: [u32; 2]) -> Self {
+    /// The inputs of `gap` with these `masks`, for the level that `steps` lead to from the root.
+    pub fn all(
+        shape: &Shape,
+        steps: &[Step],
+        gap: &Gap,
+        masks: Vec<ParityMask>,
+        [mut base, to]: [u32; 2],
+    ) -> Vec<Self> {
         let nodes = shape.nodes(steps.len());
         let window = &gap.windows[steps.len()];
-        let wires = wires_of(window, nodes);
-        masks.iter_mut().for_each(|mask| mask.input -= wires.start);
-        Self { masks, forwards: Forwards::new(shape, steps, &wires, base, Windows::new(to, nodes, window, &wires)) }
-    }
-
-    /// For short windows. Returns what it wrote.
-    #[inline(always)]
-    pub fn run_short<S: Shuffles>(&self, s: S, memory: Memory, decided: &Decided) -> Bank {
-        let mut inputs = 0;
-        for mask in &self.masks {
-            inputs |= decided.parity(mask) << (mask.input % 64);
-        }
-        self.forwards.run_short(s, memory, inputs)
-    }
-
-    /// `words` has room for the stretch and one word more.
-    #[inline(never)]
-    pub fn run<'a, S: Shuffles>(&self, s: S, memory: Memory, words: &mut [u64], decided: Decided<'a>) -> Decided<'a> {
-        run_on!(s, move || {
-            let words = &mut words[..self.forwards.to.words() + 1];
-            words.fill(0);
-            for mask in &self.masks {
-                words[mask.input / 64] |= decided.parity(mask) << (mask.input % 64);
+        let wires = window.start * nodes..window.end * nodes;
+        let down: Vec<_> = (0..steps.len()).collect();
+        let forwards = Steps::new(shape, &wires, &down, |level, wire| steps[level].inputs_of(wire));
+        let parity = |mask: ParityMask| {
+            let mut words = vec![0; wires.len().div_ceil(64) + 1];
+            let own = mask.input - wires.start;
+            words[own / 64] = 1 << (own % 64);
+            forwards.apply(&mut words);
+            let mut flips = vec![Bank::splat(0); nodes.div_ceil(BANK)];
+            let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut flips);
+            for wire in 0..wires.len() {
+                let byte = &mut bytes[wire % nodes];
+                *byte = *byte << 1 | (words[wire / 64] >> (wire % 64) & 1) as u8;
             }
-            self.forwards.run(s, memory, words);
-            decided
-        })
+            Self { mask, flips: flips.into(), base: std::mem::replace(&mut base, to), to }
+        };
+        masks.into_iter().map(parity).collect()
+    }
+
+    /// Returns the last bank that it wrote.
+    #[inline(always)]
+    pub fn run(&self, memory: Memory, decided: &Decided) -> Bank {
+        let is_one = Bank::splat((decided.parity(&self.mask) as u8).wrapping_neg());
+        let mut bank = is_one;
+        let mut offset = 0;
+        for &flips in &self.flips {
+            bank = memory.load::<Bank>(self.base + offset) ^ (flips & is_one);
+            memory.store(self.to + offset, bank);
+            offset += BANK as u32;
+        }
+        bank
     }
 }

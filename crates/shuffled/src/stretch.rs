@@ -7,46 +7,7 @@
 use std::ops::Range;
 
 use convpolar_lanes::packed::{bits_at, mask_of};
-use convpolar_lanes::shuffles::{BANK, Bank, shifted_up};
 use convpolar_schedule::Shape;
-
-/// The stretch of a `window` of all these `nodes`.
-pub(super) fn wires_of(window: &Range<usize>, nodes: usize) -> Range<usize> {
-    window.start * nodes..window.end * nodes
-}
-
-/// The windows of a level: a byte for each node, and some bits of a stretch.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Windows {
-    pub at: u32,
-    pub nodes: usize,
-    pub width: u32,
-    pub first_bit: usize,
-}
-
-impl Windows {
-    /// Each of the `nodes` has this `window`. Their bytes are at `at`, and their bits within the stretch of `wires`.
-    pub fn new(at: u32, nodes: usize, window: &Range<usize>, wires: &Range<usize>) -> Self {
-        Self { at, nodes, width: window.len() as u32, first_bit: window.start * nodes - wires.start }
-    }
-
-    /// The words that their bits take.
-    #[inline(always)]
-    pub fn words(&self) -> usize {
-        (self.nodes * self.width as usize).div_ceil(64)
-    }
-
-    /// Whether their bytes fit in a bank, and each has four inputs at most.
-    pub fn are_short(&self) -> bool {
-        self.nodes <= BANK && self.width <= 4
-    }
-
-    /// Moves each window to the top of its byte.
-    #[inline(always)]
-    pub fn first_input_on_top(&self, bytes: Bank) -> Bank {
-        shifted_up(bytes, 8 - self.width)
-    }
-}
 
 /// Adds to a word the bits that lie `distance` further on, under `mask`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

@@ -8,7 +8,8 @@
 //!
 //! These numbers are kept in *notes*: registers beside the tables, in which each node has the same lanes as in
 //! its table. A note holds first the factor that the node's table was scaled by, and then its doubt; or else the
-//! best entry of the node's decision.
+//! best entry of the node's decision. The root's doubt seldom changes, so its note has the least of the best entries of
+//! all decisions between two changes, and they are weighed at once.
 
 use bytemuck::cast_slice;
 use convpolar_lanes::{FloatLanes, Unaligned, low_bits};
@@ -36,6 +37,8 @@ pub(crate) struct Notebook {
     span: usize,
     capacity: usize,
     levels: Vec<Level>,
+    /// The weighing of the root's latest decisions, which is put off.
+    pending: Option<Bookkeeping>,
     /// The register after the notes.
     pub end: usize,
 }
@@ -72,14 +75,28 @@ impl Notebook {
             end += nodes.div_ceil(capacity);
         }
         // A load may reach beyond the last note.
-        Self { lanes, span, capacity, levels, end: end + 1 }
+        Self { lanes, span, capacity, levels, pending: None, end: end + 1 }
     }
 
-    /// Tells the next loop, which is at `level`, where its notes are. Returns what has to follow that loop.
-    pub fn enter(&mut self, level: usize, site: &mut Site) -> Option<Bookkeeping> {
+    /// Tells the next loop, which is at `level`, where its notes are. Returns what has to come before that loop, and after it.
+    pub fn enter(&mut self, level: usize, site: &mut Site) -> [Option<Bookkeeping>; 2] {
         if !site.decides && !site.normalise {
-            return None;
+            return [None; 2];
         }
+        let bookkeeping = self.bookkeeping(level, site);
+        if level == 0 {
+            site.keeps_least_note = self.pending.replace(bookkeeping).is_some();
+            return [None; 2];
+        }
+        [self.finish(), Some(bookkeeping)]
+    }
+
+    /// What has to come after the loops so far.
+    pub fn finish(&mut self) -> Option<Bookkeeping> {
+        self.pending.take()
+    }
+
+    fn bookkeeping(&mut self, level: usize, site: &mut Site) -> Bookkeeping {
         self.levels[level].is_normalised |= site.normalise;
         let own = &self.levels[level];
         site.notes = own.notes as u32 + site.first;
@@ -94,7 +111,7 @@ impl Notebook {
         }
         let decided = if site.decides { low_bits(own.nodes.min(self.capacity) * self.span) as u16 } else { 0 };
         let descendant_count = descendant_count as u8;
-        Some(Bookkeeping { first: site.notes, count: site.count, descendants, descendant_count, decided })
+        Bookkeeping { first: site.notes, count: site.count, descendants, descendant_count, decided }
     }
 }
 

@@ -21,16 +21,8 @@ pub(crate) struct Likelihood<L>(pub L);
 /// The LLR beyond which a channel entry would be below the floor.
 const SUREST: f32 = 85.0;
 
-/// The series of e^(−x/128).
-const DECAY: [f32; 9] = {
-    let mut series = [1.0; 9];
-    let mut power = 1;
-    while power < series.len() {
-        series[power] = series[power - 1] / (-128.0 * power as f32);
-        power += 1;
-    }
-    series
-};
+/// A fit whose 128th power is e^x to within one part in 100,000, up to that LLR.
+const GROWTH: [f32; 6] = [1.0, 7.812_538e-3, 3.051_093_9e-5, 7.984_344e-8, 1.463_787e-10, 3.349_347_4e-13];
 
 impl<L: FloatLanes> Algebra for Likelihood<L> {
     type Lanes = L;
@@ -47,8 +39,8 @@ impl<L: FloatLanes> Algebra for Likelihood<L> {
         let l = self.0;
         run_on!(l, move || {
             for llr in channel {
-                let odds = squared(l, polynomial(l, &DECAY, l.min(l.llr_abs(*llr), l.splat(SUREST))), 7);
-                let unlikely = l.div(l.mul(odds, l.splat(UNIT)), l.add(odds, l.splat(1.0)));
+                let odds = squared(l, polynomial(l, &GROWTH, l.min(l.llr_abs(*llr), l.splat(SUREST))), 7);
+                let unlikely = l.div(l.splat(UNIT), l.add(odds, l.splat(1.0)));
                 *llr = l.llr_flip(l.llr_is_negative(*llr), unlikely);
             }
         });
@@ -104,8 +96,9 @@ impl<L: FloatLanes> Algebra for Likelihood<L> {
     }
 
     #[inline(always)]
-    fn note(tables: &[Cell<L::Reg>], site: &Site, node: usize, value: L::Reg) {
-        tables[site.notes as usize + node].set(value);
+    fn note(self, tables: &[Cell<L::Reg>], site: &Site, node: usize, value: L::Reg) {
+        let note = &tables[site.notes as usize + node];
+        note.set(if site.keeps_least_note { self.0.min(note.get(), value) } else { value });
     }
 
     #[inline(always)]

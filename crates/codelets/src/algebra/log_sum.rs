@@ -1,4 +1,4 @@
-//! The exact metric on costs. It has any range, but each sum takes 20 operations or more.
+//! The exact metric on costs. It has any range, but each sum takes 16 operations.
 
 use convpolar_lanes::FloatLanes;
 use convpolar_schedule::Arithmetic;
@@ -10,14 +10,10 @@ use super::polynomial::{polynomial, squared};
 #[derive(Clone, Copy)]
 pub(crate) struct LogSum<L, const IS_FOR_DESIGN: bool = false>(pub L);
 
-/// A larger gap between two costs counts as this one.
-const WIDEST_GAP: f32 = 16.0;
+/// A minimax fit for [`softplus`].
+const FIT: [f32; 6] = [9.031_508, 85_187.74, 286_693.47, 9.910_531e10, 5.026_257_3e11, 1.751_117_5e23];
 
-/// A minimax fit by a quotient, whose eighth power is ln(1 + e^−x) to within 5e-6 up to the widest gap.
-const NUMERATOR: [f32; 4] = [159.772_22, 42.813_446, 7.347_259_5, -0.422_850_22];
-const DENOMINATOR: [f32; 4] = [167.262_18, 59.907_238, 14.054_57, 1.0];
-
-/// The same by one polynomial, for designs. It takes longer.
+/// For designs: a polynomial whose eighth power is ln(1 + e^−x) to within 5e-6, for x from 0 to 16.
 const SERIES: [f32; 10] = [
     9.552_188_5e-1,
     -8.611_601e-2,
@@ -30,6 +26,18 @@ const SERIES: [f32; 10] = [
     9.727_257e-8,
     -1.731_116_7e-9,
 ];
+
+/// ln(1 + e^−x) to within 2e-6, for any x from 0 on. It is one over a polynomial of degree 22, in a form that takes
+/// few operations. Where that overflows, the result is 0, and it is never subnormal.
+#[inline(always)]
+fn softplus<L: FloatLanes>(l: L, x: L::Reg) -> L::Reg {
+    let mut value = l.add(x, l.splat(FIT[0]));
+    value = l.add(squared(l, value, 2), l.splat(FIT[1]));
+    value = l.add(l.mul(value, x), l.splat(FIT[2]));
+    value = l.add(squared(l, value, 1), l.splat(FIT[3]));
+    value = l.add(l.mul(value, x), l.splat(FIT[4]));
+    l.div(l.splat(FIT[5]), squared(l, value, 1))
+}
 
 /// Sums can make a cost negative here, so it compares costs as signed values.
 impl<L: FloatLanes, const IS_FOR_DESIGN: bool> Algebra for LogSum<L, IS_FOR_DESIGN> {
@@ -44,17 +52,42 @@ impl<L: FloatLanes, const IS_FOR_DESIGN: bool> Algebra for LogSum<L, IS_FOR_DESI
     #[inline(always)]
     fn plus(self, a: L::Reg, b: L::Reg) -> L::Reg {
         let l = self.0;
-        let gap = l.min(l.llr_abs(l.sub(a, b)), l.splat(WIDEST_GAP));
-        let root = if const { IS_FOR_DESIGN } {
-            polynomial(l, &SERIES, gap)
-        } else {
-            l.div(polynomial(l, &NUMERATOR, gap), polynomial(l, &DENOMINATOR, gap))
+        let gap = l.llr_abs(l.sub(a, b));
+        let excess = match IS_FOR_DESIGN {
+            true => squared(l, polynomial(l, &SERIES, l.min(gap, l.splat(16.0))), 3),
+            false => softplus(l, gap),
         };
-        l.sub(l.llr_min(a, b), squared(l, root, 3))
+        l.sub(l.llr_min(a, b), excess)
     }
 
     #[inline(always)]
     fn best(self, a: L::Reg, b: L::Reg) -> L::Reg {
         self.0.llr_min(a, b)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use convpolar_lanes::{InstructionSet, Lanes, WithLanes};
+
+    use super::*;
+
+    struct Softplus(f32);
+
+    impl WithLanes for Softplus {
+        type Output = f32;
+
+        fn call(self, l: impl FloatLanes, _: impl Lanes<Llr = i16>, _: impl Lanes<Llr = i8>) -> f32 {
+            bytemuck::cast_slice(&[softplus(l, l.splat(self.0))])[0]
+        }
+    }
+
+    #[test]
+    fn the_fit_holds_for_every_gap() {
+        let small = (0..40_000).map(|step| step as f32 / 1000.0);
+        for gap in small.chain((0..800).map(|step| 1.1_f32.powi(step) * 40.0)) {
+            let found = InstructionSet::Portable.with_lanes(Softplus(gap));
+            assert!((f64::from(found) - f64::from(-gap).exp().ln_1p()).abs() < 2e-6 && !found.is_subnormal(), "{gap}");
+        }
     }
 }

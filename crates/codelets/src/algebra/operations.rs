@@ -94,7 +94,7 @@ pub(crate) trait Algebra: Copy + Send + Sync + 'static {
 
     /// Is told of the loop's node `node`: what [`normalise`](Self::normalise) returned, or the best entry of its decision.
     #[inline(always)]
-    fn note(_tables: &[Cell<Reg<Self>>], _site: &Site, _node: usize, _value: Reg<Self>) {}
+    fn note(self, _tables: &[Cell<Reg<Self>>], _site: &Site, _node: usize, _value: Reg<Self>) {}
 
     /// Lets an algebra of limited range work through what it was told. Returns the lanes whose
     /// result must not be used.

@@ -47,6 +47,8 @@ pub(super) fn lower(
     let mut lowering = Lowering { plan, tiler, runners, lanes, list };
     lowering.push_all();
     let mut listing = Listing { registers: lowering.tiler.placement.size, ..lowering.tiler.listing };
+    let last = lowering.tiler.notebook.and_then(|mut notebook| notebook.finish());
+    listing.instructions.extend(last.map(Instruction::Bookkeeping));
     prefetch::insert(&mut listing.instructions);
     listing
 }

@@ -92,9 +92,10 @@ impl Tiler<'_> {
 
         let first = first as u32;
         let count = count as u32;
-        let mut site = Site { tables, children, notes: 0, first, count, rows, decides, normalise };
-        let bookkeeping = self.notebook.as_mut().and_then(|notebook| notebook.enter(level, &mut site));
+        let mut site = Site { tables, children, first, count, rows, decides, normalise, ..Site::default() };
+        let [before, after] = self.notebook.as_mut().map_or([None; 2], |notebook| notebook.enter(level, &mut site));
+        self.listing.instructions.extend(before.map(Instruction::Bookkeeping));
         self.listing.instructions.push(Instruction::Loop(runner, site));
-        self.listing.instructions.extend(bookkeeping.map(Instruction::Bookkeeping));
+        self.listing.instructions.extend(after.map(Instruction::Bookkeeping));
     }
 }

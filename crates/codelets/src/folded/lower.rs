@@ -5,7 +5,7 @@ use convpolar_schedule::{Action, Arithmetic, Op, Plan};
 use super::folding::Folding;
 use super::instruction::{Instruction, Loop, OnRows, Split, Stale, Then, Visit, Work};
 use super::rows::{CHUNK, Rows, Sum, View, is_short};
-use crate::algebra::doubt::Notebook;
+use crate::algebra::doubt::{Bookkeeping, Notebook};
 use crate::row_sums::alone;
 use crate::runners::Runners;
 use crate::site::Site;
@@ -63,6 +63,8 @@ pub(super) fn lower(plan: &Plan, folding: Folding, arithmetic: Arithmetic, lanes
     for (number, op) in plan.ops.iter().enumerate() {
         lowering.lower(op, &plan.ops[number + 1..]);
     }
+    let last = lowering.notebook.as_mut().and_then(Notebook::finish);
+    lowering.push_bookkeeping(last);
     lowering.push(Work::OnRows(OnRows::Nothing));
     let Lowering { listing, rows, .. } = lowering;
     Listing { sums: rows.sums, short_words: rows.first_short..rows.words.next_multiple_of(CHUNK), ..listing }
@@ -151,8 +153,8 @@ impl Lowering<'_> {
         let count = count as u32;
         let decides = matches!(op.action, Action::Decide { .. });
         let normalise = matches!(op.action, Action::Contract { normalise: true, .. });
-        let mut site = Site { tables, children, notes: 0, first: 0, count, rows, decides, normalise };
-        let bookkeeping = self.notebook.as_mut().and_then(|notebook| notebook.enter(level, &mut site));
+        let mut site = Site { tables, children, count, rows, decides, normalise, ..Site::default() };
+        let [before, after] = self.notebook.as_mut().map_or([None; 2], |notebook| notebook.enter(level, &mut site));
         let then = if !decides && level > 0 && nodes <= folding.capacity {
             let breadth = plan.shape.breadth();
             let lanes = nodes * folding.span;
@@ -163,7 +165,12 @@ impl Lowering<'_> {
             Then::Keep
         };
         let stale = std::mem::take(&mut self.stale);
+        self.push_bookkeeping(before);
         self.push(Work::Loop(Loop { stale, runner, site, then }));
+        self.push_bookkeeping(after);
+    }
+
+    fn push_bookkeeping(&mut self, bookkeeping: Option<Bookkeeping>) {
         if let Some(bookkeeping) = bookkeeping {
             self.push(Work::Bookkeeping(bookkeeping));
         }

@@ -128,7 +128,7 @@ impl<R: Copy> Routine<R> {
                     }
                 }
                 if let Some(value) = reported {
-                    A::note(cells(&mut *call.tables), &site, node, value);
+                    algebra.note(cells(&mut *call.tables), &site, node, value);
                 }
             }
         })

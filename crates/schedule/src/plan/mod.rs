@@ -51,8 +51,8 @@ impl Plan {
         goal: Goal,
         compile: &dyn Fn(&Cone) -> Result<Contraction, TooLarge>,
     ) -> Result<Self, TooLarge> {
-        // The exact metric's channel tables cost too much to be made more than once.
-        let fused = if shape.breadth() == 2 && matches!(goal, Goal::Runs | Goal::List) { 2 } else { 1 };
+        // Fusing changes the order of sums, which the other goals keep as it was released.
+        let fused = if shape.breadth() == 2 && matches!(goal, Goal::Runs | Goal::Exact | Goal::List) { 2 } else { 1 };
         let shape = Shape { fused: shape.steps.min(fused), ..shape.clone() };
         planner::Planner::new(&shape, frozen, parities, goal, compile)?.plan()
     }

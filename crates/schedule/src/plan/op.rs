@@ -11,6 +11,9 @@ pub enum Goal {
     /// Successive cancellation of width 1 under the max-log metric. The best path changes only
     /// at a frozen input, so a run of other inputs is read from it by one trace back.
     Runs,
+    /// Successive cancellation of width 1 under the exact metric. It decides input by input, except where those of a
+    /// level's nodes can be decided at once.
+    Exact,
     /// List decoding.
     List,
     /// The root table of every input, given that all earlier inputs are 0.

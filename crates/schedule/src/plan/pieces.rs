@@ -51,9 +51,10 @@ pub(super) fn cut(shape: &Shape, steps: &[Step], frozen: &[bool], parities: &Par
     let visit = |input| Piece { inputs: input..input + 1, way: Way::Visit };
     match goal {
         // Under any metric, the likeliest value of an input agrees with the hard decisions where those are a path.
-        Goal::Width(1) if shape.depth == 1 => {
+        Goal::Exact if shape.depth == 1 => {
             Runs { shape, steps, frozen, is_nearly_uncoded: false, has_subtrees: false }.cut()
         }
+        Goal::Exact => cut(shape, steps, frozen, parities, Goal::Width(1)),
         Goal::Width(width) => {
             let all = (0..frozen.len()).step_by(width).map(|start| start..frozen.len().min(start + width));
             let information = all.filter(|inputs| frozen[inputs.clone()].contains(&false));
