@@ -4,7 +4,7 @@ stage_lint() {
   python3 .ci/circles.py
   cargo fmt --all --check
   cargo fmt --manifest-path fuzz/Cargo.toml --check
-  cargo clippy --locked --workspace --all-targets --benches --bench instructions -- -D warnings
+  cargo clippy --locked --workspace --all-targets --benches --bench instructions --bench cliffs -- -D warnings
   cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target --all-targets -- -D warnings
   cargo clippy --locked -p convpolar-lanes --features emulate-avx512 --all-targets -- -D warnings
 }

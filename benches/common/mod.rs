@@ -1,6 +1,6 @@
 //! Frames to measure on, with their check.
 
-use convpolar::{Channel, Circuit, Code, Decoder, DecoderOptions, Design, Precision, Source};
+use convpolar::{Channel, Circuit, Code, Decoder, DecoderOptions, Design, Outputs, Precision, Source};
 
 /// A code of rate 1/2, from a small sample: only its speed matters.
 pub fn design(breadth: usize, depth: usize) -> Design {
@@ -14,8 +14,15 @@ enum Llrs {
     I8(Vec<i8>),
 }
 
-/// A decoder on one thread, with a batch in its own precision.
+/// Adds a soft result to the outputs of a call.
+pub type Ask = for<'a> fn(Outputs<'a>, &'a mut [f32]) -> Outputs<'a>;
+
+/// A decoder on one thread, with some frames in its own precision.
 pub struct Workload {
+    /// The frames of each call. It is all of them at first.
+    pub call: usize,
+    /// A soft result that the calls ask for, and room for that of one call.
+    pub soft: Option<(Ask, Vec<f32>)>,
     decoder: Decoder,
     llrs: Llrs,
     sent: Vec<u8>,
@@ -34,16 +41,26 @@ impl Workload {
             Precision::I16 => Llrs::I16(scaled.map(|llr| llr as i16).collect()),
             _ => Llrs::F32(llrs),
         };
-        Self { decoder, llrs, decoded: vec![9; sent.len()], sent }
+        Self { call: frames, soft: None, decoder, llrs, decoded: vec![9; sent.len()], sent }
     }
 
     pub fn run(&mut self) {
-        match &self.llrs {
-            Llrs::F32(llrs) => self.decoder.decode(llrs, &mut self.decoded),
-            Llrs::I16(llrs) => self.decoder.decode(llrs, &mut self.decoded),
-            Llrs::I8(llrs) => self.decoder.decode(llrs, &mut self.decoded),
+        let length = self.decoder.code().length();
+        let dimension = self.decoder.code().dimension();
+        for (number, messages) in self.decoded.chunks_mut(self.call * dimension).enumerate() {
+            let first = number * self.call * length;
+            let part = first..first + self.call * length;
+            let mut outputs = Outputs::new().messages(messages);
+            if let Some((ask, room)) = &mut self.soft {
+                outputs = ask(outputs, room);
+            }
+            match &self.llrs {
+                Llrs::F32(llrs) => self.decoder.decode_into(&llrs[part], outputs),
+                Llrs::I16(llrs) => self.decoder.decode_into(&llrs[part], outputs),
+                Llrs::I8(llrs) => self.decoder.decode_into(&llrs[part], outputs),
+            }
+            .unwrap();
         }
-        .unwrap();
     }
 
     /// Most frames must have come out right. The weakest code gets 8 in 10 at 3 dB.
