@@ -14,6 +14,12 @@ impl Code {
                 *role = Role::Shortened;
             }
         }
+        let parities = block.parities();
+        for (input, role) in roles.iter_mut().enumerate() {
+            if *role == Role::Frozen && parities.read_by(input).is_some() {
+                *role = Role::Parity;
+            }
+        }
         for (number, &input) in block.information.iter().enumerate() {
             let place = match &block.precoder {
                 Precoder::Interleaver(interleaver) => interleaver.places[number] as usize,
@@ -22,5 +28,15 @@ impl Code {
             roles[input as usize] = if place < block.dimension() { Role::Message } else { Role::Crc };
         }
         roles
+    }
+
+    /// The share of a dropped copy that is taken to be near its path, in a `list`. It is fitted to the errors of codes
+    /// from N = 64 to 4096. A longer list also drops whole paths, for which the copies have to stand in.
+    pub(crate) fn near_share(&self, list: usize) -> f64 {
+        match (self.circuit.depth(), list) {
+            (1, 1) => 0.3,
+            (1, _) => 0.8,
+            _ => 0.0,
+        }
     }
 }

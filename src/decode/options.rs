@@ -120,10 +120,11 @@ impl DecoderOptions {
         Ok(self)
     }
 
-    /// Whether a pass on probabilities goes before the one on costs. The longest codes have
-    /// memory for only one.
+    /// Whether a pass on probabilities goes before the first one on costs, if that is plain successive cancellation.
+    /// The longest codes have memory for only one.
     pub(super) fn has_quick_pass(&self, code: &Code) -> bool {
-        self.metric == Metric::Exact && self.list == 1 && self.backend != Backend::Reference && code.length() <= 1 << 18
+        let starts_plainly = self.list == 1 || (self.adaptive && self.risk.is_none());
+        self.metric == Metric::Exact && starts_plainly && self.backend != Backend::Reference && code.length() <= 1 << 18
     }
 
     /// Whether the LLRs of repeated bits are added up as floats, and only the sums are rounded. Where a bit

@@ -86,12 +86,15 @@ impl Relay {
     ) -> Result<Self> {
         let length = code.length();
         let block_length = code.information().len();
-        let lists = options.list_sizes();
+        // After a quick pass, the second follows the same one path.
+        let mut paths = options.list_sizes();
+        if options.has_quick_pass(code) {
+            paths.insert(1, 0);
+        }
         let queue = |number: usize| {
             Ok(Queue {
                 pass: passes[number]()?,
-                // The second pass of the exact metric follows the same one path.
-                paths: lists.get(number).map_or(0, |&list| list as u16),
+                paths: paths[number] as u16,
                 llrs: LlrBuffer::new(options.precision, GROUP * length)?,
                 length,
                 owners: Vec::with_capacity(GROUP),

@@ -96,17 +96,24 @@ impl Request<'_> {
         let job = (GROUP * pool.slots).min(unit * units.div_ceil(threads));
         let wants_status = output.wants_status();
         let rest = Mutex::new((0, output));
-        let next_job = || {
+        // A thread takes consecutive jobs, as it fetches the LLRs of the next during one. They get fewer towards the end.
+        let next_stretch = || {
             let (first, output) = &mut *threads::lock(&rest);
-            let frames = *first..count.min(*first + job);
+            let size = ((count - *first) / (2 * threads)).max(1).next_multiple_of(job);
+            let frames = *first..count.min(*first + size);
             *first = frames.end;
             (!frames.is_empty()).then(|| (output.take(self.code, frames.len()), frames))
         };
-        threads::run(threads, &|| {
-            pool.with_worker(wants_status, |worker| {
-                std::iter::from_fn(next_job).try_for_each(|(out, frames)| self.job(worker, frames, out))
-            })
-        })
+        let work = |worker: &mut Worker| {
+            while let Some((mut output, stretch)) = next_stretch() {
+                for first in stretch.clone().step_by(job) {
+                    let frames = first..stretch.end.min(first + job);
+                    self.job(worker, frames.clone(), output.take(self.code, frames.len()))?;
+                }
+            }
+            Ok(())
+        };
+        threads::run(threads, &|| pool.with_worker(wants_status, work))
     }
 
     fn job<'a>(&'a self, worker: &mut Worker, frames: Range<usize>, mut output: Output<'a>) -> Result<()> {

@@ -5,10 +5,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use rayon_core::Yield;
+
 use crate::Result;
 
-/// About as long as it takes to wake a thread.
-const PATIENCE: Duration = Duration::from_micros(50);
+/// The longest that a thread stays awake with nothing to do. Waking one can take as long on a virtual machine.
+const PATIENCE: Duration = Duration::from_micros(500);
 
 /// How many threads to use when up to `wanted` are allowed; 0 allows all.
 pub(crate) fn count(wanted: usize) -> usize {
@@ -48,7 +50,12 @@ pub(crate) fn run(threads: usize, work: &(dyn Fn() -> Result<()> + Sync)) -> Res
     };
     rayon_core::in_place_scope(|scope| {
         for _ in 1..threads {
-            scope.spawn(|_| take_part());
+            scope.spawn(|_| {
+                let start = Instant::now();
+                take_part();
+                let worked = start.elapsed();
+                rayon_core::spawn(move || linger(worked));
+            });
         }
         take_part();
         // The others are mostly about to finish, and the end of the scope would put this thread to sleep.
@@ -58,6 +65,14 @@ pub(crate) fn run(threads: usize, work: &(dyn Fn() -> Result<()> + Sync)) -> Res
         }
     });
     outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps a thread of the pool ready for a call that follows at once, but no longer than it has `worked`.
+fn linger(worked: Duration) {
+    let start = Instant::now();
+    while start.elapsed() < worked.min(PATIENCE) && rayon_core::yield_now() == Some(Yield::Idle) {
+        std::thread::yield_now();
+    }
 }
 
 /// What these locks guard is whole between any two statements, so a panic elsewhere is no reason

@@ -20,6 +20,8 @@ struct Candidate {
     inputs: Vec<Wire>,
     cost: f64,
     ln_probability: f64,
+    /// What is left of its dropped copies, if all are near it.
+    ln_near: f64,
 }
 
 /// ln(e^a + e^b), where either may be −∞.
@@ -33,7 +35,12 @@ impl Reference {
     pub(crate) fn soft_list(&self, llrs: &[f64], unit: f64, list: usize, roles: &[Role]) -> Result<Outcome> {
         let only = if list == 1 { Some(self.cancel(llrs, best)?) } else { None };
         let llrs = self.channel(llrs)?;
-        let mut paths = vec![Candidate { inputs: vec![Wire::Uniform; llrs.len()], cost: 0.0, ln_probability: 0.0 }];
+        let mut paths = vec![Candidate {
+            inputs: vec![Wire::Uniform; llrs.len()],
+            cost: 0.0,
+            ln_probability: 0.0,
+            ln_near: f64::NEG_INFINITY,
+        }];
         let mut ln_unvisited = f64::NEG_INFINITY;
         for (input, &role) in roles.iter().enumerate() {
             let mut longer = Vec::new();
@@ -45,11 +52,24 @@ impl Reference {
                 None if self.code.is_frozen()[input] => {}
                 None => longer.sort_by(|a, b| a.cost.total_cmp(&b.cost)),
             }
-            let constraints = roles[input + 1..].iter().filter(|role| matches!(role, Role::Frozen | Role::Crc)).count();
-            for dropped in longer.drain(list.min(longer.len())..) {
+            let constraints = roles[input + 1..]
+                .iter()
+                .filter(|role| matches!(role, Role::Frozen | Role::Parity | Role::Crc))
+                .count();
+            let all_dropped = longer.split_off(list.min(longer.len()));
+            for dropped in all_dropped {
+                if let Some(path) = longer.iter_mut().find(|path| path.inputs[..input] == dropped.inputs[..input]) {
+                    // An imposed path may be the worse of the two.
+                    path.ln_near = ln_sum(ln_sum(path.ln_near, dropped.ln_near), dropped.ln_probability);
+                }
                 ln_unvisited = ln_sum(ln_unvisited, dropped.ln_probability - constraints as f64 * LN_2);
             }
             paths = longer;
+        }
+        let ln_near = paths.iter().fold(f64::NEG_INFINITY, |sum, path| ln_sum(sum, path.ln_near));
+        if ln_near > ln_unvisited {
+            let share = self.code.near_share(list);
+            ln_unvisited = ln_sum(ln_unvisited + (1.0 - share).ln(), ln_near + share.ln());
         }
         let block = |path: &Candidate| message::read(&self.code, &values(&path.inputs));
         paths.retain(|path| self.code.crc().is_none_or(|crc| message::crc_holds(crc, &block(path))));
@@ -68,19 +88,31 @@ impl Reference {
         let costs = network::contract(self.code.circuit(), self.metric, llrs, &path.inputs)?;
         let allowed = match role {
             Role::Message | Role::Crc => vec![false, true],
-            Role::Frozen | Role::Shortened => vec![message::frozen_value(&self.code, &values(&path.inputs[..input]))],
+            Role::Frozen | Role::Parity | Role::Shortened => {
+                vec![message::frozen_value(&self.code, &values(&path.inputs[..input]))]
+            }
         };
         let with = |value: bool| {
             let cost = costs[usize::from(value)];
             let llr = (costs[usize::from(!value)] - cost) / unit;
             let ln_factor = match role {
                 Role::Shortened => 0.0,
-                Role::Frozen if self.metric == Metric::MaxLog => -ln_sum(0.0, llr.clamp(-LN_2, LN_2) - llr),
+                Role::Frozen | Role::Parity if self.metric == Metric::MaxLog => {
+                    -ln_sum(0.0, llr.clamp(-LN_2, LN_2) - llr)
+                }
                 _ => -ln_sum(0.0, -llr),
+            };
+            let ln_kept = match role {
+                Role::Frozen | Role::Shortened => ln_factor,
+                Role::Parity => ln_factor - LN_2,
+                // The better bit continues the path, and the other is a copy.
+                _ if value != (costs[1] < costs[0]) => f64::NEG_INFINITY,
+                Role::Crc => -LN_2,
+                Role::Message => 0.0,
             };
             let mut inputs = path.inputs.clone();
             inputs[input] = Wire::Basis(value);
-            Candidate { inputs, cost, ln_probability: path.ln_probability + ln_factor }
+            Candidate { inputs, cost, ln_probability: path.ln_probability + ln_factor, ln_near: path.ln_near + ln_kept }
         };
         Ok(allowed.into_iter().map(with).collect())
     }

@@ -60,7 +60,7 @@ fn what_cannot_be_written_is_refused_and_loses_nothing() {
         ("llrs.txt out.txt --extrinsic", "--soft-output"),
         ("llrs.txt out.txt --soft-output s.txt --soft-message s.txt", "s.txt"),
         ("llrs.txt - --output-format txt --soft-message -", "standard output"),
-        ("llrs.txt out.txt --input-scale 0", "above 0"),
+        ("llrs.txt out.txt --input-scale 0", "from 1e-30"),
         ("nan.txt out.txt --soft-output s.txt", "NaN"),
         ("llrs.txt out.txt --list 4 --risk -1", "risk"),
     ] {

@@ -74,13 +74,13 @@ impl<L: Across> SoftMachine for Soft<L> {
         read: &mut ReadMessage<'_>,
         inquiry: Inquiry<'_>,
     ) -> Verdict {
-        let Inquiry { units, odds, mut show } = inquiry;
+        let Inquiry { units, near_share, odds, mut show } = inquiry;
         let mut verdict = Verdict::default();
         block.fill(0);
         for frames in self.machine.batches(group) {
             self.machine.load(group, frames.clone());
             self.machine.search.impose(given, frames.start);
-            self.ledger.open(&units[frames.clone()], self.span);
+            self.ledger.open(&units[frames.clone()], self.span, near_share);
             self.machine.search.run(Some(&mut self.ledger));
             self.ledger.enter_page();
             verdict.failed |= self.machine.take_best(frames.clone(), block, read, self.has_crc);

@@ -57,7 +57,7 @@ impl Chain {
             if chain.passes.is_empty() {
                 chain.operations = plan.operations(plans::cost(&plan, options));
             }
-            if options.has_quick_pass(code) {
+            if lists[0] == 1 && options.has_quick_pass(code) {
                 chain.passes.push(planned::maker(
                     code,
                     task(code, options, &plan, Arithmetic::Likelihood, 1),

@@ -30,6 +30,7 @@ pub(in crate::decode) struct Assessor {
     /// A frame with a higher risk goes on to the next pass, unless this is the last.
     most_risk: f64,
     is_last: bool,
+    near_share: f64,
     odds: [Odds; GROUP],
     /// It is made by the first call that asks for LLRs.
     workshop: Option<Box<Workshop>>,
@@ -86,6 +87,7 @@ impl Assessor {
             precision: options.precision,
             most_risk: options.risk.unwrap_or(1.0),
             is_last: list == options.list && !has_successor,
+            near_share: code.near_share(list),
             odds: [Odds::default(); GROUP],
             workshop: None,
         }
@@ -105,7 +107,7 @@ impl Assessor {
         if wants_llrs && self.workshop.is_none() {
             self.workshop = Some(Box::new(Workshop::new(&self.code, self.set, self.precision)?));
         }
-        let Self { code, set, most_risk, is_last, odds, workshop, .. } = self;
+        let Self { code, set, most_risk, is_last, near_share, odds, workshop, .. } = self;
         let mut show = |finalists: Finalists<'_>| {
             let (Some(workshop), Some(outputs)) = (workshop.as_mut(), outputs.as_mut()) else { return };
             let is_safe = |frame: usize| finalists.odds[frame].risk <= *most_risk;
@@ -121,7 +123,7 @@ impl Assessor {
             }
         };
         let show = wants_llrs.then_some(&mut show as &mut dyn FnMut(Finalists<'_>));
-        let mut verdict = decode(Inquiry { units, odds, show })?;
+        let mut verdict = decode(Inquiry { units, near_share: *near_share, odds, show })?;
         verdict.unsure = unsure;
         for (frame, odds) in odds[..group.frames].iter().enumerate() {
             verdict.unsure |= u64::from(odds.risk > *most_risk) << frame;

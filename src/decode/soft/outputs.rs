@@ -1,6 +1,6 @@
 //! The caller's buffers for soft results, which a soft pass writes to as it ends a frame.
 
-use convpolar_lanes::{GROUP, InstructionSet, Llrs, LlrsMut, MAX_LLR, set_bits};
+use convpolar_lanes::{GROUP, InstructionSet, Llrs, LlrsMut, MAX_LLR, here, set_bits};
 
 use crate::code::{Code, Framing};
 use crate::decode::outputs::Outputs;
@@ -110,9 +110,16 @@ impl<'a> SoftOutputs<'a> {
             let has_no_nan = self.set.convert(own, 1.0, LlrsMut::F32(received));
             debug_assert!(has_no_nan);
         }
-        for ((llr, &channel), &received) in llrs.iter_mut().zip(channel).zip(&*received) {
-            *llr = extrinsic(self.unit * *llr, self.unit * channel, received);
-        }
+        let unit = self.unit;
+        self.set.vectorised(
+            here!(),
+            #[inline(always)]
+            || {
+                for ((llr, &channel), &received) in llrs.iter_mut().zip(channel).zip(&*received) {
+                    *llr = extrinsic(unit * *llr, unit * channel, received);
+                }
+            },
+        );
         let extrinsic = &*llrs;
         if let Some(framing) = code.framing() {
             // To a bit that is sent, its repetitions are extrinsic too.
@@ -158,6 +165,7 @@ fn sent_wires(framing: &Framing, block: usize) -> impl Iterator<Item = (usize, u
 
 /// What the code adds to a `received` LLR, of which the decoder saw only `channel`, and made that into `llr`.
 /// What was clipped off is kept where the decoder agrees with it. Elsewhere it must not undo the correction.
+#[inline(always)]
 fn extrinsic(llr: f32, channel: f32, received: f32) -> f32 {
     llr - if llr * received < 0.0 { received } else { channel }
 }

@@ -1,4 +1,4 @@
-//! The exact metric on costs. It has any range, but each sum takes 16 operations.
+//! The exact metric on costs. It has any range, but each sum takes 15 operations.
 
 use convpolar_lanes::FloatLanes;
 use convpolar_schedule::Arithmetic;
@@ -11,9 +11,9 @@ use super::polynomial::{polynomial, squared};
 pub(crate) struct LogSum<L, const IS_FOR_DESIGN: bool = false>(pub L);
 
 /// A minimax fit for [`softplus`].
-const FIT: [f32; 6] = [9.031_508, 85_187.74, 286_693.47, 9.910_531e10, 5.026_257_3e11, 1.751_117_5e23];
+const FIT: [f32; 5] = [101.742_19, 878.996_1, 6_033.913, 1.009_608_1e8, 7.065_266_5e15];
 
-/// For designs: a polynomial whose eighth power is ln(1 + e^−x) to within 5e-6, for x from 0 to 16.
+/// For designs: a polynomial whose eighth power is as near to ln(1 + e^−x), for x from 0 to 16.
 const SERIES: [f32; 10] = [
     9.552_188_5e-1,
     -8.611_601e-2,
@@ -27,16 +27,14 @@ const SERIES: [f32; 10] = [
     -1.731_116_7e-9,
 ];
 
-/// ln(1 + e^−x) to within 2e-6, for any x from 0 on. It is one over a polynomial of degree 22, in a form that takes
+/// ln(1 + e^−x) to within 5e-6, for any x from 0 on. It is one over a polynomial of degree 18, in a form that takes
 /// few operations. Where that overflows, the result is 0, and it is never subnormal.
 #[inline(always)]
 fn softplus<L: FloatLanes>(l: L, x: L::Reg) -> L::Reg {
-    let mut value = l.add(x, l.splat(FIT[0]));
-    value = l.add(squared(l, value, 2), l.splat(FIT[1]));
-    value = l.add(l.mul(value, x), l.splat(FIT[2]));
-    value = l.add(squared(l, value, 1), l.splat(FIT[3]));
-    value = l.add(l.mul(value, x), l.splat(FIT[4]));
-    l.div(l.splat(FIT[5]), squared(l, value, 1))
+    let cubic = l.add(l.mul(l.add(squared(l, x, 1), l.splat(FIT[0])), x), l.splat(FIT[1]));
+    let quartic = l.add(l.mul(cubic, x), l.splat(FIT[2]));
+    let root = l.add(l.mul(squared(l, quartic, 1), x), l.splat(FIT[3]));
+    l.div(l.splat(FIT[4]), squared(l, root, 1))
 }
 
 /// Sums can make a cost negative here, so it compares costs as signed values.
@@ -87,7 +85,7 @@ mod tests {
         let small = (0..40_000).map(|step| step as f32 / 1000.0);
         for gap in small.chain((0..800).map(|step| 1.1_f32.powi(step) * 40.0)) {
             let found = InstructionSet::Portable.with_lanes(Softplus(gap));
-            assert!((f64::from(found) - f64::from(-gap).exp().ln_1p()).abs() < 2e-6 && !found.is_subnormal(), "{gap}");
+            assert!((f64::from(found) - f64::from(-gap).exp().ln_1p()).abs() < 5e-6 && !found.is_subnormal(), "{gap}");
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The *account* of a lane: the probability of its path, and all that was dropped there.
 //!
 //! These soon leave the range of a float. So each lane has a power of two of its own, its *scale*, and keeps the
-//! larger of the two near 2^[`TOP`]. No lane depends on another, and the loops are left to the compiler to vectorise.
+//! largest of them near 2^[`TOP`]. No lane depends on another, and the loops are left to the compiler to vectorise.
 
 use super::decay::{decay, exponent, two_to};
 
@@ -23,6 +23,8 @@ pub(super) struct Accounts {
     /// The copies of the last fork, which count as dropped unless they are moved before the next input.
     copies: [f32; LANES],
     unvisited: [f32; LANES],
+    /// What would be left of the dropped copies of the lane's path, if all were near it.
+    near: [f32; LANES],
     scales: [i32; LANES],
     /// The bits that one unit of a cost stands for.
     slopes: [f32; LANES],
@@ -44,15 +46,21 @@ impl Accounts {
         self.paths[lane] = two_to(TOP);
         self.copies[lane] = 0.0;
         self.unvisited[lane] = 0.0;
+        self.near[lane] = 0.0;
         self.scales[lane] = if has_path { 0 } else { EMPTY };
         self.slopes[lane] = (std::f32::consts::LOG2_E / unit).min(f32::MAX);
     }
 
     /// Takes each path past an input. `llrs` are costs, and positive where they favour the path's own bit.
-    /// `kept` is the share of what was dropped earlier that the input does not rule out. Unless it `FORKS`,
-    /// each LLR counts as `discount` bits less.
+    /// `kept` is the share of what was dropped earlier that the input does not rule out, and `kept_near` that of
+    /// what is near, if it `HAS_NEAR`. Unless it `FORKS`, each LLR counts as `discount` bits less.
     #[inline(always)]
-    pub fn step<const FORKS: bool>(&mut self, llrs: &[f32; LANES], kept: f32, discount: f32) {
+    pub fn step<const FORKS: bool, const HAS_NEAR: bool>(
+        &mut self,
+        llrs: &[f32; LANES],
+        [kept, kept_near]: [f32; 2],
+        discount: f32,
+    ) {
         for (lane, &llr) in llrs.iter().enumerate() {
             let bits = llr.abs() * self.slopes[lane];
             let odds = decay(if FORKS {
@@ -67,34 +75,41 @@ impl Accounts {
             let path = if llr < 0.0 { worse } else { better };
             let copy = if llr < 0.0 { better } else { worse };
             let unvisited = (self.unvisited[lane] + self.copies[lane]) * kept;
+            let near = if HAS_NEAR { (self.near[lane] + self.copies[lane]) * kept_near } else { 0.0 };
             if FORKS {
                 self.paths[lane] = if path > FLOOR { path } else { FLOOR };
                 self.copies[lane] = copy;
                 self.unvisited[lane] = unvisited;
+                self.near[lane] = near;
             } else {
-                self.rescale(lane, path, unvisited);
+                let own_chance = if llr < 0.0 { odds } else { 1.0 } / (1.0 + odds);
+                self.rescale::<HAS_NEAR>(lane, [path, unvisited, near * own_chance]);
             }
         }
     }
 
-    /// Drops the copies, and brings all lanes back into range. A fork halves the larger part at most, so a few dozen
+    /// Drops the copies, and brings all lanes back into range. A fork halves the largest part at most, so a few dozen
     /// can go without.
     #[inline(always)]
-    pub fn balance(&mut self) {
+    pub fn balance<const HAS_NEAR: bool>(&mut self) {
         for lane in 0..LANES {
-            self.rescale(lane, self.paths[lane], self.unvisited[lane] + self.copies[lane]);
+            let copy = self.copies[lane];
+            self.rescale::<HAS_NEAR>(lane, [self.paths[lane], self.unvisited[lane] + copy, self.near[lane] + copy]);
         }
     }
 
     #[inline(always)]
-    fn rescale(&mut self, lane: usize, path: f32, unvisited: f32) {
+    fn rescale<const HAS_NEAR: bool>(&mut self, lane: usize, [path, unvisited, near]: [f32; 3]) {
         let larger = if path > unvisited { path } else { unvisited };
-        let gain = (TOP - exponent(larger)).min(127);
-        let path = path * two_to(gain);
-        let unvisited = unvisited * two_to(gain);
-        self.paths[lane] = if path > FLOOR { path } else { FLOOR };
+        let largest = if HAS_NEAR && near > larger { near } else { larger };
+        let gain = (TOP - exponent(largest)).min(127);
+        let or_else = |value: f32, least: f32| if value * two_to(gain) > FLOOR { value * two_to(gain) } else { least };
+        self.paths[lane] = or_else(path, FLOOR);
         self.copies[lane] = 0.0;
-        self.unvisited[lane] = if unvisited > FLOOR { unvisited } else { 0.0 };
+        self.unvisited[lane] = or_else(unvisited, 0.0);
+        if HAS_NEAR {
+            self.near[lane] = or_else(near, 0.0);
+        }
         self.scales[lane] = self.scales[lane].wrapping_sub(gain);
     }
 
@@ -112,6 +127,7 @@ impl Accounts {
         let scale = (copy_scale + exponent(copy)).max(old_scale + exponent(dropped)) - TOP;
         self.paths[lane] = shifted(copy, scale - copy_scale).max(FLOOR.into()) as f32;
         self.unvisited[lane] = shifted(dropped, scale - old_scale) as f32;
+        self.near[lane] = 0.0;
         self.scales[lane] = scale;
     }
 
@@ -120,10 +136,11 @@ impl Accounts {
         self.scales[lane]
     }
 
-    /// The probability of the path of `lane` and what is unvisited there, at a `scale` that is not below its own.
+    /// The probability of the path of `lane`, what is unvisited there, and what is near, at a `scale` that is not
+    /// below its own.
     #[inline(always)]
-    pub fn at_scale(&self, lane: usize, scale: i32) -> [f64; 2] {
+    pub fn at_scale(&self, lane: usize, scale: i32) -> [f64; 3] {
         let shift = scale - self.scales[lane];
-        [shifted(self.paths[lane], shift), shifted(self.unvisited[lane], shift)]
+        [self.paths[lane], self.unvisited[lane], self.near[lane]].map(|value| shifted(value, shift))
     }
 }

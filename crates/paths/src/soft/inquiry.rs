@@ -12,8 +12,10 @@ pub enum Role {
     Message,
     /// It carries a bit of the CRC. So the paths fork on it, though only one value is right.
     Crc,
-    /// It is frozen, or a parity input.
+    /// It is frozen at 0.
     Frozen,
+    /// It is a parity input.
+    Parity,
     /// It is 0 because some outputs surely are, so it rules nothing out.
     Shortened,
 }
@@ -61,6 +63,8 @@ pub struct Finalists<'a> {
 pub struct Inquiry<'a> {
     /// For each frame, the value in the lanes that stands for the LLR 1.
     pub units: &'a [f32; GROUP],
+    /// The share of a dropped copy that is near its path.
+    pub near_share: f64,
     /// Gets those of each frame.
     pub odds: &'a mut [Odds; GROUP],
     /// Is shown all final paths, frame after frame.

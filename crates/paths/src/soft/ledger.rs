@@ -25,6 +25,7 @@ const MAX_LOG_DISCOUNT: f32 = 1.0;
 pub struct Ledger {
     set: InstructionSet,
     discount: f32,
+    near_share: f64,
     /// Those of the inputs from the first fork on. Earlier ones are the same to all paths.
     roles: Arc<[Role]>,
     /// The bytes of a cost, and the lines that all lanes take.
@@ -50,6 +51,7 @@ impl Ledger {
         Ok(Self {
             set: target.set,
             discount: if target.arithmetic.is_max_log() { MAX_LOG_DISCOUNT } else { 0.0 },
+            near_share: 0.0,
             roles,
             cost_size,
             lines,
@@ -69,7 +71,8 @@ impl Ledger {
     }
 
     /// Starts a frame for each of `units`, with one path in the first of `span` lanes.
-    pub(crate) fn open(&mut self, units: &[f32], span: usize) {
+    pub(crate) fn open(&mut self, units: &[f32], span: usize, near_share: f64) {
+        self.near_share = near_share;
         self.used = (units.len() * span).div_ceil(LANES).min(self.accounts.len());
         self.entered = 0;
         self.noted = 0;
@@ -120,36 +123,48 @@ impl Ledger {
     /// Brings the accounts up to date. It must follow the last input.
     #[inline(never)]
     pub(crate) fn enter_page(&mut self) {
-        self.set.vectorised(
-            here!(),
-            #[inline(always)]
-            || match self.cost_size {
-                1 => self.enter_as::<u8>(),
-                2 => self.enter_as::<u16>(),
-                _ => self.enter_as::<f32>(),
-            },
-        );
+        if self.near_share > 0.0 {
+            self.enter::<true>();
+        } else {
+            self.enter::<false>();
+        }
         self.entered += std::mem::take(&mut self.noted);
         self.transfers.clear();
     }
 
+    fn enter<const HAS_NEAR: bool>(&mut self) {
+        self.set.vectorised(
+            here!(),
+            #[inline(always)]
+            || match self.cost_size {
+                1 => self.enter_as::<u8, HAS_NEAR>(),
+                2 => self.enter_as::<u16, HAS_NEAR>(),
+                _ => self.enter_as::<f32, HAS_NEAR>(),
+            },
+        );
+    }
+
     #[inline(always)]
-    fn enter_as<T: Pod + Into<f32>>(&mut self) {
+    fn enter_as<T: Pod + Into<f32>, const HAS_NEAR: bool>(&mut self) {
         let accounts = &mut self.accounts[..self.used];
         let mut start = 0;
         for (input, &role) in self.roles[self.entered..][..self.noted].iter().enumerate() {
             let (own, other) = self.penalties[2 * input * self.lines..].split_at(self.lines);
             let own = cast_slice::<_, T>(own).as_chunks::<LANES>().0;
             let other = cast_slice::<_, T>(other).as_chunks::<LANES>().0;
+            let kept = match role {
+                Role::Message | Role::Shortened => [1.0, 1.0],
+                Role::Frozen => [0.5, 1.0],
+                Role::Crc | Role::Parity => [0.5, 0.5],
+            };
             for number in 0..accounts.len() {
                 let mut llrs = [0.0; LANES];
                 for lane in 0..LANES {
                     llrs[lane] = other[number][lane].into() - own[number][lane].into();
                 }
                 match role {
-                    Role::Message => accounts[number].step::<true>(&llrs, 1.0, 0.0),
-                    Role::Crc => accounts[number].step::<true>(&llrs, 0.5, 0.0),
-                    Role::Frozen => accounts[number].step::<false>(&llrs, 0.5, self.discount),
+                    Role::Message | Role::Crc => accounts[number].step::<true, HAS_NEAR>(&llrs, kept, 0.0),
+                    Role::Frozen | Role::Parity => accounts[number].step::<false, HAS_NEAR>(&llrs, kept, self.discount),
                     Role::Shortened => {}
                 }
             }
@@ -164,7 +179,7 @@ impl Ledger {
             start = self.ends[input];
         }
         for accounts in accounts {
-            accounts.balance();
+            accounts.balance::<HAS_NEAR>();
         }
     }
 
@@ -176,11 +191,13 @@ impl Ledger {
         let scale =
             lanes.clone().fold(i32::MIN, |most, lane| most.max(self.accounts[lane / LANES].scale(lane % LANES)));
         let mut unvisited = 0.0;
+        let mut near = 0.0;
         for (lane, path) in lanes.zip(paths) {
-            let own;
-            [*path, own] = self.accounts[lane / LANES].at_scale(lane % LANES, scale);
-            unvisited += own;
+            let [own_path, own_unvisited, own_near] = self.accounts[lane / LANES].at_scale(lane % LANES, scale);
+            *path = own_path;
+            unvisited += own_unvisited;
+            near += own_near;
         }
-        unvisited
+        unvisited + self.near_share * (near - unvisited).max(0.0)
     }
 }

@@ -10,6 +10,9 @@
 //! takes. Its path has the probability 0.8³ = 0.512. It has dropped 0.2 before the frozen input, of which 0.1
 //! is left, and 0.8² · 0.2 = 0.128 after it. So it is wrong with the chance 0.228 / 0.74.
 //!
+//! In a code of depth 1, many light codewords need no luck to pass the frozen inputs. So a share of each dropped copy is
+//! taken to be *near* its path, and to fare at each later frozen input as that path does.
+//!
 //! The costs of the final paths tell exactly how likely each is beside the others, even under max-log. So those
 //! that pass the CRC share out the sum of their probabilities by their costs.
 //!

@@ -47,7 +47,8 @@ impl Arguments {
         let decoder = Decoder::new(&code, options)?;
         let needs_unit = self.soft.paths().next().is_some() || decoder.options().risk.is_some();
         let unit = decoder.options().scale.filter(|_| is_quantised).unwrap_or(1.0);
-        if lacks_unit && needs_unit && unit != 6.0 {
+        let is_usual_unit = unit == 6.0 && reader.holds_bytes();
+        if lacks_unit && needs_unit && !is_usual_unit {
             warn(&format!("the integers of IN are taken for true LLRs times {unit}; --input-scale says otherwise"));
         }
         let width = self.files.message_width(&code);

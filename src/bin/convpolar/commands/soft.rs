@@ -30,7 +30,7 @@ pub struct SoftFlags {
 }
 
 fn positive(text: &str) -> Result<f32, String> {
-    text.parse().ok().filter(|scale| (1e-30..=1e30).contains(scale)).ok_or_else(|| "expected a number above 0".into())
+    text.parse().ok().filter(|scale| (1e-30..=1e30).contains(scale)).ok_or_else(|| "expected a number from 1e-30 to 1e30".into())
 }
 
 /// One of those files, and its values for some frames.
@@ -58,9 +58,12 @@ impl SoftFlags {
     pub fn create(&self, files: &Files, code: &Code) -> Outcome<SoftFiles> {
         let create = |path: &Option<PathBuf>, width: usize, what: &str, refused: &[Format]| {
             let Some(path) = path else { return Ok(None) };
-            let format = files.further_format(path)?;
-            if refused.contains(&format) || format == Format::Mat {
-                return Err(failure!("{}: this format is not for {what}; write .npy, .f32 or text", path.display()));
+            let advice = |fault: &str| failure!("{}: {fault}; write .npy, .f32 or text", path.display());
+            let format = files.further_format(path).map_err(|_| advice("cannot tell the format"))?;
+            if format == Format::Mat {
+                return Err(advice("a .mat file is only read"));
+            } else if refused.contains(&format) {
+                return Err(advice(&format!("this format is not for {what}")));
             }
             Ok(Some(SoftFile { writer: FrameWriter::of_floats(path, format, width)?, width, values: Vec::new() }))
         };

@@ -195,6 +195,11 @@ impl FrameReader {
         self.kind() != Kind::Float
     }
 
+    /// Whether each of the file's values takes one byte.
+    pub fn holds_bytes(&self) -> bool {
+        matches!(&self.input, FrameInput::Npy(Array { number, .. }) | FrameInput::Raw(_, number) if number.size == 1)
+    }
+
     /// The axes of an `.npy` array before that of the frames' values, if it has that axis.
     pub fn leading_axes(&self) -> Option<Vec<u64>> {
         let FrameInput::Npy(array) = &self.input else { return None };
