@@ -18,7 +18,7 @@ use crate::{Backend, Code, Llr, Result, Warning};
 ///
 /// Any number of threads may share it and decode at once. Each call borrows scratch memory from a
 /// pool, which grows only when more threads decode at once than ever before; otherwise decoding
-/// allocates nothing. At the [memory limit](crate::limits::MAX_MEMORY) the pool stops growing, and
+/// on one thread allocates nothing. At the [memory limit](crate::limits::MAX_MEMORY) the pool stops growing, and
 /// calls take turns. A call may have any number of frames, down to one, and a frame's result never
 /// depends on the others.
 ///

@@ -45,6 +45,10 @@ fn the_unit_of_a_file_of_integers_can_be_given_and_is_otherwise_named() {
     assert_eq!(folder.warnings(&format!("{decode} --input-scale 4")), "");
     assert_near(&folder.text("p.txt"), &[0.1192]);
     assert_near(&folder.text("s.txt"), &[8.0; 4]);
+    folder.write("fine.i16", [384i16, -256, 128, 256].into_iter().flat_map(i16::to_le_bytes).collect::<Vec<_>>());
+    assert!(
+        folder.warnings(&format!("{} --precision i8", decode.replace("quarters.i8", "fine.i16"))).contains("times 6")
+    );
     folder.write("wide.npy", npy("<i4", false, "4,", [100_000i32; 4].into_iter().flat_map(i32::to_le_bytes)));
     folder.fails("decode --code four.json --precision i8 wide.npy out.txt --soft-output s.txt", &["--input-scale"]);
 }
@@ -57,6 +61,8 @@ fn what_cannot_be_written_is_refused_and_loses_nothing() {
     for (flags, cause) in [
         ("llrs.txt out.txt --error-probability p.i8", "probability"),
         ("llrs.txt out.txt --soft-output s.u8", "sign"),
+        ("llrs.txt out.txt --soft-output s.mat", "only read"),
+        ("llrs.txt out.txt --soft-output s.foo", "write .npy"),
         ("llrs.txt out.txt --extrinsic", "--soft-output"),
         ("llrs.txt out.txt --soft-output s.txt --soft-message s.txt", "s.txt"),
         ("llrs.txt - --output-format txt --soft-message -", "standard output"),

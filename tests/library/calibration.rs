@@ -1,6 +1,6 @@
 //! The error probabilities and LLRs that a decoder gives under max-log, against the errors that it makes.
 
-use convpolar::{Code, DecoderOptions, Nr, Precision};
+use convpolar::{Code, Decoder, DecoderOptions, Method, Nr, Precision};
 
 use crate::common::*;
 
@@ -60,6 +60,24 @@ fn short_codes_of_every_kind_predict_their_errors() {
     }
 }
 
+/// Without parity inputs or a CRC, their light codewords pass all frozen inputs.
+#[test]
+fn bare_codes_of_depth_1_do_too() {
+    let polar = quick_design(2, 1, 256, 128).point(2.5).build().unwrap();
+    let reed_muller = quick_design(2, 1, 128, 64).method(Method::ReedMuller).build().unwrap();
+    for (code, point) in [(&polar, 2.5), (&reed_muller, 2.5), (&quick_design(4, 1, 64, 32).build().unwrap(), 3.0)] {
+        for options in [in_i8(), in_i8().list(2), in_i8().list(16).risk(0.01)] {
+            check(code, options, point, 30_000);
+        }
+    }
+    let (sent, llrs) = noisy(&polar, 3.0, 100_000);
+    let errors = |options| {
+        let messages = with_status(&Decoder::new(&polar, options).unwrap(), &llrs).0;
+        messages.chunks(128).zip(sent.chunks(128)).filter(|(decoded, sent)| decoded != sent).count() as f64
+    };
+    assert!(errors(in_i8().list(8).adaptive(true)) <= 1.1 * errors(in_i8().list(8)));
+}
+
 #[test]
 #[ignore = "slow; .ci/run runs it"]
 fn long_codes_do_too() {
@@ -69,5 +87,6 @@ fn long_codes_do_too() {
             check(&code, options, 1.25, 20_000);
         }
     }
+    check(&quick_design(2, 1, 1024, 512).point(2.5).build().unwrap(), in_i8(), 2.5, 40_000);
     check(&Code::nr(Nr::Uci, 400, 1200).unwrap(), in_i8().list(4), 1.5, 10_000);
 }

@@ -1,6 +1,8 @@
 //! Frames that are encoded and decoded on their own, against the same frames in whole groups.
 
-use convpolar::{Backend, Channel, Circuit, Code, Decoder, DecoderOptions, Error, GROUP, Llr, Precision, Source};
+use convpolar::{
+    Backend, Channel, Circuit, Code, Decoder, DecoderOptions, Error, GROUP, Llr, Metric, Precision, Source,
+};
 use proptest::prelude::*;
 
 use crate::common::*;
@@ -37,17 +39,18 @@ proptest! {
 
     #[test]
     fn ties_and_saturation_go_alike_alone_and_in_any_call(
-        code in dressed_codes(256), precision in 0..3usize, backend in 0..3usize, adaptive: bool,
+        code in dressed_codes(256), precision in 0..4usize, backend in 0..3usize, adaptive: bool,
         list in prop_oneof![3 => Just(1), 2 => 2..=8usize, 1 => 9..=33usize],
         most in prop_oneof![Just(1), Just(4), Just(127)], input in 0..4, size in 2..=100usize, seed: u64,
     ) {
         let backends = Backend::available();
-        let options = saturating(PRECISIONS[precision]).backend(backends[backend % backends.len()]);
+        let exact = DecoderOptions::new().metric(Metric::Exact);
+        let options = PRECISIONS.get(precision).copied().map_or(exact, saturating).backend(backends[backend % backends.len()]);
         let options = options.list(list).adaptive(adaptive && list > 1 && code.crc().is_some());
         let decoder = Decoder::new(&code, options).ok().filter(|decoder| decoder.operations() * (list as u64) < 1_000_000);
         let Some(decoder) = decoder else { return Ok(()) };
         let llrs = integer_llrs(2 * GROUP * code.length(), most, seed);
-        let sizes = [1, 1, 1, 2, 3, GROUP + 1, size];
+        let sizes = [1, 1, 1, 2, 3, 7, 16, 20, GROUP + 1, size];
         let huge = |llr: i8| if llr % 9 == 8 { f32::INFINITY } else { f32::from(llr) / 3.0 };
         match input {
             0 => assert_alike_in_any_call(&decoder, &llrs.iter().map(|llr| llr - 1).collect::<Vec<_>>(), &sizes),
@@ -77,8 +80,15 @@ fn noisy_frames_of_designed_codes_go_alike_alone() {
         let mut sent = vec![0; 2 * GROUP * code.dimension()];
         let mut llrs = vec![0.0; 2 * GROUP * length];
         Source::new(&code, Channel::Awgn, 1.5, 5).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
-        for options in [in_i8(), DecoderOptions::new(), in_i8().list(8).adaptive(true)] {
-            assert_alike_in_any_call(&Decoder::new(&code, options).unwrap(), &llrs, &[1; 20]);
+        let exact = DecoderOptions::new().metric(Metric::Exact);
+        for options in
+            [in_i8(), DecoderOptions::new(), in_i8().list(8).adaptive(true), exact, exact.list(4).adaptive(true)]
+        {
+            assert_alike_in_any_call(
+                &Decoder::new(&code, options).unwrap(),
+                &llrs,
+                &[[1; 4], [4, 8, 15, 31]].concat().repeat(4),
+            );
         }
     }
 }

@@ -106,6 +106,8 @@ proptest! {
             prop_assert_eq!(&Soft::of(&code, options.backend(backend).threads(1), &llrs), &soft);
         }
         prop_assert_eq!(Soft::of(&code, options, frame(&llrs, frames - 2, code.length())), soft.frame(frames - 2));
+        let few = 2 + seed as usize % 3 * frames / 9;
+        prop_assert_eq!(Soft::of(&code, options, &llrs[..few * code.length()]).frame(few - 1), soft.frame(few - 1));
     }
 }
 

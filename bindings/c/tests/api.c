@@ -78,6 +78,14 @@ static void other_conventions_get_a_warning(void) {
     }
     OK(convpolar_order_warnings(&polar, 4, backwards, 8, &warnings));
     expect_warning(warnings, "backwards");
+    // The rank of each input by its polarization weight, in place of an order.
+    double weights[256] = {0};
+    size_t ranks[256] = {0};
+    for (size_t i = 0; i < 256 * 8; i++) weights[i / 8] += (i / 8 >> i % 8 & 1) * pow(2, i % 8 / 4.0);
+    for (size_t i = 0; i < 256 * 256; i++) ranks[i / 256] += weights[i % 256] > weights[i / 256];
+    polar.length = 256;
+    OK(convpolar_order_warnings(&polar, 128, ranks, 256, &warnings));
+    expect_warning(warnings, "rank");
     code = designed((convpolar_code_options){.breadth = 2, .depth = 1, .length = 32, .crc = "0x1021"}, 4);
     OK(convpolar_code_warnings(code, &warnings));
     expect_warning(warnings, "0x11021");
@@ -311,6 +319,32 @@ static void parity_inputs_pac_and_5g(void) {
 }
 
 // Frees `code`, which must have these settings.
+// Decodes one frame of a 5G code in i8, and returns whether its CRC holds.
+static int passes_in_i8(const convpolar_code *code, const float *llrs, size_t length, uint8_t *message, size_t size) {
+    convpolar_decoder *decoder;
+    uint8_t crc_ok;
+    OK(convpolar_decoder_new(code, &(convpolar_decoder_options){.precision = "i8", .scale = 6, .list = 8}, &decoder));
+    OK(convpolar_decode_f32(decoder, llrs, length, message, size, &crc_ok, 1));
+    convpolar_decoder_free(decoder);
+    return crc_ok;
+}
+
+static void empty_frames_fail_and_repeated_bits_add_up(void) {
+    static float llrs[8192] = {2};
+    static uint8_t sent[8192];
+    uint8_t message[32] = {1, 0, 1, 1}, decoded[32];
+    convpolar_code *code;
+    OK(convpolar_code_nr("bch", 32, 864, 0, &code));
+    EXPECT(!passes_in_i8(code, llrs, 864, decoded, 32));
+    convpolar_code_free(code);
+    // Rounded one by one, the right LLRs would all be 0 and the wrong ones would stay.
+    OK(convpolar_code_nr("uci", 20, 8192, 0, &code));
+    OK(convpolar_encode(code, message, 20, sent, 8192));
+    for (size_t i = 0; i < 8192; i++) llrs[i] = (1 - 2 * sent[i]) * (i % 7 ? 0.07f : -0.15f);
+    EXPECT(passes_in_i8(code, llrs, 8192, decoded, 20) && !memcmp(decoded, message, 20));
+    convpolar_code_free(code);
+}
+
 static void expect_settings(convpolar_code *code, const char *kind, uint16_t rnti, const char *convolution) {
     char *text;
     uint16_t *number = malloc(sizeof *number);
@@ -432,6 +466,7 @@ int main(int argc, char **argv) {
     other_conventions_get_a_warning();
     llrs_on_any_scale();
     parity_inputs_pac_and_5g();
+    empty_frames_fail_and_repeated_bits_add_up();
     a_code_tells_its_kind_rnti_and_convolution();
     packed_bytes_and_codewords();
     soft_results_and_risk();

@@ -65,6 +65,17 @@ for number = 1:numel(vectors)
     assert(crcOk && isequal(message, known.message' == '1'));
 end
 
+% A frame that is nearly all zeros fails the CRC.
+[~, crcOk] = convpolar.decode(convpolar.Decoder(convpolar.nr('bch', 32, 864), 'Precision', 'i8'), [2; zeros(863, 1)]);
+assert(~crcOk);
+
+% Rounded one by one, the right LLRs of these repeated bits would all be 0, and the wrong ones would stay.
+code = convpolar.nr('uci', 20, 8192);
+sent = mod((1:20)', 3) == 0;
+llrs = (1 - 2 * double(convpolar.encode(code, sent))) .* (0.07 - 0.22 * (mod((1:8192)', 7) == 0));
+[message, crcOk] = convpolar.decode(convpolar.Decoder(code, 'Precision', 'i8', 'Scale', 6), llrs);
+assert(crcOk && isequal(message, sent));
+
 pac = convpolar.design(32, 16, 'Depth', 1, 'Method', 'reed-muller', 'Convolution', 133, 'Frames', 64);
 assert(pac.Convolution, '133');
 subcode = convpolar.design(32, 16, 'ForList', 8, 'Frames', 256);

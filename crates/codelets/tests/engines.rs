@@ -2,9 +2,10 @@
 //! one engine, this runs each that serves a plan, and counts that all did.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use convpolar_codelets::{batch, folded, holds_llrs, stored_contraction};
-use convpolar_frames::{Frame, Group, Target};
+use convpolar_frames::{BatchProgram, Frame, Group, Target};
 use convpolar_lanes::{Element, InstructionSet};
 use convpolar_schedule::{Arithmetic, Cone, Goal, Parities, Plan, Shape, compile};
 use rand::{RngExt, SeedableRng};
@@ -42,9 +43,10 @@ fn random_parities(random: &mut Random, frozen: &[bool]) -> Parities {
     Parities::new(&sums)
 }
 
-fn random_case(random: &mut Random) -> Option<Case> {
+/// One that is `for_parity` has parity inputs and no list, which chance alone seldom gives.
+fn random_case(random: &mut Random, for_parity: bool) -> Option<Case> {
     let breadth = pick(random, &[2, 2, 2, 3, 4]);
-    let depth = pick(random, &[1, 1, 2, 2, 2, 3, 4]);
+    let depth = pick(random, if for_parity { &[1, 2] } else { &[1, 1, 2, 2, 2, 3, 4] });
     let most: usize = pick(random, &[16, 64, 256, if depth <= 2 { 2048 } else { 256 }]);
     let mut shape = Shape::standard(breadth, depth, (most.ilog(breadth) as usize - random.random_range(0..2)).max(1));
     shape.periodic = random.random_bool(0.1);
@@ -62,10 +64,14 @@ fn random_case(random: &mut Random) -> Option<Case> {
     frozen.truncate(sent);
     frozen.resize(inputs, true);
 
-    let list = pick(random, &[1, 1, 1, 1, 1, 1, 2, 3, 4, 8, 13, 16, 32, 64]);
-    let goal = if list > 1 { Goal::List } else { pick(random, &[Goal::Runs, Goal::Runs, Goal::Runs, Goal::Width(3)]) };
+    let list = if for_parity { 1 } else { pick(random, &[1, 1, 1, 1, 1, 1, 2, 3, 4, 8, 13, 16, 32, 64]) };
+    let goal = if list > 1 {
+        Goal::List
+    } else {
+        pick(random, &[Goal::Runs, Goal::Runs, Goal::Runs, Goal::Width(3), Goal::Exact])
+    };
     let contraction = |cone: &Cone| stored_contraction(cone).map_or_else(|| compile(cone), Ok);
-    let has_parity = !matches!(goal, Goal::Width(_)) && random.random_bool(0.25);
+    let has_parity = !matches!(goal, Goal::Width(_)) && (for_parity || random.random_bool(0.25));
     let parities = if has_parity { random_parities(random, &frozen[..sent]) } else { Parities::default() };
     let plan = Plan::with_parities(&shape, &frozen, &parities, goal, &contraction).ok()?;
 
@@ -94,22 +100,40 @@ impl Case {
         let verdict = batch.decode(group, &mut expected, &mut |block| failed(block));
 
         let mut served = Vec::new();
-        if let Some(program) = convpolar_polar::lower_batch(plan, &self.frozen, target) {
-            let mut block = vec![0; expected.len()];
-            let failures = program.machine().unwrap().decode(group, &mut block, &mut |block| failed(block)).failed;
-            let words = block.iter().zip(&expected).chain([(&failures, &verdict.failed)]);
-            assert!(words.into_iter().all(|(got, wanted)| (got ^ wanted) % (1 << FRAMES) == 0), "{target:?}");
-            served.push("polar batch");
+        let folded = |frames| folded::lower_batch(plan, target, frames).map(|program| program as Arc<dyn BatchProgram>);
+        let batches = [
+            ("polar batch", convpolar_polar::lower_batch(plan, &self.frozen, target)),
+            ("folded batch of one", folded(1)),
+            ("folded batch", folded(2 + sent % 3).filter(|_| list == 1)),
+        ];
+        for (name, program) in batches {
+            let Some(program) = program else { continue };
+            let mut block = vec![!0; expected.len()];
+            let own = program.machine().unwrap().decode(group, &mut block, &mut |block| failed(block));
+            let words =
+                block.iter().zip(&expected).chain([(&own.failed, &verdict.failed), (&own.unsure, &verdict.unsure)]);
+            assert!(words.into_iter().all(|(got, wanted)| (got ^ wanted) % (1 << FRAMES) == 0), "{name}, {target:?}");
+            served.push(name);
         }
 
-        let is_polar = !matches!(goal, Goal::Width(_));
+        let is_polar = matches!(goal, Goal::Runs | Goal::List);
+        let has_parity = !plan.gaps.is_empty();
         let is_shuffled = !holds_llrs(plan, arithmetic) && list == 1;
         let programs = [
             (
-                if list == 1 { "polar" } else { "polar list" },
+                if list > 1 {
+                    "polar list"
+                } else if has_parity {
+                    "polar with parity"
+                } else {
+                    "polar"
+                },
                 is_polar.then(|| convpolar_polar::lower_frame(plan, &self.frozen, target)),
             ),
-            ("shuffled", is_shuffled.then(|| convpolar_shuffled::lower(plan, &self.frozen, target))),
+            (
+                if has_parity { "shuffled with parity" } else { "shuffled" },
+                is_shuffled.then(|| convpolar_shuffled::lower(plan, &self.frozen, target)),
+            ),
             (if list == 1 { "folded" } else { "folded list" }, Some(folded::lower_frame(plan, target))),
         ];
         for (name, program) in programs {
@@ -140,19 +164,29 @@ impl Case {
 fn every_engine_equals_the_batch() {
     let random = &mut Random::seed_from_u64(10);
     let mut counts = BTreeMap::new();
-    for _ in 0..3000 {
-        let Some(case) = random_case(random) else { continue };
-        let lane = random.random_range(0..3);
-        let served = match lane {
+    for number in 0..4000 {
+        let Some(case) = random_case(random, number % 3 == 0) else { continue };
+        let arithmetic = match case.goal {
+            Goal::Exact => random.random_range(3..5),
+            Goal::Runs => random.random_range(0..3),
+            _ => pick(random, &[0, 1, 2, 0, 1, 2, 3]),
+        };
+        let served = match arithmetic {
             0 => case.compare(Arithmetic::MaxLogI8, |llr| llr as i8),
             1 => case.compare(Arithmetic::MaxLogI16, |llr| llr as i16),
-            _ => case.compare(Arithmetic::MaxLogF32, |llr| llr),
+            2 => case.compare(Arithmetic::MaxLogF32, |llr| llr),
+            3 => case.compare(Arithmetic::LogSum, |llr| llr),
+            _ => case.compare(Arithmetic::Likelihood, |llr| llr),
         };
         for name in served {
-            *counts.entry((name, case.set as usize, lane)).or_insert(0) += 1;
+            *counts.entry((name, case.set as usize, arithmetic)).or_insert(0) += 1;
         }
     }
     let back_ends = InstructionSet::ALL.iter().filter(|set| set.is_available()).count();
-    // Six programs on three types of lane, but the polar batch has no floats.
-    assert_eq!(counts.len(), (6 * 3 - 1) * back_ends, "an engine never ran on some back end or type: {counts:?}");
+    // Ten programs on three types of lane, but the polar batch has no floats. Two of them serve the exact metric.
+    assert_eq!(
+        counts.len(),
+        (10 * 3 - 1 + 2 * 2) * back_ends,
+        "an engine never ran on some back end or type: {counts:?}"
+    );
 }

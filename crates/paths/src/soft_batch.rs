@@ -33,7 +33,7 @@ impl<L: Across> ListMachine<L> {
 
 impl<L: Across> Soft<L> {
     /// Works out the shares and the odds of frame number `frame` of the batch, where `unit` stands for the LLR 1.
-    fn settle(&mut self, frame: usize, unit: f32) -> Odds {
+    fn conclude(&mut self, frame: usize, unit: f32) -> Odds {
         let first = frame * self.span;
         let (costs, alive) = self.machine.search.costs();
         let shares = &mut self.shares[first..first + alive];
@@ -85,7 +85,7 @@ impl<L: Across> SoftMachine for Soft<L> {
             self.ledger.enter_page();
             verdict.failed |= self.machine.take_best(frames.clone(), block, read, self.has_crc);
             for frame in frames.clone() {
-                odds[frame] = self.settle(frame - frames.start, units[frame]);
+                odds[frame] = self.conclude(frame - frames.start, units[frame]);
             }
             let Some(show) = &mut show else { continue };
             let words = self.machine.failed.len();

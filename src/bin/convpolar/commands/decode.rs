@@ -48,9 +48,6 @@ impl Arguments {
         let needs_unit = self.soft.paths().next().is_some() || decoder.options().risk.is_some();
         let unit = decoder.options().scale.filter(|_| is_quantised).unwrap_or(1.0);
         let is_usual_unit = unit == 6.0 && reader.holds_bytes();
-        if lacks_unit && needs_unit && !is_usual_unit {
-            warn(&format!("the integers of IN are taken for true LLRs times {unit}; --input-scale says otherwise"));
-        }
         let width = self.files.message_width(&code);
         let mut writer = self.files.writer(self.files.message_content(), width)?;
         let further = |path: &Option<PathBuf>, width| {
@@ -91,6 +88,11 @@ impl Arguments {
                 decoder.decode_into(&llrs, outputs)?;
             } else {
                 decoder.decode_into(&llrs, outputs)?;
+            }
+            if total == 0 && lacks_unit && needs_unit && !is_usual_unit {
+                let text =
+                    format!("the integers of IN are taken for true LLRs times {unit}; --input-scale says otherwise");
+                progress.suspend(|| warn(&text));
             }
             if !has_warned && let Some(warning) = decoder.scale_warning(&llrs) {
                 progress.suspend(|| warn(&warning.to_string()));

@@ -30,7 +30,10 @@ pub struct SoftFlags {
 }
 
 fn positive(text: &str) -> Result<f32, String> {
-    text.parse().ok().filter(|scale| (1e-30..=1e30).contains(scale)).ok_or_else(|| "expected a number from 1e-30 to 1e30".into())
+    text.parse()
+        .ok()
+        .filter(|scale| (1e-30..=1e30).contains(scale))
+        .ok_or_else(|| "expected a number from 1e-30 to 1e30".into())
 }
 
 /// One of those files, and its values for some frames.
