@@ -32,8 +32,10 @@ impl Budget {
                 (backend.instruction_set().register_size(), plans::entries_bound(code.circuit(), options.width)?)
             }
         };
-        let lists: Vec<usize> =
-            options.list_sizes().into_iter().chain(options.has_quick_pass(code).then_some(1)).collect();
+        let mut lists = options.list_sizes();
+        if options.has_quick_pass(code) {
+            lists.push(lists[0]);
+        }
         // Later passes need many groups to fill their batches from.
         let slots = if lists.len() > 1 { ((1 << 17) / code.length()).clamp(1, GROUP) } else { 1 };
         // Besides its tables, a pass has a group of LLRs waiting, rows of bits, and a list's history.

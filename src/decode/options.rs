@@ -120,11 +120,11 @@ impl DecoderOptions {
         Ok(self)
     }
 
-    /// Whether a pass on probabilities goes before the first one on costs, if that is plain successive cancellation.
-    /// The longest codes have memory for only one.
+    /// Whether a pass on probabilities goes before the first one on costs, with the same list size. That must fit in
+    /// a register of every back end. The longest codes have memory for only one pass.
     pub(super) fn has_quick_pass(&self, code: &Code) -> bool {
-        let starts_plainly = self.list == 1 || (self.adaptive && self.risk.is_none());
-        self.metric == Metric::Exact && starts_plainly && self.backend != Backend::Reference && code.length() <= 1 << 18
+        let is_served = self.list_sizes()[0] <= 8 && self.risk.is_none() && self.backend != Backend::Reference;
+        self.metric == Metric::Exact && is_served && code.length() <= 1 << 18
     }
 
     /// Whether the LLRs of repeated bits are added up as floats, and only the sums are rounded. Where a bit

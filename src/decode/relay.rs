@@ -86,7 +86,7 @@ impl Relay {
     ) -> Result<Self> {
         let length = code.length();
         let block_length = code.information().len();
-        // After a quick pass, the second follows the same one path.
+        // After a quick pass, the second follows the same paths.
         let mut paths = options.list_sizes();
         if options.has_quick_pass(code) {
             paths.insert(1, 0);

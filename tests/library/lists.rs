@@ -29,6 +29,20 @@ proptest! {
         prop_assert_eq!(frame(&messages, 36, code.dimension()), expected.unwrap());
     }
 
+    /// Such frames go beyond the range of a probability, on which a short list with the exact metric starts.
+    #[test]
+    fn so_it_does_where_llrs_are_large_and_contradict_the_code(
+        code in codes(64), crc: bool, list in 2..=8usize, most in prop_oneof![Just(30.0), Just(100.0), Just(400.0f32)], offset in 0.0..1.0f32, seed: u64,
+    ) {
+        let code = with_crc(code, crc);
+        prop_assume!(code.circuit().depth() <= 2);
+        let options = DecoderOptions::new().list(list).metric(Metric::Exact);
+        let llrs: Vec<f32> = float_llrs(3 * code.length(), most, seed).iter().map(|llr| llr + offset * most).collect();
+        let messages = decode_everywhere(&code, options, &llrs);
+        let expected = Reference::new(&code, options.metric).decode_list(&widen(frame(&llrs, 2, code.length())), list);
+        prop_assert_eq!(frame(&messages, 2, code.dimension()), expected.unwrap());
+    }
+
     #[test]
     fn a_list_of_all_messages_is_maximum_likelihood(circuit in circuits(32), information in 1..=6usize, precision in 0..3usize, seed: u64) {
         let mut order: Vec<usize> = (0..circuit.length()).collect();

@@ -46,7 +46,7 @@ pub fn take() -> Census {
                     let unrolled = &mut census.get_mut(&key).expect("the survey compiled it").unrolled;
                     let tier = unrolled.entry((form, decides)).or_default();
                     tier.is_common |= is_common;
-                    tier.has_likelihood |= demand.is_exact;
+                    tier.has_likelihood |= demand.is_exact || demand.is_in_exact_list;
                     tier.has_log_sum |= demand.is_in_exact_list;
                 }
             }

@@ -12,8 +12,8 @@ pub struct Target {
     pub arithmetic: Arithmetic,
     /// The LLRs of a frame. The circuit's outputs beyond them are not sent, and are surely 0.
     pub sent: usize,
-    /// The paths of a frame. Above 1, the plan's goal must be a list, and the arithmetic must not
-    /// be [`Arithmetic::Likelihood`].
+    /// The paths of a frame. Above 1, the plan's goal must be a list. With [`Arithmetic::Likelihood`] they
+    /// must fit in a register.
     pub list: usize,
 }
 

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use convpolar_frames::{BatchMachine, Group, ReadMessage, Target, Verdict};
-use convpolar_lanes::{Across, Lanes, OutOfMemory, Sources, run_on, zeroed};
+use convpolar_lanes::{Across, Element, Lanes, OutOfMemory, Sources, run_on, zeroed};
 
 use crate::best::Standing;
 use crate::soft::Ledger;
@@ -22,6 +22,11 @@ pub trait Search<L: Lanes>: Send {
     fn run(&mut self, ledger: Option<&mut Ledger>);
     /// The cost in each lane, and how many lanes of each frame have a path.
     fn costs(&self) -> (&[L::Llr], usize);
+    /// If its arithmetic has a limited range, two floats for each lane: the cost from which on a result cannot be
+    /// trusted, and what [`costs`](Self::costs) are relative to.
+    fn horizons(&self) -> Option<[&[f32]; 2]> {
+        None
+    }
     /// Writes a word for each information input, with a bit for each of the 64 lanes from `first` on.
     fn read_back(&mut self, first: usize, block: &mut [u64]);
 }
@@ -152,6 +157,19 @@ impl<L: Across> ListMachine<L> {
         best_failed
     }
 
+    /// Those of `frames` whose best path, which was just taken, cannot be trusted.
+    pub(crate) fn unsure(&self, frames: Range<usize>) -> u64 {
+        let Some([horizons, bases]) = self.search.horizons() else { return 0 };
+        let (costs, _) = self.search.costs();
+        let mut unsure = 0;
+        for ((frame, best), horizons) in frames.zip(&self.best).zip(horizons.chunks(self.span())) {
+            let cost = f32::from_cost_rank(costs[best.lane()].cost_rank()) + bases[best.lane()];
+            // The margin is for the rounding of long sums.
+            unsure |= u64::from(horizons.iter().any(|&horizon| horizon <= 1.01 * cost + 1.0)) << frame;
+        }
+        unsure
+    }
+
     /// That of the best of a frame's paths in the 64 lanes from `first` on, of which some have `failed`.
     fn standing(&self, first: usize, failed: u64) -> Standing {
         let (costs, alive) = self.search.costs();
@@ -167,7 +185,8 @@ impl<L: Across> BatchMachine for ListMachine<L> {
         for frames in self.batches(group) {
             self.load(group, frames.clone());
             self.search.run(None);
-            verdict.failed |= self.take_best(frames, block, read, false);
+            verdict.failed |= self.take_best(frames.clone(), block, read, false);
+            verdict.unsure |= self.unsure(frames);
         }
         verdict
     }

@@ -57,10 +57,10 @@ impl Chain {
             if chain.passes.is_empty() {
                 chain.operations = plan.operations(plans::cost(&plan, options));
             }
-            if lists[0] == 1 && options.has_quick_pass(code) {
+            if chain.passes.is_empty() && options.has_quick_pass(code) {
                 chain.passes.push(planned::maker(
                     code,
-                    task(code, options, &plan, Arithmetic::Likelihood, 1),
+                    task(code, options, &plan, Arithmetic::Likelihood, lists[0]),
                     None,
                     budget,
                 ));
@@ -108,6 +108,9 @@ impl Chain {
                     chain.passes.push(SoftPlan { decider, is_quick: true, ..soft.clone() }.maker());
                 }
                 soft.decider = Some(task(code, options, &plain, arithmetic, 1).batch_programs(false, budget));
+            } else if chain.passes.is_empty() && options.has_quick_pass(code) {
+                let programs = task(code, options, &plan, Arithmetic::Likelihood, list).soft_programs(budget);
+                chain.passes.push(SoftPlan { programs, is_quick: true, ..soft.clone() }.maker());
             }
             chain.passes.push(soft.maker());
         }

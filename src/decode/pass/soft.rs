@@ -24,7 +24,7 @@ pub(super) struct SoftPlan {
     pub programs: Ladder<Arc<dyn SoftProgram>>,
     /// Those of the inputs from the first fork on.
     pub roles: Arc<[Role]>,
-    /// What decides the inputs, if `programs` are only to follow it; and whether that is the exact metric's quick pass.
+    /// What decides the inputs, if `programs` are only to follow it; and whether this is the exact metric's quick pass.
     pub decider: Option<Ladder<Arc<dyn BatchProgram>>>,
     pub is_quick: bool,
 }

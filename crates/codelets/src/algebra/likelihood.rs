@@ -7,7 +7,9 @@
 
 use std::cell::Cell;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use convpolar_lanes::{FloatLanes, run_on};
+use convpolar_paths::ln_ratio;
 use convpolar_schedule::Arithmetic;
 
 use super::doubt::{Bookkeeping, UNIT};
@@ -93,6 +95,18 @@ impl<L: FloatLanes> Algebra for Likelihood<L> {
             *entry = l.mul(*entry, factor);
         }
         factor
+    }
+
+    #[inline(always)]
+    fn penalties(self, root: &[L::Reg], _: bool) -> [L::Reg; 2] {
+        let either = [self.0.add(root[0], root[1]); 2];
+        let mut penalties = [root[0], root[1]];
+        let sums: &[f32] = cast_slice(&either);
+        let entries: &mut [f32] = cast_slice_mut(&mut penalties);
+        for lane in 0..2 * L::COUNT {
+            entries[lane] = ln_ratio(sums[lane], entries[lane]).abs();
+        }
+        penalties
     }
 
     #[inline(always)]

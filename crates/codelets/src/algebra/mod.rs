@@ -5,7 +5,7 @@
 //!
 //! The exact metric adds up the probabilities of all words where max-log takes the best. It has two
 //! algebras. [`Likelihood`] is fast, and knows from its [`doubt`] when a frame has gone beyond its range.
-//! [`LogSum`] is slow, and takes up those frames, lists and the genie.
+//! [`LogSum`] is slow, and takes up those frames, the longer lists and the genie.
 
 pub(crate) mod doubt;
 mod likelihood;

@@ -18,7 +18,7 @@ pub(crate) trait Algebra: Copy + Send + Sync + 'static {
     type Lanes: Across;
     const ARITHMETIC: Arithmetic;
     const IS_MAX_LOG: bool = Self::ARITHMETIC.is_max_log();
-    /// Whether its entries are costs, as a list needs. Being constant, this keeps other lists from being compiled.
+    /// Whether its entries are costs, and not probabilities.
     const HAS_COSTS: bool = !matches!(Self::ARITHMETIC, Arithmetic::Likelihood);
 
     fn lanes(self) -> Self::Lanes;

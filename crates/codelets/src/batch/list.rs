@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use convpolar_lanes::{Across, Lanes, OutOfMemory, Word, here};
 use convpolar_paths::{
-    Ledger, ListMachine, LongList, Search, ShortList, align_bits, align_tables, select_in_part, strip, strip_bits,
+    Ledger, ListMachine, LongList, Search, ShortList, align_bits, align_tables, below, select_in_part, strip,
+    strip_bits,
 };
 use convpolar_schedule::Action;
 
+use super::horizon::Horizon;
 use super::listing::Listing;
 use super::lone::Lone;
 use super::machine::{Hook, Machine};
@@ -24,12 +26,15 @@ pub(super) fn machine<A: Algebra>(program: Arc<Program<A>>) -> Result<ListMachin
     let target = program.target;
     let machine = Machine::new(program)?;
     let span = target.list.next_power_of_two();
-    let search: Box<dyn Search<A::Lanes>> = if target.list == 1 {
+    // Being constant, the conditions keep searches that never run from being compiled.
+    let search: Box<dyn Search<A::Lanes>> = if parts == 1 && target.list > 1 {
+        Box::new(Short::<A, 1, true>::new(machine, ShortList::new(lanes, target.list, span, trackers, forks)?))
+    } else if const { !A::HAS_COSTS } {
+        unreachable!("a list on probabilities has several paths, in one register")
+    } else if target.list == 1 {
         Box::new(Lone::new(machine)?)
-    } else if parts == 1 {
-        Box::new(Short::<A, 1, true> { machine, list: ShortList::new(lanes, target.list, span, trackers, forks)? })
     } else if const { A::Lanes::COUNT <= 32 && A::IS_MAX_LOG && !A::Lanes::IS_PORTABLE } && parts == 2 {
-        Box::new(Short::<A, 2, false> { machine, list: ShortList::new(lanes, target.list, span, trackers, forks)? })
+        Box::new(Short::<A, 2, false>::new(machine, ShortList::new(lanes, target.list, span, trackers, forks)?))
     } else {
         Box::new(Long { machine, list: LongList::new(lanes, target.list, trackers, forks, most_entries)? })
     };
@@ -40,6 +45,14 @@ pub(super) fn machine<A: Algebra>(program: Arc<Program<A>>) -> Result<ListMachin
 struct Short<A: Algebra, const R: usize, const FRAMES: bool> {
     machine: Machine<A>,
     list: ShortList<A::Lanes, R, FRAMES>,
+    /// Only a list on probabilities uses it.
+    horizon: Horizon<A::Lanes>,
+}
+
+impl<A: Algebra, const R: usize, const FRAMES: bool> Short<A, R, FRAMES> {
+    fn new(machine: Machine<A>, list: ShortList<A::Lanes, R, FRAMES>) -> Self {
+        Self { horizon: Horizon::far(machine.program.algebra.lanes()), machine, list }
+    }
 }
 
 impl<A: Algebra, const R: usize, const FRAMES: bool> Search<A::Lanes> for Short<A, R, FRAMES> {
@@ -51,12 +64,19 @@ impl<A: Algebra, const R: usize, const FRAMES: bool> Search<A::Lanes> for Short<
         let algebra = self.machine.program.algebra;
         let span = self.machine.program.target.list.next_power_of_two();
         self.list.restart();
+        self.horizon = Horizon::far(algebra.lanes());
+        self.machine.prepare();
         self.machine.run(
             here!(),
             &[],
             #[inline(always)]
-            |hook| serve_short(algebra, &mut self.list, span, ledger.as_deref_mut(), hook),
+            |hook| serve_short(algebra, (&mut self.list, &mut self.horizon), span, ledger.as_deref_mut(), hook),
         );
+    }
+
+    fn horizons(&self) -> Option<[&[f32]; 2]> {
+        let [horizons, base] = [&self.horizon.0, self.list.paths.base()].map(std::slice::from_ref);
+        (!A::HAS_COSTS).then(|| [bytemuck::cast_slice(horizons), bytemuck::cast_slice(base)])
     }
 
     fn costs(&self) -> (&[Lane<A>], usize) {
@@ -71,7 +91,7 @@ impl<A: Algebra, const R: usize, const FRAMES: bool> Search<A::Lanes> for Short<
 #[inline(always)]
 fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: bool>(
     algebra: A,
-    list: &mut ShortList<L, R, FRAMES>,
+    (list, horizon): (&mut ShortList<L, R, FRAMES>, &mut Horizon<L>),
     span: usize,
     mut ledger: Option<&mut Ledger>,
     hook: Hook<'_, L>,
@@ -92,6 +112,19 @@ fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: b
             }
         }
     }
+    let mut of_copies = Horizon::far(l);
+    if const { !A::HAS_COSTS } && action.visits_input() {
+        let costs = list.paths.whole_costs()[0];
+        let [of_zero, of_one] =
+            Horizon::of_values(l, costs, &tables[first..], [zero[0], one[0]], tables[listing.near_notes.start]);
+        let bits = match action {
+            Action::Charge => 0,
+            Action::ChargeParity => read(row),
+            _ => below(l, one[0], zero[0]),
+        };
+        horizon.lower(l, bits, [of_zero, of_one]);
+        of_copies.lower(l, bits, [of_one, of_zero]);
+    }
     match action {
         Action::Charge => list.charge(zero, true),
         Action::ChargeParity => {
@@ -106,6 +139,14 @@ fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: b
                 |permutation, taken| {
                     if let Some(ledger) = &mut ledger {
                         ledger.note_move::<L>(&permutation, taken);
+                    }
+                    if const { !A::HAS_COSTS } {
+                        align_tables(l, &mut tables[listing.near_notes.clone()], 1, permutation, span);
+                        horizon.lower(
+                            l,
+                            taken,
+                            [Horizon::far(l), Horizon(l.permute(&[of_copies.0], permutation[0], span))],
+                        );
                     }
                     align_tables(l, &mut tables[listing.near_tables.clone()], 1, permutation, span);
                     for &word in &listing.near_words {

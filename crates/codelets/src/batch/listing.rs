@@ -56,6 +56,8 @@ pub(crate) struct Listing {
     /// The tables and words near the root that a list moves at once: the first of each node. No instruction aligns them.
     pub near_tables: Range<usize>,
     pub near_words: Vec<u32>,
+    /// The same for the [notes](crate::algebra::doubt) of a list on probabilities. The first is the root's.
+    pub near_notes: Range<usize>,
 }
 
 impl Listing {

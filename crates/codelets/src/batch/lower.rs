@@ -31,6 +31,7 @@ pub(super) fn lower(
         parts,
         holds_llrs,
         channel: plan.shape.inputs() * parts,
+        near_notes: plan.shape.inputs() * parts..plan.shape.inputs() * parts + 1,
         words: plan.words * parts,
         zero_row: (plan.zero_row * parts) as u32,
         trackers: plan.trackers,
@@ -40,7 +41,7 @@ pub(super) fn lower(
     };
     // Notes come right after the channel, as the room for tables is not known yet.
     let has_notes = arithmetic == Arithmetic::Likelihood;
-    let notebook = has_notes.then(|| Notebook::new(&plan.shape, listing.channel, [lanes, lanes, 1]));
+    let notebook = has_notes.then(|| Notebook::new(plan, listing.channel, [lanes, lanes, 1], list));
     let first_table = notebook.as_ref().map_or(listing.channel, |notebook| notebook.end);
     let placement = Placement::new(plan, &entries, register_bytes, parts, first_table);
     let tiler = Tiler { shape: &plan.shape, listing, placement, notebook };
@@ -93,6 +94,7 @@ impl Lowering<'_> {
                 // The loop that reads these tables comes next, and aligns them tile by tile.
                 Action::AlignTables { .. } => {
                     align = Some(op.action);
+                    self.align_notes(op);
                     continue;
                 }
                 Action::Xor => {
@@ -118,6 +120,16 @@ impl Lowering<'_> {
                 },
             };
             self.tiler.listing.instructions.push(instruction);
+        }
+    }
+
+    /// Does to the notes of a level what `op` does to its tables.
+    fn align_notes(&mut self, op: &Op) {
+        let notes = self.tiler.notebook.as_ref().and_then(|notebook| notebook.doubts(op.level()));
+        if let (Some(notes), Action::AlignTables { tracker, .. }) = (notes, op.action) {
+            let action = Action::AlignTables { tracker, entries: 1 };
+            let hook = Instruction::Hook { action, tables: notes.start as u32, nodes: notes.len() as u32, row: 0 };
+            self.tiler.listing.instructions.push(hook);
         }
     }
 
@@ -158,6 +170,7 @@ impl Lowering<'_> {
             let first = self.tiler.placement.find(op.level(), 0, 1) as usize;
             let end = first + nodes * listing.registers_of(entries);
             listing.near_tables = first..end.max(listing.near_tables.end);
+            listing.near_notes.end = listing.near_notes.start + 1 + nodes;
             return;
         }
         for word in (self.plan.rows(op)[0]..).take(nodes).map(|word| word * listing.parts as u32) {

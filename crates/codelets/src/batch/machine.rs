@@ -62,9 +62,14 @@ impl<A: Algebra> Machine<A> {
 
     /// Loads the frames of `group` from number `first` on.
     pub fn load(&mut self, group: Group<'_>, first: usize) {
-        let sent = &mut self.tables.registers()[..self.program.target.sent];
-        group.load(self.program.algebra.lanes(), first, sent);
-        self.program.algebra.prepare(sent);
+        group.load(self.program.algebra.lanes(), first, &mut self.tables.registers()[..self.program.target.sent]);
+        self.prepare();
+    }
+
+    /// [Prepares](Algebra::prepare) the LLRs that were just put into the channel.
+    pub fn prepare(&mut self) {
+        let sent = self.program.target.sent * self.program.listing.parts;
+        self.program.algebra.prepare(&mut self.tables.registers()[..sent]);
     }
 
     /// Runs the program on the loaded batch. Returns the lanes whose result must not be used.

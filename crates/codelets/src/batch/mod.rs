@@ -4,9 +4,11 @@
 //! `lower` turns the plan's loops into the instructions of a `listing`. On the way, `tiling` cuts the long
 //! loops into tiles, `placement` finds room for their tables, `sums` pairs the sums of rows, and `prefetch`
 //! spreads requests for the next batch among them. A `program` is a listing with its code. A `machine` runs
-//! it, and hands over to a `list`, a `lone` path or the `genie` where the plan says so.
+//! it, and hands over to a `list`, a `lone` path or the `genie` where the plan says so. A list on probabilities
+//! keeps a `horizon`.
 
 mod genie;
+mod horizon;
 mod list;
 mod listing;
 mod lone;
@@ -23,7 +25,7 @@ use std::sync::Arc;
 
 use convpolar_frames::{BatchMachine, BatchProgram, Target};
 use convpolar_lanes::OutOfMemory;
-use convpolar_paths::{ListMachine, Role, SoftMachine};
+use convpolar_paths::{Role, SoftMachine};
 use convpolar_schedule::Plan;
 
 use self::machine::Machine;
@@ -48,21 +50,13 @@ pub fn lower(plan: &Plan, target: Target) -> Arc<dyn SoftProgram> {
 
 impl<A: Algebra> BatchProgram for Program<A> {
     fn machine(self: Arc<Self>) -> Result<Box<dyn BatchMachine>, OutOfMemory> {
-        Ok(if self.target.list == 1 { Box::new(Machine::new(self)?) } else { Box::new(list_machine(self)?) })
+        Ok(if self.target.list == 1 { Box::new(Machine::new(self)?) } else { Box::new(list::machine(self)?) })
     }
 }
 
 impl<A: Algebra> SoftProgram for Program<A> {
     fn soft_machine(self: Arc<Self>, roles: Arc<[Role]>) -> Result<Box<dyn SoftMachine>, OutOfMemory> {
         let target = self.target;
-        list_machine(self)?.soft(target, roles)
-    }
-}
-
-fn list_machine<A: Algebra>(program: Arc<Program<A>>) -> Result<ListMachine<A::Lanes>, OutOfMemory> {
-    if const { !A::HAS_COSTS } {
-        unreachable!("the paths of a list have costs, not probabilities")
-    } else {
-        list::machine(program)
+        list::machine(self)?.soft(target, roles)
     }
 }

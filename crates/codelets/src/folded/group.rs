@@ -39,7 +39,7 @@ fn list_machine<A: Algebra>(program: Arc<Program<A>>) -> Result<ListMachine<A::L
     let forks = program.listing.information;
     let frames = if target.list == 1 { program.listing.folding.span } else { 1 };
     let search: Box<dyn Search<A::Lanes>> = if const { !A::HAS_COSTS } {
-        unreachable!("the paths of a list have costs, not probabilities")
+        unreachable!("it has no list on probabilities")
     } else if target.list == 1 {
         Box::new(Lone { path: LonePath::new(forks)?, machine: Machine::new(program, true)? })
     } else {

@@ -44,7 +44,7 @@ pub(super) fn lower(plan: &Plan, folding: Folding, arithmetic: Arithmetic, lanes
     }
     places.push(0);
     let has_notes = arithmetic == Arithmetic::Likelihood;
-    let notebook = has_notes.then(|| Notebook::new(shape, registers, [lanes, folding.span, folding.capacity]));
+    let notebook = has_notes.then(|| Notebook::new(plan, registers, [lanes, folding.span, folding.capacity], 1));
     let listing = Listing {
         folding,
         instructions: Vec::new(),

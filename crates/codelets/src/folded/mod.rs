@@ -45,6 +45,7 @@ pub fn serves(plan: &Plan) -> bool {
 }
 
 /// The program that decodes this many `frames` at a time, or with a list one, if their paths fit in a register.
+/// It serves no list on probabilities.
 pub fn lower_batch(plan: &Plan, target: Target, frames: usize) -> Option<Arc<dyn SoftProgram>> {
     struct ForBatch<'a>(&'a Plan, Target, usize);
     impl WithAlgebra for ForBatch<'_> {
@@ -73,7 +74,8 @@ pub fn lower_frame(plan: &Plan, target: Target) -> Option<Arc<dyn FrameProgram>>
 }
 
 fn program<A: Algebra>(algebra: A, plan: &Plan, target: Target, frames: usize) -> Option<Program<A>> {
-    let folding = Folding::new(plan, target.list, frames, A::Lanes::COUNT).filter(|_| serves(plan))?;
+    let folding = Folding::new(plan, target.list, frames, A::Lanes::COUNT)
+        .filter(|_| serves(plan) && (A::HAS_COSTS || target.list == 1))?;
     let listing = lower::lower(plan, folding, A::ARITHMETIC, A::Lanes::COUNT, A::Lanes::UNROLLS_ALL);
     Some(Program { algebra, compiled: Compiled::new(plan, &listing.runners), listing, target })
 }

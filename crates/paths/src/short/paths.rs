@@ -19,6 +19,8 @@ pub struct Paths<L: Across, const R: usize, const FRAMES: bool = false> {
     span: usize,
     /// Each path's cost above the best; the highest cost in lanes without a path.
     costs: Strip<L, R>,
+    /// In floats, the sum of all that was taken out of them.
+    base: L::Reg,
     /// The highest cost in the first `list` lanes, in every lane. It is only kept up for forks.
     worst: L::Reg,
     /// Flags for the first `list` lanes.
@@ -32,7 +34,7 @@ impl<L: Across, const R: usize, const FRAMES: bool> Paths<L, R, FRAMES> {
         let worst = l.splat(L::Llr::HIGHEST_COST);
         let costs = strip!(|part| select_in_part(l, every(span), part, worst, L::CLEAR));
         let listed = strip!(|part| select_in_part(l, every(span) * low_bits(list), part, L::CLEAR, l.bytes(!0)));
-        Self { lanes: l, list, alive: 1, span, costs, worst, listed }
+        Self { lanes: l, list, alive: 1, span, costs, base: L::CLEAR, worst, listed }
     }
 
     /// A bit for the first `count` lanes of each frame.
@@ -84,6 +86,9 @@ impl<L: Across, const R: usize, const FRAMES: bool> Paths<L, R, FRAMES> {
         let l = self.lanes;
         let costs = strip!(|part| l.add(self.costs[part], penalties[part]));
         let least = extreme::<L, false>(l, costs[0], &costs[1..], self.span);
+        if L::Llr::IS_FLOAT {
+            self.base = l.add(self.base, least);
+        }
         if precedes_fork {
             self.worst = relative(l, self.highest(&costs), least);
         }
@@ -200,6 +205,17 @@ impl<L: Across, const R: usize, const FRAMES: bool> Paths<L, R, FRAMES> {
     fn admit(&mut self, copies: &Strip<L, R>, by: &Move<L, R>) {
         let copies = self.permute(copies, &by.permutation);
         self.costs = strip!(|part| select_in_part(self.lanes, by.taken, part, self.costs[part], copies[part]));
+    }
+
+    /// What a cost in floats is relative to.
+    pub fn base(&self) -> &L::Reg {
+        &self.base
+    }
+
+    /// The costs with that added.
+    #[inline(always)]
+    pub fn whole_costs(&self) -> Strip<L, R> {
+        strip!(|part| self.lanes.add(self.costs[part], self.base))
     }
 
     /// The cost in each lane, and how many lanes of each frame have a path.

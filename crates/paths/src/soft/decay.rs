@@ -1,4 +1,6 @@
-//! The odds that an LLR stands for. Only sums and products are used, so they are the same on every platform.
+//! From LLRs to odds, and back. Only the four basic operations are used, so they are the same on every platform.
+
+use std::f32::consts::LN_2;
 
 /// The largest LLR that is told from larger ones, in bits. It is 79.7 in the usual unit.
 pub(super) const MOST_BITS: f32 = 115.0;
@@ -28,4 +30,15 @@ pub(super) fn exponent(value: f32) -> i32 {
 #[inline(always)]
 pub(super) const fn two_to(power: i32) -> f32 {
     f32::from_bits(((127 + power) as u32) << 23)
+}
+
+/// ln(`above` / `below`) of two normal floats, whose ratio may be beyond the range of one.
+#[inline(always)]
+pub fn ln_ratio(above: f32, below: f32) -> f32 {
+    let mantissa = |value: f32| f32::from_bits(value.to_bits() & 0x7F_FFFF | 1f32.to_bits());
+    // The series of 2 artanh(s), where s is at most 1/3.
+    let s = (mantissa(above) - mantissa(below)) / (mantissa(above) + mantissa(below));
+    let square = s * s;
+    let series = 2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0 + square * (2.0 / 9.0))));
+    (exponent(above) - exponent(below)) as f32 * LN_2 + s * series
 }

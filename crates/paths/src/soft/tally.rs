@@ -4,7 +4,7 @@ use std::f32::consts::{LN_2, LOG2_E};
 
 use convpolar_lanes::{InstructionSet, OutOfMemory, here, zeroed};
 
-use super::decay::{MOST_BITS, decay, exponent, two_to};
+use super::decay::{MOST_BITS, decay, ln_ratio, two_to};
 
 /// The sum that stands for all probability. It leaves the most range below, as LLRs reach down to twice [`MOST_BITS`].
 const ALL: f32 = two_to(120);
@@ -78,15 +78,4 @@ impl Tally {
             },
         );
     }
-}
-
-/// ln(`above` / `below`) of two normal floats, whose ratio may be beyond the range of one.
-#[inline(always)]
-fn ln_ratio(above: f32, below: f32) -> f32 {
-    let mantissa = |value: f32| f32::from_bits(value.to_bits() & 0x7F_FFFF | 1f32.to_bits());
-    // The series of 2 artanh(s), where s is at most 1/3.
-    let s = (mantissa(above) - mantissa(below)) / (mantissa(above) + mantissa(below));
-    let square = s * s;
-    let series = 2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0 + square * (2.0 / 9.0))));
-    (exponent(above) - exponent(below)) as f32 * LN_2 + s * series
 }
