@@ -3,24 +3,23 @@
 use std::ops::Range;
 
 use convpolar_frames::Group;
-use convpolar_lanes::{Fraction, GROUP, InstructionSet, Llrs, LlrsMut, here};
+use convpolar_lanes::{Aligned, Fraction, GROUP, InstructionSet, Llrs, LlrsMut, here};
 
 use super::range::Frames;
-use crate::error::zeroed;
 use crate::{Precision, Result};
 
 pub(crate) enum LlrBuffer {
-    F32(Vec<f32>),
-    I16(Vec<i16>),
-    I8(Vec<i8>),
+    F32(Aligned<f32>),
+    I16(Aligned<i16>),
+    I8(Aligned<i8>),
 }
 
 impl LlrBuffer {
     pub(super) fn new(precision: Precision, len: usize) -> Result<Self> {
         Ok(match precision {
-            Precision::F32 => Self::F32(zeroed(len)?),
-            Precision::I16 => Self::I16(zeroed(len)?),
-            Precision::I8 => Self::I8(zeroed(len)?),
+            Precision::F32 => Self::F32(Aligned::new(len)?),
+            Precision::I16 => Self::I16(Aligned::new(len)?),
+            Precision::I8 => Self::I8(Aligned::new(len)?),
         })
     }
 

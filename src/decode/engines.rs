@@ -11,7 +11,7 @@
 //! | Single frames | `polar` | CP(2,1) under max-log: SC, and short lists | At width 1 |
 //! | | `shuffled` | Max-log SC of triangular circuits, if a shuffle reaches a table | Beyond depth 1 |
 //! | | `folded` | Max-log without subtrees, with a list that fits in a register | Unless a batch is as quick |
-//! | Rungs | `folded` | The same in any metric, with a ledger or without | Without a list, for the frames that fill the lanes with the nodes of level 1 or 2 |
+//! | Rungs | `folded` | The same in any metric, with a ledger or without, but no list on probabilities | Without a list, for the frames that fill the lanes with the nodes of level 1 or 2 |
 //! | | | | For one frame, where no engine for single frames is |
 //!
 //! No engine for single frames is wanted in a soft pass. Neither that nor a rung is where the [budget](super::budget)
@@ -33,13 +33,14 @@ use std::sync::Arc;
 use convpolar_codelets::{SoftProgram, batch, folded, holds_llrs};
 use convpolar_frames::{BatchProgram, FrameProgram, Target};
 use convpolar_lanes::{GROUP, InstructionSet};
-use convpolar_schedule::Plan;
+use convpolar_schedule::{Goal, Plan};
 
 use super::budget::Budget;
+use super::headroom;
 use super::ladder::Ladder;
 use crate::{Code, Precision};
 
-/// The engines for single frames read bytes, lanes and words as each other.
+/// The engines for single frames and rungs read bytes, lanes and words as each other.
 const IS_LITTLE_ENDIAN: bool = cfg!(target_endian = "little");
 
 /// The share of a batch's time that goes to the levels near the root, and so is the same for fewer frames.
@@ -115,9 +116,11 @@ impl Task<'_> {
         let rung = |frames: usize| {
             let lanes = frames * list.next_power_of_two();
             let most = if list == 1 { frames } else { self.most_singly(FrameEngine::Folded) };
+            // A list's plan is the longest. Without the memory for it, a pass does without the rung.
+            headroom::for_planning(self.code.circuit(), self.code.parity_terms(), Goal::List).ok()?;
             Some((most, budget.rung(lanes, || folded::lower_batch(self.plan, self.target, frames))?))
         };
-        sizes.into_iter().filter_map(rung).collect()
+        sizes.into_iter().filter(|_| IS_LITTLE_ENDIAN).filter_map(rung).collect()
     }
 
     /// The frames of the rungs for several, from the fewest up.

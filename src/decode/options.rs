@@ -9,6 +9,9 @@ use crate::{Backend, Code, GROUP, Metric, Precision, Result};
 /// The risk of an adaptive list for a code without a CRC.
 const DEFAULT_RISK: f64 = 0.01;
 
+/// The longest code whose lists have a quick pass.
+const QUICK_LIST_LENGTH: usize = 1 << 14;
+
 /// How to decode. The default is max-log successive cancellation in `f32`, on the widest back end
 /// and all cores.
 ///
@@ -121,10 +124,11 @@ impl DecoderOptions {
     }
 
     /// Whether a pass on probabilities goes before the first one on costs, with the same list size. That must fit in
-    /// a register of every back end. The longest codes have memory for only one pass.
+    /// a register of every back end. Long codes have memory for only one pass, and with a list they would mostly need both.
     pub(super) fn has_quick_pass(&self, code: &Code) -> bool {
         let is_served = self.list_sizes()[0] <= 8 && self.risk.is_none() && self.backend != Backend::Reference;
-        self.metric == Metric::Exact && is_served && code.length() <= 1 << 18
+        let longest = if self.list == 1 { 1 << 18 } else { QUICK_LIST_LENGTH };
+        self.metric == Metric::Exact && is_served && code.length() <= longest
     }
 
     /// Whether the LLRs of repeated bits are added up as floats, and only the sums are rounded. Where a bit

@@ -41,8 +41,9 @@ pub(crate) fn run(threads: usize, work: &(dyn Fn() -> Result<()> + Sync)) -> Res
         return work();
     }
     let outcome = Mutex::new(Ok(()));
-    let busy = AtomicUsize::new(threads);
+    let busy = AtomicUsize::new(0);
     let take_part = || {
+        busy.fetch_add(1, Ordering::Relaxed);
         if let Err(error) = work() {
             *lock(&outcome) = Err(error);
         }
@@ -58,7 +59,7 @@ pub(crate) fn run(threads: usize, work: &(dyn Fn() -> Result<()> + Sync)) -> Res
             });
         }
         take_part();
-        // The others are mostly about to finish, and the end of the scope would put this thread to sleep.
+        // Those that have begun are mostly about to finish, and the end of the scope would put this thread to sleep.
         let start = Instant::now();
         while busy.load(Ordering::Relaxed) > 0 && start.elapsed() < PATIENCE {
             std::thread::yield_now();

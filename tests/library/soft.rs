@@ -124,6 +124,12 @@ fn a_tiny_error_probability_keeps_its_digits() {
 }
 
 #[test]
+fn so_it_does_where_the_llrs_contradict_each_other() {
+    let soft = Soft::of(&repetition(), arithmetic(3).list(2), &[40.0, 40.0, 40.0, -70.0]);
+    assert!(are_near(&soft.message, &[50.0]) && is_near_probability(soft.errors[0], (-50f64).exp()), "{soft:?}");
+}
+
+#[test]
 fn integers_count_in_the_scale_and_come_out_in_their_own_unit() {
     let code = quick_design(2, 2, 64, 32).build().unwrap();
     let whole = integer_llrs(3 * 64, 24, 1);

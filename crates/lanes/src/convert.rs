@@ -55,7 +55,13 @@ impl Fraction {
     /// That part of `llr`, rounded.
     #[inline(always)]
     pub fn of(self, llr: i8) -> i8 {
-        (i16::from(llr).wrapping_mul(self.0).wrapping_add(128) >> 8) as i8
+        (self.of_wide(llr.into()) >> 8) as i8
+    }
+
+    /// The same in the high byte.
+    #[inline(always)]
+    fn of_wide(self, llr: i16) -> i16 {
+        llr.wrapping_mul(self.0).wrapping_add(128)
     }
 }
 
@@ -65,10 +71,13 @@ fn shrink(l: impl Isa, llrs: &[i8], fraction: Fraction, out: &mut [i8]) -> bool 
     run_on!(l, move || {
         let (whole, rest) = llrs.as_chunks::<64>();
         for (out, llrs) in out.as_chunks_mut::<64>().0.iter_mut().zip(whole) {
-            let llrs = *llrs;
-            for lane in 0..64 {
-                out[lane] = fraction.of(llrs[lane]);
+            // Two LLRs stay in each 16-bit lane, so that none has to be moved.
+            let mut pairs: [i16; 32] = bytemuck::cast(*llrs);
+            for pair in &mut pairs {
+                let low = fraction.of_wide(*pair << 8 >> 8).cast_unsigned() >> 8;
+                *pair = fraction.of_wide(*pair >> 8) & !0xFF | low.cast_signed();
             }
+            *out = bytemuck::cast(pairs);
         }
         for (out, &llr) in out[llrs.len() - rest.len()..].iter_mut().zip(rest) {
             *out = fraction.of(llr);

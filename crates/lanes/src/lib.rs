@@ -42,7 +42,7 @@ pub use dispatch::{WithLanes, WithShuffles};
 pub use element::{Element, Llrs, LlrsMut, MAX_LLR};
 pub use entry::Entry;
 pub use instruction_set::InstructionSet;
-pub use memory::{Arena, OutOfMemory, cells, zeroed};
+pub use memory::{Aligned, Arena, OutOfMemory, cells, zeroed};
 pub use offsets::{Offsets, Reader, Writer};
 pub use sums::{SumPair, WordSums};
 pub use unaligned::Unaligned;

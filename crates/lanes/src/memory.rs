@@ -66,3 +66,35 @@ fn ask_for_huge_pages(pages: &mut [u8]) {
         libc::madvise(pages.as_mut_ptr().cast(), pages.len(), libc::MADV_HUGEPAGE);
     }
 }
+
+/// Zeroed values that begin on a cache line, so that no register of them lies across two.
+pub struct Aligned<T> {
+    values: Vec<T>,
+    start: usize,
+}
+
+impl<T: Zeroable> Aligned<T> {
+    /// This many.
+    pub fn new(len: usize) -> Result<Self, OutOfMemory> {
+        let mut values: Vec<T> = zeroed(len.saturating_add(64 / size_of::<T>()))?;
+        let start = values.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>();
+        values.truncate(start + len);
+        Ok(Self { values, start })
+    }
+}
+
+impl<T> std::ops::Deref for Aligned<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.values[self.start..]
+    }
+}
+
+impl<T> std::ops::DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.values[self.start..]
+    }
+}

@@ -158,7 +158,7 @@ impl<L: Across> ListMachine<L> {
     }
 
     /// Those of `frames` whose best path, which was just taken, cannot be trusted.
-    pub(crate) fn unsure(&self, frames: Range<usize>) -> u64 {
+    fn unsure(&self, frames: Range<usize>) -> u64 {
         let Some([horizons, bases]) = self.search.horizons() else { return 0 };
         let (costs, _) = self.search.costs();
         let mut unsure = 0;

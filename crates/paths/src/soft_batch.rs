@@ -84,7 +84,6 @@ impl<L: Across> SoftMachine for Soft<L> {
             self.machine.search.run(Some(&mut self.ledger));
             self.ledger.enter_page();
             verdict.failed |= self.machine.take_best(frames.clone(), block, read, self.has_crc);
-            verdict.unsure |= self.machine.unsure(frames.clone());
             for frame in frames.clone() {
                 odds[frame] = self.conclude(frame - frames.start, units[frame]);
             }
@@ -101,7 +100,7 @@ impl<L: Across> SoftMachine for Soft<L> {
                     blocks: &self.machine.paths,
                     shares: &self.shares[64 * word..][..64],
                     odds: &odds[..],
-                    failed: verdict.failed | verdict.unsure,
+                    failed: verdict.failed,
                     is_last: word + 1 == words,
                 });
             }

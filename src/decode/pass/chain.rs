@@ -109,8 +109,9 @@ impl Chain {
                 }
                 soft.decider = Some(task(code, options, &plain, arithmetic, 1).batch_programs(false, budget));
             } else if chain.passes.is_empty() && options.has_quick_pass(code) {
-                let programs = task(code, options, &plan, Arithmetic::Likelihood, list).soft_programs(budget);
-                chain.passes.push(SoftPlan { programs, is_quick: true, ..soft.clone() }.maker());
+                // Probabilities have too little range for soft results, but the plain pass decides by them.
+                soft.decider =
+                    Some(task(code, options, &plan, Arithmetic::Likelihood, list).batch_programs(false, budget));
             }
             chain.passes.push(soft.maker());
         }

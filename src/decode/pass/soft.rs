@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use convpolar_codelets::SoftProgram;
 use convpolar_frames::{BatchMachine, BatchProgram, Group, Verdict};
-use convpolar_paths::{Role, SoftMachine};
+use convpolar_paths::{Inquiry, Role, SoftMachine};
 
 use super::interface::{MakePass, Pass};
 use crate::Result;
@@ -24,7 +24,7 @@ pub(super) struct SoftPlan {
     pub programs: Ladder<Arc<dyn SoftProgram>>,
     /// Those of the inputs from the first fork on.
     pub roles: Arc<[Role]>,
-    /// What decides the inputs, if `programs` are only to follow it; and whether this is the exact metric's quick pass.
+    /// What decides the result, if `programs` are only to tell how sure it is; and whether this is the exact metric's quick pass.
     pub decider: Option<Ladder<Arc<dyn BatchProgram>>>,
     pub is_quick: bool,
 }
@@ -43,13 +43,22 @@ impl SoftPlan {
             headroom::for_encoder(code.circuit())?;
             let encoder = Encoder::new(code, self.options.backend.instruction_set());
             let assessor = Assessor::new(code, &self.options, self.list, self.is_quick);
-            Ok(Box::new(SoftPass { code: code.clone(), decider, decided, machines, encoder, assessor }))
+            Ok(Box::new(SoftPass {
+                code: code.clone(),
+                list: self.list,
+                decider,
+                decided,
+                machines,
+                encoder,
+                assessor,
+            }))
         })
     }
 }
 
 struct SoftPass {
     code: Arc<Code>,
+    list: usize,
     decider: Option<Ladder<Box<dyn BatchMachine>>>,
     decided: Vec<u64>,
     machines: Ladder<Box<dyn SoftMachine>>,
@@ -60,14 +69,30 @@ struct SoftPass {
 
 impl Pass for SoftPass {
     fn decode(&mut self, group: Group<'_>, block: &mut [u64], escort: Escort<'_, '_>) -> Result<Verdict> {
+        let read = &mut |block: &mut [u64]| self.encoder.read_message(&self.code, block);
         let mut unsure = 0;
         let mut given = None;
-        if let Some(decider) = &mut self.decider {
-            unsure = decider.for_frames(group.frames).decode(group, &mut self.decided, &mut |_| 0).unsure;
-            given = Some(&self.decided[..]);
+        // The frames whose result is the decider's. A list cannot be made to follow it, but only ties set them apart.
+        let mut overruled = 0;
+        match self.decider.as_mut().map(|decider| decider.for_frames(group.frames)) {
+            Some(decider) if self.list == 1 => {
+                unsure = decider.decode(group, &mut self.decided, &mut |_| 0).unsure;
+                given = Some(&self.decided[..]);
+            }
+            Some(decider) => {
+                let verdict = decider.decode(group, &mut self.decided, read);
+                overruled = !(verdict.failed | verdict.unsure);
+            }
+            None => {}
         }
-        let read = &mut |block: &mut [u64]| self.encoder.read_message(&self.code, block);
         let machine = self.machines.for_frames(group.frames);
-        self.assessor.assess(group, unsure, escort, |inquiry| Ok(machine.decode(group, given, block, read, inquiry)))
+        let decode = |inquiry: Inquiry<'_>| Ok(machine.decode(group, given, block, read, inquiry));
+        let verdict = self.assessor.assess(group, unsure, escort, decode)?;
+        if overruled != 0 {
+            for (word, decided) in block.iter_mut().zip(&self.decided) {
+                *word = *word & !overruled | decided & overruled;
+            }
+        }
+        Ok(Verdict { failed: verdict.failed & !overruled, ..verdict })
     }
 }

@@ -7,7 +7,7 @@ use super::size::{self, Size, upper_half};
 
 pub(super) const RUN: usize = 16;
 const RUNS: usize = 8;
-const MOST: usize = RUN * RUNS;
+pub(super) const MOST: usize = RUN * RUNS;
 
 /// Where `COUNT` runs start, if the frame has room for one. In a short frame they overlap.
 #[inline(always)]
@@ -112,6 +112,11 @@ impl Sample {
         }
     }
 
+    #[inline(always)]
+    pub fn keys(&self) -> &[u16; MOST] {
+        &self.keys
+    }
+
     /// How many sizes it has.
     #[inline(always)]
     pub fn count(&self) -> usize {
@@ -126,12 +131,12 @@ impl Sample {
     /// How many sizes come before the quantile with this share.
     #[inline(always)]
     pub fn rank(&self, share: f32) -> usize {
-        usize::from((share * f32::from(self.count as u8)) as u8)
+        (share * f32::from(self.count as u8)) as i32 as usize
     }
 
-    /// Whether the quantile with this share is above `limit`.
+    /// Whether the quantile with this share is above `key`.
     #[inline(always)]
-    pub fn is_above(&self, l: impl Lanes<Llr = i16>, share: f32, limit: f32) -> bool {
-        self.count_below(l, upper_half(limit) + 1) <= self.rank(share)
+    pub fn is_above(&self, l: impl Lanes<Llr = i16>, (share, key): (f32, u16)) -> bool {
+        self.count_below(l, key + 1) <= self.rank(share)
     }
 }

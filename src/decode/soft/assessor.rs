@@ -124,7 +124,7 @@ impl Assessor {
         };
         let show = wants_llrs.then_some(&mut show as &mut dyn FnMut(Finalists<'_>));
         let mut verdict = decode(Inquiry { units, near_share: *near_share, odds, show })?;
-        verdict.unsure |= unsure;
+        verdict.unsure = unsure;
         for (frame, odds) in odds[..group.frames].iter().enumerate() {
             verdict.unsure |= u64::from(odds.risk > *most_risk) << frame;
         }

@@ -7,34 +7,48 @@
 
 use convpolar_lanes::{Across, Element};
 
-/// For each lane, the horizon by what has happened there. That of a frame is the lowest of its lanes'.
-#[derive(Clone, Copy)]
-pub(super) struct Horizon<L: Across>(pub L::Reg);
+/// That of each frame of a batch.
+pub(super) struct Horizon<L: Across> {
+    /// For each lane, the horizon by what has happened there. That of a frame is the lowest of its lanes'.
+    pub lanes: L::Reg,
+    /// What the copy of each path at the present fork would bring it down to.
+    of_copies: L::Reg,
+}
 
 impl<L: Across> Horizon<L> {
     /// The horizon while nothing is in doubt.
-    #[inline(always)]
     pub fn far(l: L) -> Self {
-        Self(l.splat(L::Llr::HIGHEST_COST))
+        let far = l.splat(L::Llr::HIGHEST_COST);
+        Self { lanes: far, of_copies: far }
     }
 
-    /// Those that the values 0 and 1 of an input would bring, for paths with these `costs`. The values have these
-    /// `entries` and `penalties`, and an entry is sure from `least_sure` on.
+    /// Takes paths with these `costs` past an input, with these `bits`. The values 0 and 1 have these `entries` and
+    /// `penalties`, and an entry is sure from `least_sure` on.
     #[inline(always)]
-    pub fn of_values(l: L, costs: L::Reg, entries: &[L::Reg], penalties: [L::Reg; 2], least_sure: L::Reg) -> [Self; 2] {
+    pub fn visit(
+        &mut self,
+        l: L,
+        costs: L::Reg,
+        bits: u64,
+        [entries, penalties]: [[L::Reg; 2]; 2],
+        least_sure: L::Reg,
+    ) {
         // If both entries are in doubt, so is their sum, and either penalty may be 0.
         let are_both_in_doubt = l.less(l.max(entries[0], entries[1]), least_sure);
-        let mut horizons = [Self::far(l); 2];
+        let mut of_values = [l.splat(L::Llr::HIGHEST_COST); 2];
         for value in 0..2 {
             let least_cost = l.select(are_both_in_doubt, l.add(costs, penalties[value]), costs);
-            horizons[value].0 = l.select(l.less(entries[value], least_sure), horizons[value].0, least_cost);
+            of_values[value] = l.select(l.less(entries[value], least_sure), of_values[value], least_cost);
         }
-        horizons
+        let [of_zero, of_one] = of_values;
+        self.lanes = l.min(self.lanes, l.select_by_bits(bits, of_zero, of_one));
+        self.of_copies = l.select_by_bits(bits, of_one, of_zero);
     }
 
-    /// Comes down to `if_clear`, or in the lanes of `bits` to `if_set`.
+    /// Lets copies come into the `taken` lanes by `permutation`.
     #[inline(always)]
-    pub fn lower(&mut self, l: L, bits: u64, [if_clear, if_set]: [Self; 2]) {
-        self.0 = l.min(self.0, l.select_by_bits(bits, if_clear.0, if_set.0));
+    pub fn admit(&mut self, l: L, permutation: L::Reg, taken: u64, span: usize) {
+        let lowered = l.min(self.lanes, l.permute(&[self.of_copies], permutation, span));
+        self.lanes = l.select_by_bits(taken, self.lanes, lowered);
     }
 }

@@ -75,7 +75,7 @@ impl<A: Algebra, const R: usize, const FRAMES: bool> Search<A::Lanes> for Short<
     }
 
     fn horizons(&self) -> Option<[&[f32]; 2]> {
-        let [horizons, base] = [&self.horizon.0, self.list.paths.base()].map(std::slice::from_ref);
+        let [horizons, base] = [&self.horizon.lanes, self.list.paths.base()].map(std::slice::from_ref);
         (!A::HAS_COSTS).then(|| [bytemuck::cast_slice(horizons), bytemuck::cast_slice(base)])
     }
 
@@ -112,18 +112,14 @@ fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: b
             }
         }
     }
-    let mut of_copies = Horizon::far(l);
     if const { !A::HAS_COSTS } && action.visits_input() {
-        let costs = list.paths.whole_costs()[0];
-        let [of_zero, of_one] =
-            Horizon::of_values(l, costs, &tables[first..], [zero[0], one[0]], tables[listing.near_notes.start]);
         let bits = match action {
             Action::Charge => 0,
             Action::ChargeParity => read(row),
             _ => below(l, one[0], zero[0]),
         };
-        horizon.lower(l, bits, [of_zero, of_one]);
-        of_copies.lower(l, bits, [of_one, of_zero]);
+        let values = [[tables[first], tables[first + 1]], [zero[0], one[0]]];
+        horizon.visit(l, list.paths.whole_costs()[0], bits, values, tables[listing.near_notes.start]);
     }
     match action {
         Action::Charge => list.charge(zero, true),
@@ -142,11 +138,7 @@ fn serve_short<A: Algebra<Lanes = L>, L: Across, const R: usize, const FRAMES: b
                     }
                     if const { !A::HAS_COSTS } {
                         align_tables(l, &mut tables[listing.near_notes.clone()], 1, permutation, span);
-                        horizon.lower(
-                            l,
-                            taken,
-                            [Horizon::far(l), Horizon(l.permute(&[of_copies.0], permutation[0], span))],
-                        );
+                        horizon.admit(l, permutation[0], taken, span);
                     }
                     align_tables(l, &mut tables[listing.near_tables.clone()], 1, permutation, span);
                     for &word in &listing.near_words {

@@ -53,7 +53,7 @@ pub struct Finalists<'a> {
     pub shares: &'a [f64],
     /// The odds of each frame of the group.
     pub odds: &'a [Odds],
-    /// A bit for each frame of the group that fails the CRC, or whose result cannot be trusted.
+    /// A bit for each frame of the group that fails the CRC.
     pub failed: u64,
     /// Whether these frames have no further paths.
     pub is_last: bool,
