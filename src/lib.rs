@@ -24,6 +24,8 @@
 //! | choose a frozen set | [`Design`] |
 //! | encode, or read and write a code file | [`Code`] |
 //! | use a code of 5G NR, or a PAC code | [`Code::nr`], [`Code::with_convolution`] |
+//! | go to and from matrices, or count light codewords | [`Code::generator_matrix`], [`Code::from_parity_check`], [`Code::distance`] |
+//! | map bits to QAM, and back | [`Modulation`] |
 //! | decode | [`Decoder`], with [`DecoderOptions`]; [`Outputs`] for packed bytes and codewords |
 //! | check a decoder | [`Reference`] |
 //! | measure error rates | [`Simulation`], or [`Source`] for its frames alone |
@@ -33,6 +35,7 @@ mod channel;
 mod code;
 mod construct;
 mod decode;
+mod distance;
 mod error;
 pub mod limits;
 mod metric;
@@ -43,10 +46,11 @@ mod simulate;
 mod warning;
 
 pub use backend::{Backend, Precision};
-pub use channel::{Channel, Source};
+pub use channel::{Channel, Modulation, Source};
 pub use code::{Boundary, Circuit, Code, Convolution, Crc, Kernel};
 pub use construct::{Design, Method, Undetected};
 pub use decode::{Decoder, DecoderOptions, Llr, Outputs};
+pub use distance::Distance;
 pub use error::{Error, Result};
 pub use metric::Metric;
 pub use nr::Nr;

@@ -16,6 +16,14 @@ pub const MAX_LIST: usize = 4096;
 pub const MAX_PARITY_INPUTS: usize = 4096;
 /// The most terms in all their sums, or in those that a convolution makes.
 pub const MAX_PARITY_TERMS: usize = 1 << 23;
+/// The longest code whose parity-check matrix is made, or whose distance is searched for.
+pub const MAX_MATRIX_LENGTH: usize = 1 << 15;
+/// The most entries in a matrix that is made.
+pub const MAX_MATRIX_ENTRIES: usize = 1 << 30;
+/// The most columns of a parity-check matrix that a code is made from.
+pub const MAX_CHECK_COLUMNS: usize = 4096;
+/// The most rows of it.
+pub const MAX_CHECK_ROWS: usize = 16384;
 /// The most inputs that are decided together.
 pub const MAX_WIDTH: usize = 8;
 /// The most inputs in the window of one table. The paper's kernels need 10 at most.

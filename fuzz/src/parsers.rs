@@ -6,7 +6,7 @@ use std::io::Cursor;
 use convpolar::{Backend, Channel, Code, Crc, Kernel, Report};
 
 use crate::files::frames::{Content, Format, FrameReader};
-use crate::files::{indices, json};
+use crate::files::{indices, json, matrix};
 use crate::numbers;
 
 /// All frames, as bits of floats, read `chunk` at a time.
@@ -64,13 +64,27 @@ pub fn binary(bytes: &[u8]) {
         let values = read(&file, Format::Npy, content, width, 1000);
         assert_eq!(read(&file, Format::Npy, content, width, 1), values);
         assert!(values.is_none() || read(&file[..file.len() - 1], Format::Npy, content, width, 5).is_none());
+        check_matrix(&file, "npy");
         let _ = indices::parse_set(Box::new(Cursor::new(file)), "npy", 8, Default::default());
     }
     let mat = [&[b' '; 124][..], b"\0\x01IM", bytes].concat();
+    check_matrix(&mat, "mat");
     assert_eq!(read(&mat, Format::Mat, content, width, 1), read(&mat, Format::Mat, content, width, 1000));
 }
 
+/// A matrix that is accepted is binary, and survives each format.
+fn check_matrix(bytes: &[u8], extension: &str) {
+    let parse = |bytes: Vec<u8>, extension| matrix::parse(Box::new(Cursor::new(bytes)), extension, None).ok();
+    let Some(found) = parse(bytes.to_vec(), extension) else { return };
+    assert!(found.entries.len() == found.rows() * found.columns && found.entries.iter().all(|&entry| entry <= 1));
+    for extension in ["txt", "npy", "mat", "alist"].into_iter().filter(|_| (1..10_000).contains(&found.entries.len())) {
+        assert_eq!(parse(matrix::format(&found, extension, "H"), extension).as_ref(), Some(&found));
+    }
+}
+
 pub fn indices(bytes: &[u8]) {
+    check_matrix(bytes, "txt");
+    check_matrix(bytes, "alist");
     let input = |bytes: &[u8]| Box::new(Cursor::new(bytes.to_vec()));
     let is_distinct_below = |indices: &[usize], count: usize| {
         indices.iter().all(|&index| index < count)

@@ -4,10 +4,10 @@
 //! It follows from the mean and the variance of the information in one output, which are the channel's
 //! *capacity* and *dispersion*.
 
-use std::f64::consts::{FRAC_PI_2, LN_2, PI};
+use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::capacity::{fading_mean, normal_mean};
-use super::{Channel, Noise};
+use super::information::Moments;
+use super::{Channel, Link};
 use crate::Result;
 
 impl Channel {
@@ -16,14 +16,7 @@ impl Channel {
     /// It serves the plots of the command line and of Python, and is no stable API.
     #[doc(hidden)]
     pub fn normal_approximation(self, point: f64, length: usize, dimension: usize) -> Result<f64> {
-        let noise = self.at(point, dimension, length)?;
-        let capacity = noise.mean(|information| information);
-        let dispersion = noise.mean(|information| (information - capacity).powi(2));
-        let length = length as f64;
-        let dimension = dimension as f64;
-        // The erasure channel lacks the third term of the expansion.
-        let third = if self == Self::Bec { 0.0 } else { length.log2() / 2.0 };
-        Ok(normal_tail((length * capacity - dimension + third) / (length * dispersion).sqrt().max(1e-9)))
+        Link::plain(self).normal_approximation(point, length, dimension)
     }
 
     /// That rate as a curve for a plot: pairs of a point and a rate, rising by point. It spans those of
@@ -33,16 +26,37 @@ impl Channel {
     #[doc(hidden)]
     pub fn normal_approximation_curve(
         self,
+        size: (usize, usize),
+        points: (f64, f64),
+        rates: &[f64],
+    ) -> Vec<(f64, f64)> {
+        Link::plain(self).normal_approximation_curve(size, points, rates)
+    }
+}
+
+impl Link {
+    fn normal_approximation(self, point: f64, length: usize, dimension: usize) -> Result<f64> {
+        let Moments { mean: capacity, variance: dispersion } =
+            self.simplest().at(point, dimension, length)?.information();
+        let length = length as f64;
+        let dimension = dimension as f64;
+        // The erasure channel lacks the third term of the expansion.
+        let third = if self.channel == Channel::Bec { 0.0 } else { length.log2() / 2.0 };
+        Ok(normal_tail((length * capacity - dimension + third) / (length * dispersion).sqrt().max(1e-9)))
+    }
+
+    pub fn normal_approximation_curve(
+        self,
         (length, dimension): (usize, usize),
         points: (f64, f64),
         rates: &[f64],
     ) -> Vec<(f64, f64)> {
         const STEPS: u32 = 128;
         let rate = |point| self.normal_approximation(point, length, dimension).ok();
-        let (noisiest, cleanest) = match self {
-            Self::Awgn | Self::Rayleigh => (-10.0, 40.0),
-            Self::Bsc => (0.5, 0.0),
-            Self::Bec => (1.0, 0.0),
+        let (noisiest, cleanest) = match self.channel {
+            Channel::Awgn | Channel::Rayleigh => (-10.0, 40.0),
+            Channel::Bsc => (0.5, 0.0),
+            Channel::Bec => (1.0, 0.0),
         };
         let crossing = |&wanted: &f64| {
             let mut above = noisiest;
@@ -60,27 +74,8 @@ impl Channel {
     }
 }
 
-impl Noise {
-    /// The mean of some function of the information in one output, in bits.
-    fn mean(self, of: impl Fn(f64) -> f64) -> f64 {
-        let gaussian = |deviation: f64| {
-            normal_mean(|noise| {
-                let llr = 2.0 * (1.0 + deviation * noise) / (deviation * deviation);
-                of(1.0 - ((-llr).max(0.0) + (-llr.abs()).exp().ln_1p()) / LN_2)
-            })
-        };
-        let of_chance = |chance: f64| if chance > 0.0 { chance * of(1.0 + chance.log2()) } else { 0.0 };
-        match self.channel {
-            Channel::Awgn => gaussian(self.level),
-            Channel::Rayleigh => fading_mean(|gain| gaussian(self.level / gain)),
-            Channel::Bsc => of_chance(self.level) + of_chance(1.0 - self.level),
-            Channel::Bec => self.level * of(0.0) + (1.0 - self.level) * of(1.0),
-        }
-    }
-}
-
 /// The chance that a standard normal variable exceeds `x`, in Craig's form.
-fn normal_tail(x: f64) -> f64 {
+pub(super) fn normal_tail(x: f64) -> f64 {
     const SLICES: u32 = 512;
     let width = FRAC_PI_2 / f64::from(SLICES);
     let sines = (0..SLICES).map(|slice| ((f64::from(slice) + 0.5) * width).sin());

@@ -1,11 +1,19 @@
-//! Channels, and their noise, made lane by lane.
+//! Channels and modulations, and their noise, made lane by lane.
 
+mod axis;
 mod bound;
 mod capacity;
+mod information;
+mod link;
+mod modulation;
 mod noise;
+mod qam;
 mod random;
 mod source;
+mod union;
 
+pub(crate) use link::Link;
+pub use modulation::Modulation;
 pub(crate) use noise::Noise;
 pub(crate) use random::group_generator;
 pub use source::Source;
@@ -18,14 +26,14 @@ named_enum! {
     /// A memoryless channel. A *point* says how noisy it is: Eb/N0 in dB, with Eb spread over K
     /// message bits and N transmitted ones, or a probability.
     Channel, "channel" {
-        /// BPSK in Gaussian noise. The point is Eb/N0.
+        /// Gaussian noise. The point is Eb/N0.
         #[default]
         Awgn = "awgn",
         /// The binary symmetric channel. The point is the probability of a flip.
         Bsc = "bsc",
         /// The binary erasure channel. The point is the probability of an erasure.
         Bec = "bec",
-        /// BPSK in flat Rayleigh fading, independent from bit to bit and known to the receiver,
+        /// Flat Rayleigh fading, independent from symbol to symbol and known to the receiver,
         /// and Gaussian noise. The point is the mean Eb/N0.
         Rayleigh = "rayleigh",
     }
@@ -40,10 +48,10 @@ impl Channel {
     /// How noisy `point` is for `code`: the standard deviation of the noise on ±1 symbols where the
     /// point is Eb/N0, and otherwise the probability itself.
     pub fn noise_level(self, point: f64, code: &Code) -> Result<f64> {
-        Ok(self.at(point, code.dimension(), code.length())?.level)
+        Ok(Link::plain(self).at(point, code.dimension(), code.length())?.level)
     }
 
-    pub(crate) fn check(self, point: f64) -> Result<()> {
+    fn check(self, point: f64) -> Result<()> {
         let (range, what) = match self {
             Self::Awgn | Self::Rayleigh => (-100.0..=100.0, "an Eb/N0 from -100 to 100 dB"),
             Self::Bsc => (0.0..=0.5, "a probability from 0 to 0.5"),
@@ -51,13 +59,6 @@ impl Channel {
         };
         ensure!(range.contains(&point), Parameter, "point {point} is impossible on {self}: it must be {what}");
         Ok(())
-    }
-
-    /// The channel at `point`, for `dimension` message bits in `length` transmitted ones.
-    pub(crate) fn at(self, point: f64, dimension: usize, length: usize) -> Result<Noise> {
-        self.check(point)?;
-        let level = if self.is_in_db() { deviation(point, dimension.max(1) as f64 / length as f64) } else { point };
-        Ok(Noise { channel: self, level })
     }
 }
 

@@ -3,19 +3,24 @@
 use convpolar_lanes::{Element, GROUP};
 use rand_xoshiro::rand_core::Rng;
 
-use super::{Channel, Noise, group_generator};
+use super::qam::Interleaving;
+use super::{Channel, Link, Modulation, Noise, group_generator};
 use crate::Backend;
 use crate::Result;
 use crate::code::{Code, Encoder};
 use crate::error::{ensure, exact_frames, whole_frames};
 
+/// Keeps the interleaver's random numbers apart from those of any point, as it is a NaN.
+const INTERLEAVER: u64 = u64::MAX - 3;
+
 /// Random messages, encoded and sent over a channel.
 ///
-/// Frame `i` depends only on the code, the channel, the point, the seed and `i`. It is the frame
-/// that a [`Simulation`](crate::Simulation) with these settings decodes.
+/// Frame `i` depends only on the code, the channel, the modulation, the point, the seed and `i`. It is
+/// the frame that a [`Simulation`](crate::Simulation) with these settings decodes.
 pub struct Source<'a> {
     code: &'a Code,
-    pub(crate) noise: Noise,
+    noise: Noise,
+    interleaving: Interleaving,
     address: [u64; 2],
     backend: Backend,
     encoder: Encoder,
@@ -24,15 +29,24 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     /// The frames of `code` on `channel` at `point`.
     pub fn new(code: &'a Code, channel: Channel, point: f64, seed: u64) -> Result<Self> {
-        Self::on(Backend::Auto, code, channel, point, seed)
+        Self::on(Backend::Auto, code, Link::plain(channel), point, seed)
     }
 
-    pub(crate) fn on(backend: Backend, code: &'a Code, channel: Channel, point: f64, seed: u64) -> Result<Self> {
-        let noise = channel.at(point, code.dimension(), code.length())?;
+    /// The same with a [modulation](crate::Simulation::modulation) other than BPSK, and maybe an
+    /// [interleaver](crate::Simulation::interleave).
+    pub fn with_modulation(self, modulation: Modulation, interleave: bool) -> Result<Self> {
+        let [seed, point] = self.address;
+        let link = Link { modulation, interleave, ..self.noise.link };
+        Self::on(self.backend, self.code, link, f64::from_bits(point), seed)
+    }
+
+    pub(crate) fn on(backend: Backend, code: &'a Code, link: Link, point: f64, seed: u64) -> Result<Self> {
+        let noise = link.at(point, code.dimension(), code.length())?;
         // Adding 0 makes −0 and 0 one point.
         Ok(Self {
             code,
             noise,
+            interleaving: Interleaving::of(link, code.length(), &mut group_generator([seed, INTERLEAVER, 0])),
             address: [seed, (point + 0.0).to_bits()],
             backend,
             encoder: Encoder::new(code, backend.instruction_set()),
@@ -74,6 +88,7 @@ impl<'a> Source<'a> {
     pub(crate) fn fill<T: Element>(&mut self, group: u64, scale: f32, message: &mut [u64], llrs: &mut [T]) {
         let mut generator = group_generator([self.address[0], self.address[1], group]);
         message.fill_with(|| generator.next_u64());
-        self.noise.transmit(self.backend, &mut generator, self.encoder.encode(self.code, message), scale, llrs);
+        let codeword = self.encoder.encode(self.code, message);
+        self.noise.transmit(self.backend, &mut generator, (codeword, &self.interleaving), scale, llrs);
     }
 }

@@ -62,7 +62,7 @@ pub(super) fn to_words(bytes: &[u8], words: &mut [u64]) {
 }
 
 /// Exchanges bit `j` of word `i` with bit `i` of word `j`.
-fn transpose(square: &mut [u64; GROUP]) {
+pub(super) fn transpose(square: &mut [u64; GROUP]) {
     exchange::<32>(square);
     exchange::<16>(square);
     exchange::<8>(square);

@@ -212,6 +212,15 @@ impl Circuit {
             },
         );
     }
+
+    /// Runs it backwards, from outputs to inputs.
+    pub(super) fn undo(&self, wires: &mut [u64]) {
+        for layer in self.layers().collect::<Vec<_>>().into_iter().rev() {
+            for &cnot in self.kernel().cnots().iter().rev() {
+                apply_cnots(layer, cnot, wires);
+            }
+        }
+    }
 }
 
 /// Applies one CNOT of the kernel in every gate of `layer`.

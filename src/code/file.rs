@@ -52,7 +52,7 @@ pub(crate) fn check_format(what: &str, text: &str, newest: u64) -> Result<()> {
     check_number(what, format, newest)
 }
 
-fn check_number(what: &str, format: u64, newest: u64) -> Result<()> {
+pub(crate) fn check_number(what: &str, format: u64, newest: u64) -> Result<()> {
     let known = if newest == 1 { "format 1".into() } else { format!("formats 1 to {newest}") };
     ensure!((1..=newest).contains(&format), Format, "this {what} has format {format}, but this version reads {known}");
     Ok(())

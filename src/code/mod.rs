@@ -1,5 +1,6 @@
-//! What a code is: circuit, kernel, frozen set, CRC, precoder and framing; its encoder and its file.
+//! What a code is: circuit, kernel, frozen set, CRC, precoder and framing; its encoder, matrices and file.
 
+mod bit_matrix;
 pub(crate) mod bytes;
 mod circuit;
 mod convolution;
@@ -8,6 +9,7 @@ mod encoder;
 mod file;
 mod framing;
 mod kernel;
+mod matrices;
 mod packed;
 mod precoder;
 mod roles;
@@ -15,12 +17,13 @@ mod systematic;
 
 use std::sync::Arc;
 
+pub(crate) use bit_matrix::BitMatrix;
 pub(crate) use circuit::mark;
 pub use circuit::{Boundary, Circuit};
 pub use convolution::Convolution;
 pub use crc::Crc;
 pub(crate) use encoder::Encoder;
-pub(crate) use file::{check_format, make_whole};
+pub(crate) use file::{check_format, check_number, make_whole};
 pub(crate) use framing::Framing;
 pub use kernel::Kernel;
 pub(crate) use packed::PackedEncoder;

@@ -6,11 +6,12 @@ use std::sync::atomic::AtomicBool;
 use super::monte_carlo::Sampler;
 use super::subcode::Subcode;
 use super::{erasure, misreading, weights};
+use crate::channel::{Link, Noise};
 use crate::code::{Circuit, Code, Crc, mark};
 use crate::error::ensure;
 use crate::limits::check_list;
 use crate::names::named_enum;
-use crate::{Channel, Result, Warning};
+use crate::{Channel, Modulation, Result, Warning};
 
 named_enum! {
     /// How the inputs are ranked.
@@ -52,7 +53,7 @@ pub struct Design {
     dimension: usize,
     crc: Option<Crc>,
     systematic: bool,
-    channel: Channel,
+    link: Link,
     point: Option<f64>,
     method: Method,
     list: usize,
@@ -65,8 +66,8 @@ pub struct Design {
 impl Design {
     /// A design for `dimension` (K) message bits on AWGN.
     pub fn new(circuit: Circuit, dimension: usize) -> Self {
-        let (crc, systematic, channel, point, method, seed, frames, threads, interrupt) = Default::default();
-        Self { circuit, dimension, crc, systematic, channel, point, method, list: 1, seed, frames, threads, interrupt }
+        let (crc, systematic, link, point, method, seed, frames, threads, interrupt) = Default::default();
+        Self { circuit, dimension, crc, systematic, link, point, method, list: 1, seed, frames, threads, interrupt }
     }
 
     /// Adds a CRC, on top of the K message bits.
@@ -81,11 +82,21 @@ impl Design {
 
     /// The channel to design for.
     pub fn channel(self, channel: Channel) -> Self {
-        Self { channel, ..self }
+        Self { link: Link { channel, ..self.link }, ..self }
     }
 
-    /// The point of the channel to design for. An Eb/N0 is that of BPSK: for a link with QAM, keep the
-    /// default, and interleave the codeword.
+    /// The modulation to design for. The design allows for the unequal bits of its symbols, which the codeword
+    /// fills in order unless there is an [interleaver](Self::interleave). The default is BPSK.
+    pub fn modulation(self, modulation: Modulation) -> Self {
+        Self { link: Link { modulation, ..self.link }, ..self }
+    }
+
+    /// Whether the link shuffles the bits before it fills symbols. The design is then for any random order.
+    pub fn interleave(self, interleave: bool) -> Self {
+        Self { link: Link { interleave, ..self.link }, ..self }
+    }
+
+    /// The point of the channel to design for. An Eb/N0 is that of the [modulation](Self::modulation).
     pub fn point(self, point: f64) -> Self {
         Self { point: Some(point), ..self }
     }
@@ -129,9 +140,9 @@ impl Design {
     /// 1e-2 to 1e-3.
     pub fn chosen_point(&self) -> f64 {
         self.point.unwrap_or_else(|| {
-            let typical = self.channel.typical_point(self.information(), self.dimension, self.circuit.length());
+            let typical = self.link.simplest().typical_point(self.information(), self.dimension, self.circuit.length());
             let gain = LIST_GAIN_DB * f64::from(self.list.max(1).ilog2().min(GAINFUL_DOUBLINGS));
-            if self.list > 1 && self.channel.is_in_db() { ((typical - gain) * 20.0).round() / 20.0 } else { typical }
+            if self.list > 1 && self.is_in_db() { ((typical - gain) * 20.0).round() / 20.0 } else { typical }
         })
     }
 
@@ -147,10 +158,10 @@ impl Design {
         let point = self.chosen_point();
         // Any order shows whether the settings fit, before the ranking takes its time.
         self.freeze_by(&(0..circuit.inputs()).collect::<Vec<_>>())?;
-        let point = if self.list > 1 && self.channel.is_in_db() { (point + LIST_RANKING_DB).min(100.0) } else { point };
-        let noise = self.channel.at(point, self.dimension, circuit.length())?;
+        let point = if self.list > 1 && self.is_in_db() { (point + LIST_RANKING_DB).min(100.0) } else { point };
+        let noise = self.noise(point)?;
         let mut record = self.record();
-        let risks = match (self.method, self.channel) {
+        let risks = match (self.method, self.link.channel) {
             (Method::Undetected, _) => circuit.ln_first_error(noise.crossover().max(f64::MIN_POSITIVE))?,
             (_, Channel::Bec) if circuit.depth() == 1 => erasure::ln_erasure_odds(circuit, point),
             _ => {
@@ -166,7 +177,11 @@ impl Design {
     /// The settings that a code file records for every method.
     pub(super) fn record(&self) -> serde_json::Value {
         let mut record =
-            serde_json::json!({ "method": self.method, "channel": self.channel, "point": self.chosen_point() });
+            serde_json::json!({ "method": self.method, "channel": self.link.channel, "point": self.chosen_point() });
+        if !self.link.is_bpsk() {
+            record["modulation"] = self.link.modulation.to_string().into();
+            record["interleave"] = self.link.interleave.into();
+        }
         if self.list > 1 {
             record["list"] = self.list.into();
             record["seed"] = self.seed.into();
@@ -198,11 +213,16 @@ impl Design {
         let live: Vec<usize> = order.iter().copied().filter(|&input| input < self.circuit.live_wires()).collect();
         let crc_bits = self.crc.map_or(0, |crc| crc.bits());
         let mut subcode = Subcode::new(live, weights::of(&self.circuit)?, self.information(), crc_bits, self.list);
-        subcode.relieve_list(
-            &self.sampler()?,
-            self.channel.at(self.chosen_point(), self.dimension, self.circuit.length())?,
-        )?;
+        subcode.relieve_list(&self.sampler()?, self.noise(self.chosen_point())?)?;
         self.with_frozen(&subcode.frozen())?.with_parity(&subcode.parity(self.seed))
+    }
+
+    fn is_in_db(&self) -> bool {
+        self.link.channel.is_in_db()
+    }
+
+    fn noise(&self, point: f64) -> Result<Noise> {
+        self.link.simplest().at(point, self.dimension, self.circuit.length())
     }
 
     fn sampler(&self) -> Result<Sampler<'_>> {

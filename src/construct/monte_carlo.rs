@@ -14,7 +14,6 @@ use convpolar_lanes::{GROUP, InstructionSet, here};
 use convpolar_schedule::Arithmetic;
 use convpolar_schedule::Contraction;
 
-use crate::Backend;
 use crate::channel::{Noise, group_generator};
 use crate::code::Circuit;
 use crate::decode::{plans, threads};
@@ -72,7 +71,7 @@ impl<'a> Sampler<'a> {
     /// For each input, an estimate of ln Z.
     pub fn ln_risks(&self, noise: Noise) -> Result<Vec<f64>> {
         let frames = self.frames() as f64;
-        if noise.channel != Channel::Bec {
+        if noise.link.channel != Channel::Bec {
             return Ok(self.sample(noise)?.iter().map(|sums| ln_bhattacharyya(sums, frames)).collect());
         }
         // An LLR of the BEC is 0 or sure, so there is no tail to extrapolate. Gaussian noise of
@@ -117,7 +116,7 @@ impl<'a> Sampler<'a> {
         let next = AtomicUsize::new(0);
         threads::run(threads, &|| {
             let mut observe = self.genie.observer()?;
-            let zeros = zeroed(length)?;
+            let mut zeros = zeroed(length)?;
             let mut channel = zeroed(length * GROUP)?;
             let mut llrs = zeroed(inputs * GROUP)?;
             for shard in
@@ -127,7 +126,7 @@ impl<'a> Sampler<'a> {
                 for group in (shard as u64..groups).step_by(count) {
                     self.check_interrupt()?;
                     let mut generator = group_generator([self.seed, ADDRESS, group]);
-                    noise.transmit(Backend::Auto, &mut generator, &zeros, 1.0, &mut channel);
+                    noise.favouring_sent(&mut generator, &mut zeros, &mut channel);
                     observe(&channel, &mut llrs);
                     each(&mut state, group, &mut llrs)?;
                 }

@@ -11,7 +11,9 @@ use super::plans;
 use super::pool::Pool;
 use super::range;
 use super::request::{Output, Request};
+use super::rnti::{Finder, MOST_ERROR};
 use crate::error::{ensure, exact_frames, whole_frames};
+use crate::nr::AnyRnti;
 use crate::{Backend, Code, Llr, Result, Warning};
 
 /// A planned decoder for one code.
@@ -36,6 +38,8 @@ pub struct Decoder {
     pub(crate) pool: Pool,
     /// The workers for calls that ask for soft results, unless those of `pool` are soft anyway.
     soft_pool: OnceLock<Pool>,
+    /// The code of all RNTIs and its decoder, from the first call that asks for an RNTI.
+    for_any_rnti: OnceLock<Box<(AnyRnti, Decoder)>>,
 }
 
 impl Decoder {
@@ -47,7 +51,9 @@ impl Decoder {
         let intake = Intake::of_sent(code, &lane_options, has_default_scale);
         let code = Arc::new(code.clone());
         let pool = Pool::new(&code, &lane_options, has_default_scale, options.risk.is_some())?;
-        Ok(Self { code, options, lane_options, has_default_scale, intake, pool, soft_pool: OnceLock::new() })
+        let soft_pool = OnceLock::new();
+        let for_any_rnti = OnceLock::new();
+        Ok(Self { code, options, lane_options, has_default_scale, intake, pool, soft_pool, for_any_rnti })
     }
 
     /// The code that it decodes.
@@ -123,6 +129,36 @@ impl Decoder {
         self.run(T::erase(llrs), Output::Frames(outputs))
     }
 
+    /// Like [`decode_into`](Self::decode_into), for [DCI](crate::Nr::Dci) to any user. It writes each frame's RNTI to
+    /// `rntis`, and ignores that of the code.
+    ///
+    /// The RNTI takes 16 of the 24 bits of the CRC, and the other 8 alone would pass too much noise. So `crc_ok` here
+    /// says that the error probability, which allows for those 8, is at most 0.001. That needs true LLRs. The first call
+    /// plans, and every call allocates.
+    ///
+    /// ```
+    /// use convpolar::{Code, Decoder, DecoderOptions, Nr, Outputs};
+    ///
+    /// let code = Code::nr(Nr::Dci, 40, 216)?;
+    /// let mut sent = [0; 216];
+    /// code.clone().with_rnti(0x4601)?.encode(&[1; 40], &mut sent)?;
+    /// let llrs = sent.map(|bit| 3.0 - 6.0 * f32::from(bit));
+    ///
+    /// let (mut message, mut is_accepted, mut rnti) = ([0; 40], [false], [0]);
+    /// let outputs = Outputs::new().messages(&mut message).crc_ok(&mut is_accepted);
+    /// Decoder::new(&code, DecoderOptions::new().list(8))?.find_rnti(&llrs, outputs, &mut rnti)?;
+    /// assert_eq!((message, is_accepted, rnti), ([1; 40], [true], [0x4601]));
+    /// # Ok::<(), convpolar::Error>(())
+    /// ```
+    pub fn find_rnti<T: Llr>(&self, llrs: &[T], outputs: Outputs<'_>, rntis: &mut [u16]) -> Result<()> {
+        let (any, decoder) = self.for_any_rnti()?;
+        let frames = whole_frames("llrs", llrs.len(), self.code.length())?;
+        outputs.check(&self.code, frames)?;
+        exact_frames("rntis", rntis.len(), frames, 1)?;
+        let finder = Finder { any, decode: &|llrs, outputs| decoder.run(llrs, Output::Frames(outputs)) };
+        finder.find(&self.code, T::erase(llrs), outputs, rntis)
+    }
+
     /// Decodes groups of [`GROUP`] frames in the lane-major layout, which needs no transposing.
     ///
     /// A group is `N * GROUP` LLRs, with LLR `i` of frame `f` at `i * GROUP + f`. It gives K words
@@ -163,6 +199,20 @@ impl Decoder {
         let Self { code, options, intake, .. } = self;
         let is_lane_major = matches!(output, Output::Lanes(..));
         Request { code, options, intake, pool, llrs, frames, is_lane_major }.run(output)
+    }
+
+    fn for_any_rnti(&self) -> Result<&(AnyRnti, Decoder)> {
+        if let Some(made) = self.for_any_rnti.get() {
+            return Ok(made);
+        }
+        let any = AnyRnti::new(&self.code)?;
+        let mut options = self.options;
+        options.scale = options.scale.filter(|_| !self.has_default_scale);
+        if options.adaptive {
+            options.risk = options.risk.or(Some(MOST_ERROR.into()));
+        }
+        let decoder = Self::new(&any.code, options)?;
+        Ok(self.for_any_rnti.get_or_init(|| Box::new((any, decoder))))
     }
 
     #[cold]

@@ -22,6 +22,7 @@ mod range;
 mod receiver;
 mod relay;
 mod request;
+mod rnti;
 mod single;
 mod soft;
 mod sparse;

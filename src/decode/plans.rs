@@ -61,7 +61,7 @@ pub(super) fn cost(plan: &Plan, options: &DecoderOptions) -> fn(&Contraction) ->
 
 /// Plans `goal`. A contraction that was not stored at build time (other kernels, the periodic boundary, unusual
 /// widths) goes through the same compiler now.
-pub(super) fn plan(code: &Code, goal: Goal) -> Result<Plan> {
+pub(crate) fn plan(code: &Code, goal: Goal) -> Result<Plan> {
     headroom::for_planning(code.circuit(), code.parity_terms(), goal)?;
     plan_within_headroom(code.circuit(), code.is_frozen(), &code.parities(), goal)
 }

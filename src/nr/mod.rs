@@ -4,6 +4,7 @@
 //! builds the code of a block, and `matching` says which of its wires are sent. As in the standard,
 //! A is the length of the message, E that of what is sent, and K that of a block with its CRC.
 
+mod any_rnti;
 mod inputs;
 mod matching;
 mod sizes;
@@ -15,6 +16,7 @@ use crate::code::{Code, Framing};
 use crate::error::ensure;
 use crate::names::named_enum;
 use crate::{Error, Result};
+pub(crate) use any_rnti::AnyRnti;
 use sizes::Sizes;
 
 named_enum! {

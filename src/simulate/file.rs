@@ -3,11 +3,17 @@
 use serde::{Deserialize, Deserializer};
 
 use super::{Point, Report, interval};
-use crate::code::{Code, check_format, make_whole};
+use crate::channel::Link;
+use crate::code::{Code, check_format, check_number, make_whole};
 use crate::error::ensure;
-use crate::{Channel, DecoderOptions, Error, Result};
+use crate::{Channel, DecoderOptions, Error, Modulation, Result};
 
-pub(super) const FORMAT: u64 = 1;
+/// Format 2 adds the modulation. Results for BPSK are written as format 1.
+const NEWEST: u64 = 2;
+
+pub(super) fn least_format(link: Link) -> u64 {
+    if link.is_bpsk() { 1 } else { 2 }
+}
 
 /// Reads the fields of a [`Report`] as they stand.
 #[derive(Deserialize)]
@@ -17,6 +23,10 @@ struct Unchecked {
     version: String,
     label: Option<String>,
     channel: Channel,
+    #[serde(default)]
+    modulation: Modulation,
+    #[serde(default)]
+    interleave: bool,
     seed: u64,
     decoder: DecoderOptions,
     frame_errors: u64,
@@ -43,7 +53,7 @@ impl Report {
     }
 
     fn parse(text: &str) -> Result<Self> {
-        check_format("result file", text, FORMAT)?;
+        check_format("result file", text, NEWEST)?;
         let report = Unchecked::deserialize(&mut serde_json::Deserializer::from_str(text));
         report.map_err(|e| Error::Format(format!("bad result file: {e}")))?.checked()
     }
@@ -63,15 +73,21 @@ impl Report {
         let guard = if is_formula { "'" } else { "" };
         let mut text = String::from(
             "point,frames,frame_errors,bit_errors,undetected_errors,fer,fer_low,fer_high,ber,seconds,decoder_seconds,\
-             stop,channel,seed,label,ml_errors,mean_paths\n",
+             stop,channel,seed,label,ml_errors,mean_paths",
         );
+        let mut of_link = String::new();
+        if !self.link().is_bpsk() {
+            text += ",modulation,interleave";
+            of_link = format!(",{},{}", self.modulation, self.interleave);
+        }
+        text += "\n";
         for point in &self.points {
             let Point { frames, frame_errors, bit_errors, undetected_errors, fer, fer_low, fer_high, ber, .. } = point;
             let ml_errors = point.ml_errors.map_or(String::new(), |count| count.to_string());
             let mean_paths = point.mean_paths.map_or(String::new(), |paths| paths.to_string());
             text += &format!(
                 "{},{frames},{frame_errors},{bit_errors},{undetected_errors},{fer:e},{fer_low:e},{fer_high:e},{ber:e},\
-                 {},{},{},{},{},\"{guard}{label}\",{ml_errors},{mean_paths}\n",
+                 {},{},{},{},{},\"{guard}{label}\",{ml_errors},{mean_paths}{of_link}\n",
                 point.point, point.seconds, point.decoder_seconds, point.stop, self.channel, self.seed
             );
         }
@@ -81,10 +97,19 @@ impl Report {
     /// Refuses counts that cannot be, and works out the rates from them anew.
     fn checked(mut self) -> Result<Self> {
         let format = self.format;
-        ensure!(format == FORMAT, Format, "this result has format {format}, but this version reads format {FORMAT}");
+        let link = self.link();
+        check_number("result", format, NEWEST)?;
+        let needed = least_format(link);
+        ensure!(
+            format == needed,
+            Format,
+            "bad result file: one for {} has format {needed}, not {format}",
+            link.modulation
+        );
+        self.interleave = link.interleaves();
         let mut seen = std::collections::HashSet::new();
         for point in &mut self.points {
-            self.channel.check(point.point)?;
+            link.check(point.point)?;
             // Counting the point again from nothing shows whether its ranges overlap.
             let mut again = Point { point: point.point, scale: point.scale, stop: point.stop, ..Point::default() };
             again.add(point, self.code.dimension())?;

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::file::FORMAT;
-use super::interval;
+use super::{file, interval};
+use crate::channel::Link;
 use crate::code::Code;
 use crate::error::ensure;
 use crate::names::named_enum;
-use crate::{Backend, Channel, DecoderOptions, Error, Result};
+use crate::{Backend, Channel, DecoderOptions, Error, Modulation, Result};
 
 named_enum! {
     /// Why a point stopped.
@@ -133,6 +133,12 @@ pub struct Report {
     pub label: Option<String>,
     /// The channel.
     pub channel: Channel,
+    /// The modulation.
+    #[serde(skip_serializing_if = "is_default")]
+    pub modulation: Modulation,
+    /// Whether the bits were shuffled before they filled symbols.
+    #[serde(skip_serializing_if = "is_default")]
+    pub interleave: bool,
     /// The seed of messages and noise.
     pub seed: u64,
     /// The decoder, naming the back end that ran.
@@ -147,12 +153,50 @@ pub struct Report {
     pub code: Code,
 }
 
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 impl Report {
-    pub(super) fn new(code: &Code, decoder: DecoderOptions, channel: Channel, seed: u64) -> Self {
-        let version = env!("CARGO_PKG_VERSION").to_owned();
-        let code = code.clone();
-        let (label, frame_errors, max_frames, points) = Default::default();
-        Self { format: FORMAT, version, label, channel, seed, decoder, frame_errors, max_frames, points, code }
+    pub(super) fn new(code: &Code, decoder: DecoderOptions, link: Link, seed: u64) -> Self {
+        Self {
+            format: file::least_format(link),
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            label: None,
+            channel: link.channel,
+            modulation: link.modulation,
+            interleave: link.interleaves(),
+            seed,
+            decoder,
+            frame_errors: 0,
+            max_frames: None,
+            points: Vec::new(),
+            code: code.clone(),
+        }
+    }
+
+    pub(super) fn link(&self) -> Link {
+        Link { channel: self.channel, modulation: self.modulation, interleave: self.interleave }
+    }
+
+    /// About the least frame error rate that any code of this size can have with this channel and modulation, if it
+    /// is decoded from the LLRs of its bits. That is the normal approximation of Polyanskiy, Poor and Verdú.
+    ///
+    /// It is a curve for a plot: pairs of a point and a rate, rising by point. It spans `points`, and reaches as far
+    /// beyond as it takes to pass through `rates`.
+    pub fn normal_approximation(&self, points: (f64, f64), rates: &[f64]) -> Vec<(f64, f64)> {
+        self.link().normal_approximation_curve((self.code.length(), self.code.dimension()), points, rates)
+    }
+
+    /// The union bound at `point` over `multiplicity` codewords of the weight `distance`. With those of
+    /// [`Code::distance`], the frame error rate of a maximum-likelihood decoder tends to it as the noise falls.
+    ///
+    /// It needs a link that treats all bits alike: BPSK, or QPSK on AWGN.
+    pub fn union_bound(&self, distance: usize, multiplicity: u64, point: f64) -> Result<f64> {
+        let length = self.code.length();
+        ensure!(distance <= length, Parameter, "the distance {distance} is more than N = {length}");
+        let noise = self.link().at(point, self.code.dimension(), length)?;
+        Ok(multiplicity as f64 * noise.pairwise_error(distance)?)
     }
 
     /// Adds the counts of a run over other frames, such as another shard. Results from other
@@ -184,7 +228,7 @@ impl Report {
             [
                 ("code", report.code.to_string()),
                 ("decoder", format!("{}{reference}", report.decoder)),
-                ("channel", report.channel.to_string()),
+                ("channel", report.link().to_string()),
                 ("seed", report.seed.to_string()),
             ]
         };

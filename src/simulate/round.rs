@@ -8,13 +8,13 @@ use std::time::{Duration, Instant};
 use convpolar_lanes::{GROUP, low_bits, set_bits};
 
 use super::witness::Witness;
-use crate::channel::Source;
+use crate::channel::{Link, Source};
 use crate::decode::{LlrBuffer, Worker, threads};
-use crate::{Channel, Decoder, Result};
+use crate::{Decoder, Result};
 
 pub(super) struct Round<'a> {
     pub decoder: &'a Decoder,
-    pub channel: Channel,
+    pub link: Link,
     pub point: f64,
     pub seed: u64,
     pub scale: f32,
@@ -103,7 +103,7 @@ impl<'a> Shift<'a> {
         Ok(Self {
             round,
             size,
-            source: Source::on(round.decoder.options().backend, code, round.channel, round.point, round.seed)?,
+            source: Source::on(round.decoder.options().backend, code, round.link, round.point, round.seed)?,
             sent: vec![0; units * code.dimension()],
             witness: Witness::default(),
             tally: Tally::default(),

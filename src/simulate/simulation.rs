@@ -8,9 +8,10 @@ use convpolar_lanes::GROUP;
 use super::report::check_scale;
 use super::round::Round;
 use super::{Point, Report, Stop};
+use crate::channel::Link;
 use crate::decode::{HARD_SIZE, shrinks_hard_decisions};
 use crate::error::ensure;
-use crate::{Backend, Channel, Decoder, Metric, Result};
+use crate::{Backend, Channel, Decoder, Metric, Modulation, Result};
 
 /// How long a round of frames should take: progress is reported between rounds.
 const ROUND_SECONDS: f64 = 0.1;
@@ -37,7 +38,7 @@ const LAST_FRAME: u64 = 1 << 62;
 #[must_use]
 pub struct Simulation<'a> {
     decoder: &'a Decoder,
-    channel: Channel,
+    link: Link,
     points: Vec<f64>,
     seed: u64,
     frame_errors: u64,
@@ -54,7 +55,20 @@ impl<'a> Simulation<'a> {
     /// ended without any error.
     pub fn new(decoder: &'a Decoder, channel: Channel, points: &[f64]) -> Self {
         let points = points.to_vec();
-        Self { decoder, channel, points, seed: 0, frame_errors: 100, frames: None, max_seconds: None, earlier: None }
+        let link = Link::plain(channel);
+        Self { decoder, link, points, seed: 0, frame_errors: 100, frames: None, max_seconds: None, earlier: None }
+    }
+
+    /// Sends symbols of this modulation, and gives the decoder the exact LLRs of their bits. The default is BPSK.
+    ///
+    /// The bits of a codeword fill the symbols in order. Random bits fill the last one up, and Eb/N0 does not count them.
+    pub fn modulation(self, modulation: Modulation) -> Self {
+        Self { link: Link { modulation, ..self.link }, ..self }
+    }
+
+    /// Whether to shuffle the bits before they fill symbols, in an order that the seed fixes. BPSK ignores it.
+    pub fn interleave(self, interleave: bool) -> Self {
+        Self { link: Link { interleave, ..self.link }, ..self }
     }
 
     /// The seed of messages and noise.
@@ -82,7 +96,7 @@ impl<'a> Simulation<'a> {
         Self { max_seconds: Some(seconds), ..self }
     }
 
-    /// Goes on from the counts of an earlier run with the same code, decoder, channel and seed.
+    /// Goes on from the counts of an earlier run with the same code, decoder, channel, modulation and seed.
     /// The points and limits may differ. Earlier points that are not asked for now are kept.
     ///
     /// A point that version 0.1.0 counted too high, in `i8` at a very low rate, starts afresh.
@@ -109,7 +123,7 @@ impl<'a> Simulation<'a> {
             if index == report.points.len() {
                 report.points.push(Point { point: value, scale: self.scale(value)?, ..Point::default() });
             }
-            let is_cleaner = |&other: &f64| (value > other) == self.channel.is_in_db();
+            let is_cleaner = |&other: &f64| (value > other) == self.link.channel.is_in_db();
             let limit = match report.max_frames {
                 Some(limit) if self.frames.is_none() && spotless.iter().any(is_cleaner) => limit.div_ceil(100),
                 limit => limit.unwrap_or(LAST_FRAME),
@@ -142,7 +156,7 @@ impl<'a> Simulation<'a> {
         ensure!(!self.points.is_empty(), Parameter, "a simulation needs at least one point");
         let mut seen = std::collections::HashSet::new();
         for &point in &self.points {
-            self.channel.check(point)?;
+            self.link.check(point)?;
             ensure!(seen.insert((point + 0.0).to_bits()), Parameter, "point {point} is given twice");
         }
         if let Some(frames) = &self.frames {
@@ -151,7 +165,7 @@ impl<'a> Simulation<'a> {
         }
         ensure!(self.max_seconds.is_none_or(|seconds| seconds > 0.0), Parameter, "the time limit must be positive");
 
-        let mut report = Report::new(self.decoder.code(), self.decoder.options(), self.channel, self.seed);
+        let mut report = Report::new(self.decoder.code(), self.decoder.options(), self.link, self.seed);
         report.frame_errors = self.frame_errors;
         report.max_frames = match &self.frames {
             Some(frames) => Some(frames.end - frames.start),
@@ -207,11 +221,11 @@ impl<'a> Simulation<'a> {
     /// lowered where hard decisions would saturate a list. Max-log decisions do not depend on the scale otherwise.
     fn scale(&self, point: f64) -> Result<Option<f32>> {
         let code = self.decoder.code();
-        let typical = self.channel.at(point, code.dimension(), code.length())?.typical_llr();
+        let typical = self.link.at(point, code.dimension(), code.length())?.typical_llr();
         let may_change = self.decoder.has_default_scale && !self.leaves_scale_to_decoder();
         let mut doublings = if may_change { (0.5 / typical).log2().ceil().clamp(0.0, 20.0) } else { 0.0 };
         let lanes = self.decoder.lane_options;
-        if may_change && self.channel == Channel::Bsc && shrinks_hard_decisions(lanes.precision, lanes.list) {
+        if may_change && self.link.channel == Channel::Bsc && shrinks_hard_decisions(lanes.precision, lanes.list) {
             let size = typical * f64::from(lanes.scale.unwrap_or(1.0));
             doublings = (1.4 * f64::from(HARD_SIZE) / size).log2().floor().min(20.0);
         }
@@ -252,12 +266,11 @@ impl<'a> Simulation<'a> {
 
     /// Adds a round of up to `size` frames to `point`, and returns the size for the next round.
     fn advance(&self, point: &mut Point, size: u64) -> Result<u64> {
-        let Self { decoder, channel, seed, .. } = *self;
+        let Self { decoder, link, seed, .. } = *self;
         let first = self.first_frame() + point.frames;
         let scale = point.scale.filter(|_| !self.leaves_scale_to_decoder()).unwrap_or(1.0);
         let started = Instant::now();
-        let mut tally =
-            Round { decoder, channel, point: point.point, seed, scale, frames: first..first + size }.run()?;
+        let mut tally = Round { decoder, link, point: point.point, seed, scale, frames: first..first + size }.run()?;
         let seconds = started.elapsed().as_secs_f64();
 
         // Frames after the one that reaches the limit are dropped, and their share of the time too.

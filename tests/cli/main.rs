@@ -4,10 +4,12 @@ mod coding;
 mod common;
 mod conventions;
 mod indices;
+mod link;
 #[cfg(target_os = "linux")]
 mod long_runs;
 mod manual;
 mod matlab;
+mod matrices;
 mod precoded;
 mod published;
 mod reports;

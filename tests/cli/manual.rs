@@ -13,6 +13,8 @@ fn the_examples_of_the_manual_run() {
         include_str!("../../docs/soft.md"),
         include_str!("../../docs/5g.md"),
         include_str!("../../docs/codes.md"),
+        include_str!("../../docs/modulation.md"),
+        include_str!("../../docs/matrices.md"),
         include_str!("../../docs/walkthrough.md"),
         include_str!("../../docs/engine.md"),
     ] {

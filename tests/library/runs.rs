@@ -54,7 +54,8 @@ fn the_interval_covers_95_percent_of_runs_that_stop_at_two_errors() {
 #[test]
 fn serde_makes_the_checks_of_from_json() {
     for (field, value, cause) in [
-        ("/format", json!(2), "format 2"),
+        ("/format", json!(3), "format 3"),
+        ("/format", json!(2), "has format 1"),
         ("/points/0/frames", json!(1), "contradict"),
         ("/points/0/point", json!(4.0), "contradict"),
         ("/points/0/point", json!(1000.0), "impossible"),

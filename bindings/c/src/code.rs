@@ -5,6 +5,7 @@ use std::ffi::c_char;
 use convpolar::{Circuit, Code, Design, Warning};
 
 use crate::buffers::{Buffer, check_reserved, create, create_text, required, setting, text};
+use crate::modulation;
 use crate::status::{Outcome, Status, guard};
 
 /// A code. Free it with convpolar_code_free.
@@ -37,8 +38,7 @@ pub struct DesignOptions {
     /// "monte-carlo" (the default), "reed-muller" or "undetected".
     pub method: *const c_char,
     /// Eb/N0 in dB, or a probability. If it is 0, a sensible point is picked unless use_point is set.
-    /// The Eb/N0 is that of BPSK, and QAM needs more for the same errors. For a QAM link, leave the
-    /// point to the library, and interleave the codeword.
+    /// The Eb/N0 is that of the modulation.
     pub point: f64,
     pub use_point: bool,
     pub seed: u64,
@@ -48,7 +48,11 @@ pub struct DesignOptions {
     pub threads: u64,
     /// Designs the frozen set and parity inputs for a list of this size. The default is 1.
     pub for_list: u64,
-    pub reserved: [u64; 2],
+    /// The modulation to design for: 1 (the default) for BPSK, 2 for QPSK, and 4, 6 or 8 for QAM.
+    pub bits_per_symbol: u32,
+    /// 1 if the link shuffles the bits at random before they fill symbols.
+    pub interleave: u32,
+    pub reserved: [u64; 1],
 }
 
 // SAFETY, for all blocks in this file: the pointers are the caller's, and valid or null.
@@ -72,6 +76,8 @@ impl CodeOptions {
         check_reserved(&options.reserved)?;
         let (channel, method) = unsafe { (setting(options.channel)?, setting(options.method)?) };
         let design = design.channel(channel.unwrap_or_default()).method(method.unwrap_or_default()).seed(options.seed);
+        let design =
+            design.modulation(modulation::with_bits(options.bits_per_symbol)?).interleave(options.interleave != 0);
         let design = design.threads(usize::try_from(options.threads).unwrap_or(usize::MAX));
         let design = design.for_list(usize::try_from(options.for_list.max(1)).unwrap_or(usize::MAX));
         let design = if options.frames > 0 { design.frames(options.frames) } else { design };

@@ -2,7 +2,7 @@
 //!
 //! - No size, and no offset of a field, ever changes within `libconvpolar.so.0`.
 //! - A new field takes one whole word from the front of `reserved`, so it is a `u64` or an `f64`; a
-//!   pointer goes in a union with a `u64`. Padding is never used, as callers need not zero it.
+//!   pointer goes in a union with a `u64`, and two `u32` may share one. Padding is never used, as callers need not zero it.
 //! - In options, 0 means what the library did before the field existed. In an info struct it means
 //!   that the library does not know the field.
 //! - The last word of a struct is kept for a pointer to a further struct that begins with its own size.

@@ -10,6 +10,8 @@ mod buffers;
 mod code;
 mod decoder;
 mod layout;
+mod modulation;
 mod outputs;
 mod precoder;
+mod rnti;
 mod status;

@@ -92,6 +92,49 @@ unsafe fn lend<'a>(buffers: [Buffer<u8>; 4]) -> convpolar::Outputs<'a> {
     given
 }
 
+/// The buffers of both structs, either of which may be missing.
+pub struct Buffers {
+    hard: Option<[Buffer<u8>; 4]>,
+    soft: Option<[Buffer<f32>; 4]>,
+}
+
+impl Buffers {
+    pub fn new(outputs: Option<&Outputs>, soft: Option<&SoftOutputs>) -> Outcome<Self> {
+        Ok(Self { hard: outputs.map(Outputs::buffers).transpose()?, soft: soft.map(SoftOutputs::buffers).transpose()? })
+    }
+
+    /// Fails if any shares a byte with another, or with `other`.
+    pub fn apart_from<T>(&self, other: &Buffer<T>) -> Outcome {
+        let hard = self.hard.as_slice().as_flattened();
+        let soft = self.soft.as_slice().as_flattened();
+        check_apart(soft, other)?;
+        check_apart(hard, other)?;
+        hard.iter().try_for_each(|buffer| check_apart(soft, buffer))
+    }
+
+    /// Lets `fill` write them. They must lie apart.
+    pub unsafe fn lend(self, fill: impl FnOnce(convpolar::Outputs<'_>) -> Outcome) -> Outcome {
+        unsafe {
+            let hard = || self.hard.map_or_else(convpolar::Outputs::new, |buffers| lend(buffers));
+            let Some([errors, sent, extrinsic, message]) = self.soft else { return fill(hard()) };
+            errors.write_unless_null(|errors| {
+                sent.write_unless_null(|sent| {
+                    extrinsic.write_unless_null(|extrinsic| {
+                        message.write_unless_null(|message| {
+                            let mut given = hard();
+                            given.error_probabilities = errors;
+                            given.soft_output = sent;
+                            given.extrinsic = extrinsic;
+                            given.soft_message = message;
+                            fill(given)
+                        })
+                    })
+                })
+            })
+        }
+    }
+}
+
 unsafe fn decode_into<T: Llr + Default>(
     decoder: *const DecoderHandle,
     (llrs, llrs_length): (*const T, usize),
@@ -114,29 +157,10 @@ unsafe fn decode_soft<T: Llr + Default>(
 ) -> Status {
     guard(|| unsafe {
         let decoder = &required("decoder", decoder)?.decoder;
-        let hard = outputs.as_ref().map(Outputs::buffers).transpose()?;
-        let soft = required("soft", soft)?.buffers()?;
+        let buffers = Buffers::new(outputs.as_ref(), Some(required("soft", soft)?))?;
         let llrs = Buffer::new("llrs", llrs, llrs_length)?;
-        check_apart(&soft, &llrs)?;
-        if let Some(hard) = &hard {
-            check_apart(hard, &llrs)?;
-            hard.iter().try_for_each(|buffer| check_apart(&soft, buffer))?;
-        }
-        let [errors, sent, extrinsic, message] = soft;
-        errors.write_unless_null(|errors| {
-            sent.write_unless_null(|sent| {
-                extrinsic.write_unless_null(|extrinsic| {
-                    message.write_unless_null(|message| {
-                        let mut given = hard.map_or_else(convpolar::Outputs::new, |buffers| lend(buffers));
-                        given.error_probabilities = errors;
-                        given.soft_output = sent;
-                        given.extrinsic = extrinsic;
-                        given.soft_message = message;
-                        Ok(decoder.decode_into(&llrs.read()?, given)?)
-                    })
-                })
-            })
-        })
+        buffers.apart_from(&llrs)?;
+        buffers.lend(|given| Ok(decoder.decode_into(&llrs.read()?, given)?))
     })
 }
 

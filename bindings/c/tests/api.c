@@ -453,6 +453,60 @@ static void soft_results_and_risk(void) {
     convpolar_code_free(code);
 }
 
+static void symbols_and_their_llrs(void) {
+    uint32_t each;
+    uint8_t bits[4] = {0, 1, 1, 0};
+    float *symbol = malloc(2 * sizeof *symbol), *llrs = malloc(4 * sizeof *llrs), variance = 0.1f;
+    OK(convpolar_bits_per_symbol("16qam", &each));
+    OK(convpolar_modulate("16qam", bits, each, symbol, 2));
+    EXPECT(fabs(symbol[0] - 3 / sqrt(10)) < 1e-6 && fabs(symbol[1] + 1 / sqrt(10)) < 1e-6);
+    OK(convpolar_demodulate("16qam", "max-log", symbol, 2, &variance, 1, llrs, 4));
+    EXPECT(fabs(llrs[0] - 16) < 1e-4 && fabs(llrs[1] + 4) < 1e-4 && fabs(llrs[2] + 4) < 1e-4 && fabs(llrs[3] - 4) < 1e-4);
+    OK(convpolar_demodulate("16qam", NULL, symbol, 2, &variance, 1, llrs, 4));
+    EXPECT(fabs(llrs[0] - 16 - log1p(exp(-4))) < 1e-4);
+
+    FAILS(convpolar_modulate(NULL, bits, 4, symbol, 2), CONVPOLAR_NULL_POINTER, "modulation");
+    FAILS(convpolar_modulate("16qam", bits, 4, symbol, 1), CONVPOLAR_LENGTH, "two each");
+    FAILS(convpolar_demodulate("qpsk", NULL, llrs, 2, &variance, 1, llrs, 2), CONVPOLAR_PARAMETER, "overlap");
+
+    convpolar_code *code;
+    char *json;
+    convpolar_code_options shape = {.breadth = 2, .depth = 1, .length = 8};
+    convpolar_design_options design = {.frames = 64, .bits_per_symbol = 4, .interleave = 1};
+    OK(convpolar_code_design(&shape, 4, &design, &code));
+    OK(convpolar_code_to_json(code, &json));
+    EXPECT(strstr(json, "16qam") && strstr(json, "\"interleave\":true"));
+    convpolar_string_free(json);
+    convpolar_code_free(code);
+    design.bits_per_symbol = 16;
+    FAILS(convpolar_code_design(&shape, 4, &design, &code), CONVPOLAR_PARAMETER, "bits_per_symbol");
+    free(symbol), free(llrs);
+}
+
+static void a_frame_tells_its_rnti(void) {
+    convpolar_code *sender, *sniffer;
+    convpolar_decoder *decoder;
+    uint8_t sent[3] = {1, 0, 1}, codeword[108], message[3], accepted = 0;
+    float llrs[108], error = 1;
+    uint16_t *rnti = malloc(sizeof *rnti);
+    OK(convpolar_code_nr("dci", 3, 108, 0xC601, &sender));
+    OK(convpolar_code_nr("dci", 3, 108, 0, &sniffer));
+    OK(convpolar_encode(sender, sent, 3, codeword, 108));
+    for (size_t i = 0; i < 108; i++) llrs[i] = codeword[i] ? -4 : 4;
+    OK(convpolar_decoder_new(sniffer, &(convpolar_decoder_options){.list = 4}, &decoder));
+    convpolar_outputs hard = {.messages = message, .messages_length = 3, .crc_ok = &accepted, .crc_ok_length = 1};
+    convpolar_soft_outputs soft = {.error_probabilities = &error, .error_probabilities_length = 1};
+    OK(convpolar_find_rnti_f32(decoder, llrs, 108, &hard, &soft, rnti, 1));
+    EXPECT(*rnti == 0xC601 && accepted == 1 && error < 1e-3 && !memcmp(message, sent, 3));
+    OK(convpolar_find_rnti_f32(decoder, llrs, 108, NULL, NULL, rnti, 1));
+    EXPECT(*rnti == 0xC601);
+
+    FAILS(convpolar_find_rnti_f32(decoder, llrs, 108, NULL, NULL, rnti, 0), CONVPOLAR_LENGTH, "rntis");
+    FAILS(convpolar_find_rnti_f32(decoder, llrs, 108, NULL, &soft, (uint16_t *)&error, 1), CONVPOLAR_PARAMETER, "overlap");
+    convpolar_decoder_free(decoder);
+    convpolar_code_free(sender), convpolar_code_free(sniffer), free(rnti);
+}
+
 int main(int argc, char **argv) {
     if (argc == 2 && !strcmp(argv[1], "capped")) return planning_without_memory_is_an_error();
     if (argc == 2 && !strcmp(argv[1], "threads")) return a_design_on_one_thread_starts_none();
@@ -470,6 +524,8 @@ int main(int argc, char **argv) {
     a_code_tells_its_kind_rnti_and_convolution();
     packed_bytes_and_codewords();
     soft_results_and_risk();
+    symbols_and_their_llrs();
+    a_frame_tells_its_rnti();
     bad_input_gets_a_status_and_a_message();
     printf("convpolar %s: the C tests passed\n", convpolar_version());
     return 0;

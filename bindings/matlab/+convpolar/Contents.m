@@ -14,3 +14,8 @@
 %   convpolar.Decoder    - Plan the decoding of a code.
 %   convpolar.decode     - LLRs to messages.
 %   convpolar.decodeSoft - The same, with error probabilities and soft output.
+%   convpolar.findRnti   - The same for DCI to any user, with its RNTI.
+%
+% Modulation
+%   convpolar.modulate   - Bits to symbols.
+%   convpolar.demodulate - Symbols to LLRs.

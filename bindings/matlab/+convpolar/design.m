@@ -11,9 +11,12 @@ function code = design(N, K, varargin)
 %     'CRC'          A length such as 16, a name such as 'crc24c', or a polynomial
 %                    such as '0x11021'. It comes on top of K.
 %     'Point'        The Eb/N0 in dB, or the probability, to design for. The Eb/N0 is
-%                    that of BPSK, and QAM needs more for the same errors. For a QAM
-%                    link, leave this out, and interleave the codeword.
+%                    that of 'Modulation'.
 %     'Channel'      'awgn' (default), 'rayleigh', 'bsc' or 'bec'.
+%     'Modulation'   'bpsk' (default), 'qpsk', '16qam', '64qam' or '256qam'. The design
+%                    allows for the unequal bits of a symbol.
+%     'Interleave'   Whether the link shuffles the bits at random before they fill
+%                    symbols. Default false.
 %     'ForList'      The list size to design for. Default 1.
 %     'Method'       'monte-carlo' (default), 'reed-muller' or 'undetected'.
 %     'Convolution'  Octal digits such as '133', which make it a PAC code. The highest
@@ -32,7 +35,7 @@ function code = design(N, K, varargin)
 
 narginchk(2, Inf);
 own = struct('Point', [], 'Channel', 'awgn', 'ForList', 1, 'Method', 'monte-carlo', ...
-    'Seed', 0, 'Frames', [], 'Threads', 0);
+    'Modulation', 'bpsk', 'Interleave', false, 'Seed', 0, 'Frames', [], 'Threads', 0);
 options = convpolar.internal.codeOptions(own, varargin);
 code = convpolar.Code(convpolar.internal.gateway('design', N, K, options));
 convpolar.internal.warnAbout(code);

@@ -48,6 +48,8 @@ void design(int wanted, mxArray *out[], const mxArray *in[]) {
     const char *convolution = to_text(OPTION(options, "Convolution"));
     convpolar_design_options how = {0};
     how.channel = to_text(OPTION(options, "Channel"));
+    how.bits_per_symbol = bits_of(field(options, "Modulation"));
+    how.interleave = to_flag(OPTION(options, "Interleave"));
     how.method = to_text(OPTION(options, "Method"));
     how.use_point = !mxIsEmpty(field(options, "Point"));
     if (how.use_point) how.point = to_real(OPTION(options, "Point"));

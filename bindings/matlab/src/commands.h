@@ -5,6 +5,7 @@
 #define COMMANDS_H
 
 #include <mex.h>
+#include <stdint.h>
 
 typedef void command(int wanted, mxArray *out[], const mxArray *in[]);
 
@@ -23,5 +24,13 @@ command encode;  // id of a code, messages, cell array of options -> codewords
 command decode;  // id of a decoder, LLRs, cell array of options -> messages, CRC flags, codewords
 // id of a decoder, LLRs -> messages, error probabilities, LLRs of the sent bits, extrinsic ones, those of the message
 command decode_soft;
+command find_rnti;  // id of a decoder, LLRs -> messages, RNTIs, whether each is accepted, error probabilities
+
+command bits_per_symbol;  // modulation -> a number
+command modulate;         // modulation, logical bits -> a column of two singles for each symbol
+command demodulate;       // modulation, metric, such columns, noise variances as singles -> a column of LLRs
+
+// The bits in a symbol of the modulation of that name.
+uint32_t bits_of(const mxArray *modulation);
 
 #endif

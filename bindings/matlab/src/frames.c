@@ -133,6 +133,13 @@ static size_t count_llr_frames(handle decoder, const mxArray *llrs) {
     return count_frames(llrs, "llrs", decoder.length);
 }
 
+static void check_decoding(convpolar_status status, const convpolar_decoder *decoder, const mxArray *llrs) {
+    if (status == CONVPOLAR_NOT_A_NUMBER) fail_at_nan(llrs);
+    check(status);
+    warn_of_bits(llrs);
+    warn_of_scale(decoder, llrs);
+}
+
 static void decode_any(const convpolar_decoder *decoder, const mxArray *llrs, const convpolar_outputs *to,
                        const convpolar_soft_outputs *soft) {
     const void *data = mxGetData(llrs);
@@ -141,10 +148,7 @@ static void decode_any(const convpolar_decoder *decoder, const mxArray *llrs, co
                               : mxIsSingle(llrs) ? convpolar_decode_soft_f32(decoder, data, length, to, soft)
                               : mxIsInt16(llrs)  ? convpolar_decode_soft_i16(decoder, data, length, to, soft)
                                                  : convpolar_decode_soft_i8(decoder, data, length, to, soft);
-    if (status == CONVPOLAR_NOT_A_NUMBER) fail_at_nan(llrs);
-    check(status);
-    warn_of_bits(llrs);
-    warn_of_scale(decoder, llrs);
+    check_decoding(status, decoder, llrs);
 }
 
 void decode(int wanted, mxArray *out[], const mxArray *in[]) {
@@ -198,4 +202,30 @@ void decode_soft(int wanted, mxArray *out[], const mxArray *in[]) {
     }
     decode_any(decoder.decoder, llrs, &to, &soft);
     for (int i = 1; i < wanted && !mxIsSingle(llrs); i++) out[i] = (mxArray *)converted("double", out[i]);
+}
+
+void find_rnti(int wanted, mxArray *out[], const mxArray *in[]) {
+    handle entry = handles_decoder(in[0]);
+    const mxArray *llrs = in[1];
+    if (wanted != 4) FAIL("internal", "there are four outputs");
+    size_t frames = count_llr_frames(entry, llrs);
+
+    out[0] = columns_like(llrs, entry.dimension, mxLOGICAL_CLASS);
+    out[1] = columns_like(llrs, 1, mxUINT16_CLASS);
+    out[2] = columns_like(llrs, 1, mxLOGICAL_CLASS);
+    out[3] = columns_like(llrs, 1, mxSINGLE_CLASS);
+    convpolar_outputs to = {.messages = mxGetData(out[0]), .messages_length = frames * entry.dimension};
+    to.crc_ok = mxGetData(out[2]);
+    to.crc_ok_length = frames;
+    convpolar_soft_outputs soft = {.error_probabilities = mxGetData(out[3]), .error_probabilities_length = frames};
+    const convpolar_decoder *decoder = entry.decoder;
+    const void *data = mxGetData(llrs);
+    size_t length = mxGetNumberOfElements(llrs);
+    uint16_t *rntis = mxGetData(out[1]);
+    convpolar_status status =
+        mxIsDouble(llrs)   ? convpolar_find_rnti_f64(decoder, data, length, &to, &soft, rntis, frames)
+        : mxIsSingle(llrs) ? convpolar_find_rnti_f32(decoder, data, length, &to, &soft, rntis, frames)
+        : mxIsInt16(llrs)  ? convpolar_find_rnti_i16(decoder, data, length, &to, &soft, rntis, frames)
+                           : convpolar_find_rnti_i8(decoder, data, length, &to, &soft, rntis, frames);
+    check_decoding(status, decoder, llrs);
 }

@@ -19,6 +19,10 @@ static const struct {
 } COMMANDS[] = {
     {"decode", 3, decode},
     {"decodeSoft", 2, decode_soft},
+    {"findRnti", 2, find_rnti},
+    {"bitsPerSymbol", 1, bits_per_symbol},
+    {"modulate", 2, modulate},
+    {"demodulate", 4, demodulate},
     {"encode", 3, encode},
     {"design", 3, design},
     {"fromFrozen", 4, from_frozen},

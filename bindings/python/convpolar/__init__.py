@@ -11,8 +11,9 @@ The modules ``convpolar.sionna`` and ``convpolar.dask`` need the packages of tho
 from . import _native
 from ._circuit import Circuit
 from ._code import Code, reliability_order
-from ._decoder import Decoder, SoftResult, available_backends
-from ._modulation import bpsk
+from ._decoder import Decoder, RntiResult, SoftResult, available_backends
+from ._distance import Distance
+from ._modulation import bpsk, demodulate, modulate
 from ._report import Point, Report
 from ._simulation import noisy_frames, simulate
 
@@ -21,11 +22,15 @@ __all__ = [
     "Circuit",
     "Code",
     "Decoder",
+    "Distance",
     "Point",
     "Report",
+    "RntiResult",
     "SoftResult",
     "available_backends",
     "bpsk",
+    "demodulate",
+    "modulate",
     "noisy_frames",
     "reliability_order",
     "simulate",

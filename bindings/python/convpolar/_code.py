@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _arrays, _conventions, _files, _native
+from . import _arguments, _arrays, _conventions, _distance, _files, _matrices, _native
 from ._arguments import count, either, flag, real_or_none, text, wrong_type
 from ._circuit import Circuit, cone_ends
 
@@ -136,6 +136,8 @@ class Code:
         crc: str | int | None = None,
         systematic: bool = False,
         channel: str = "awgn",
+        modulation: str = "bpsk",
+        interleave: bool = False,
         point: float | None = None,
         method: str = "monte-carlo",
         for_list: int = 1,
@@ -150,8 +152,8 @@ class Code:
 
         ``channel`` is "awgn", "bsc", "bec" or "rayleigh", and ``point`` is Eb/N0 in dB or a probability.
         Without a point, one is picked where the frame error rate will be about 1e-2 to 1e-3.
-        The Eb/N0 is that of BPSK. A link with QAM needs far more for the same errors, and a design at its Eb/N0 is a
-        bad one: leave the point out, and interleave the codeword before it is mapped.
+        The Eb/N0 is that of ``modulation``: "bpsk", "qpsk", "16qam", "64qam" or "256qam". The design allows for the
+        unequal bits of a symbol, which the codeword fills in order, or with ``interleave`` in any random order.
 
         ``method`` is "monte-carlo", which samples ``frames`` frames, "reed-muller", or the paper's "undetected".
         ``for_list`` designs for a list of that size at ``point``, which adds parity inputs.
@@ -159,6 +161,7 @@ class Code:
         """
         circuit = _circuit(circuit, n, breadth, depth, _DEPTH_OF_A_DESIGN)
         design = _design(circuit, _dimension(dimension, k), crc, systematic, threads)
+        design = design.modulation(text("modulation", modulation), flag("interleave", interleave))
         native = _build(design.for_list(count("for_list", for_list)), channel, point, method, seed, frames)[0]
         _conventions.warn(native.warnings())
         return cls.__new__(cls)._adopt(native)
@@ -200,6 +203,22 @@ class Code:
             doubts += _conventions.deeper_doubts(circuit, code.frozen)
         _conventions.warn(doubts, ranks=ranks, least_reliable_first=least_reliable_first, bit_reversed=bit_reversed)
         return code
+
+    @classmethod
+    def from_parity_check(cls, matrix: Any, circuit: Circuit | None = None, *, depth: int | None = None) -> Code:
+        """The code of a parity-check matrix of shape (checks, N), as parity inputs. Rows may depend on each other.
+
+        ``matrix`` may also be a sparse one of SciPy. Without a ``circuit`` or a ``depth``, the circuit is the plain polar
+        code's. It and the order of the columns decide how long a list the code needs; a poor fit gets a ``UserWarning``.
+        """
+        entries = _matrices.binary(matrix)
+        columns = entries.shape[1]
+        circuit = _circuit(columns if circuit is None else circuit, None, None, depth, _DEPTH_OF_A_SET)
+        if circuit.length != columns:
+            raise ValueError(f"the matrix has {columns} columns, but the circuit has the length {circuit.length}")
+        native = _native.Code.from_parity_check(circuit._native, entries.reshape(-1))
+        _matrices.warn_of_fit(circuit._native, native)
+        return cls.__new__(cls)._adopt(native)
 
     @classmethod
     def nr(
@@ -260,6 +279,23 @@ class Code:
     def to_svg(self, cone: range = range(0)) -> str:
         """Like ``Circuit.to_svg``, with the frozen inputs marked."""
         return self._native.to_svg(*cone_ends(cone))
+
+    def generator_matrix(self) -> NDArray[np.uint8]:
+        """G of shape (K, N), for the bits that are sent: ``encode(m)`` is ``m @ G % 2``. A "dci" code has none."""
+        return self._native.matrix(False).reshape(-1, self.length)
+
+    def parity_check_matrix(self) -> NDArray[np.uint8]:
+        """H of shape (N - K, N): ``H @ x % 2`` is 0 for the codewords x, and for no others."""
+        return self._native.matrix(True).reshape(-1, self.length)
+
+    def distance(
+        self, *, max_seconds: float | None = None, progress: _distance.Watcher | bool | None = None
+    ) -> _distance.Distance:
+        """The least weight of a codeword, and how many have it. After ``max_seconds`` it gives what it knows.
+
+        ``progress=True`` shows a line. A function gets what is known about ten times a second.
+        """
+        return _distance.search(self._native, max_seconds, progress)
 
     def encode(self, messages: ArrayLike | bytes, *, packed: bool = False) -> NDArray[np.uint8]:
         """Encodes bits of shape (..., K) to shape (..., N). ``convpolar.bpsk`` makes symbols of those.
@@ -322,6 +358,8 @@ def reliability_order(
     depth: int | None = None,
     crc: str | int | None = None,
     channel: str = "awgn",
+    modulation: str = "bpsk",
+    interleave: bool = False,
     point: float | None = None,
     method: str = "monte-carlo",
     seed: int = 0,
@@ -330,10 +368,11 @@ def reliability_order(
 ) -> NDArray[np.int64]:
     """The order behind ``Code.design``: all inputs, most reliable first.
 
-    The arguments are those of ``Code.design``: a bare length is CP(2,2), and ``point`` is BPSK's Eb/N0.
+    The arguments are those of ``Code.design``: a bare length is CP(2,2).
     """
     circuit = _circuit(circuit, n, None, depth, _DEPTH_OF_A_DESIGN)
     design = _design(circuit, _dimension(dimension, k), crc, False, threads)
+    design = design.modulation(text("modulation", modulation), flag("interleave", interleave))
     return _build(design, channel, point, method, seed, frames)[1].astype(np.int64)
 
 

@@ -57,6 +57,22 @@ class SoftResult(NamedTuple):
     soft_message: Floats
 
 
+class RntiResult(NamedTuple):
+    """What ``Decoder.find_rnti`` gives.
+
+    Attributes:
+        messages: in shape (..., A).
+        rnti: in shape (...), the most likely RNTI of each frame.
+        accepted: whether to trust it, which is where the error probability is at most 0.001.
+        error_probability: the chance that the message or the RNTI is wrong.
+    """
+
+    messages: Bits
+    rnti: NDArray[np.uint16]
+    accepted: Flags
+    error_probability: Floats
+
+
 class Decoder:
     """A planned decoder for one code. Threads may share it; it releases the GIL while it decodes.
 
@@ -184,6 +200,23 @@ class Decoder:
             self._native.decode_soft(part.start, flat, (messages[part], crc_ok[part], None), [r[part] for r in soft])
         results: list[NDArray[Any]] = [messages, crc_ok, *soft]
         return [result.reshape(leading + result.shape[1:]) for result in results]
+
+    def find_rnti(self, llrs: ArrayLike) -> RntiResult:
+        """Decodes DCI to any user, and tells each frame's RNTI. That of the code is ignored. It needs true LLRs."""
+        if self.code.rnti is None:
+            raise ValueError(f"only a dci code of 5G NR has an RNTI to find, not {self.code._native}")
+        frames = _arrays.with_last_axes("llrs", llrs, self.code.length)
+        _arrays.check_unit(frames)
+        leading = frames.shape[:-1]
+        total = math.prod(leading)
+        messages = np.empty((total, self.code.dimension), np.uint8)
+        rnti = np.empty(total, np.uint16)
+        accepted = np.zeros(total, np.bool_)
+        errors = np.empty(total, np.float32)
+        for part, flat in self._parts(frames, 1, stacklevel=3):
+            self._native.find_rnti(part.start, flat, (messages[part], accepted[part], None), rnti[part], errors[part])
+        results: list[NDArray[Any]] = [messages, rnti, accepted, errors]
+        return RntiResult(*(result.reshape(leading + result.shape[1:]) for result in results))
 
     def decode_lanes(self, llrs: ArrayLike) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
         """Decodes groups of 64 frames, of shape (..., N, 64), without transposing them.

@@ -9,6 +9,7 @@ import numpy as np
 
 from . import _native
 from ._arguments import flag, instance, text
+from ._distance import Distance
 
 if TYPE_CHECKING:
     from ._report import Report
@@ -31,6 +32,7 @@ def plot(
     title: str | None,
     normal_approximation: bool,
     ml_bound: bool,
+    union_bound: Distance | bool,
     style: dict[str, Any],
 ) -> Any:
     try:
@@ -43,6 +45,9 @@ def plot(
         raise ValueError('the normal approximation is a frame error rate, so it needs rate="fer"')
     if flag("ml_bound", ml_bound) and rate != "fer":
         raise ValueError('the ML bound is a frame error rate, so it needs rate="fer"')
+    has_union_bound = isinstance(union_bound, Distance) or flag("union_bound", union_bound)
+    if has_union_bound and rate != "fer":
+        raise ValueError('the union bound is a frame error rate, so it needs rate="fer"')
     if axes is None:
         import matplotlib.pyplot
 
@@ -56,6 +61,9 @@ def plot(
     _draw_curve(report, axes, rate, label, style)
     if ml_bound:
         _draw_ml_bound(report, axes)
+    if has_union_bound and report.points:
+        lightest = union_bound if isinstance(union_bound, Distance) else report.code.distance(max_seconds=60)
+        _draw_union_bound(report, axes, lightest)
     if normal_approximation and report.points:
         _draw_bound(report, axes)
     _tick_the_points(axes)
@@ -71,6 +79,12 @@ def plot(
 
 def axis_name(report: Report) -> str:
     return _AXES[report.channel in ("bsc", "bec")]
+
+
+def link_name(report: Report) -> str:
+    if report.modulation == "bpsk":
+        return report.channel
+    return f"{report.channel} with {'interleaved ' if report.interleave else ''}{report.modulation}"
 
 
 def _tick_the_points(axes: Any) -> None:
@@ -116,13 +130,29 @@ def _draw_ml_bound(report: Report, axes: Any) -> None:
     axes.plot(*np.transpose(marks), label=f"{curve.get_label()} (ML bound)", **look)
 
 
+def _draw_union_bound(report: Report, axes: Any, lightest: Distance) -> None:
+    """Over the points of the last curve, in its colour."""
+    curve = [line for line in axes.lines if line.get_gid() == _CURVE][-1]
+    x = np.linspace(report.point.min(), report.point.max(), 65)
+    try:
+        if lightest.multiplicity == 0:
+            raise ValueError("the search was stopped before it found a codeword")
+        y = np.array(_native.union_bound(report.to_json(), lightest.distance, lightest.multiplicity, x.tolist()))
+    except ValueError as error:
+        warnings.warn(f"there is no union bound: {error}", stacklevel=4)
+        return
+    count = f"{'' if lightest.exact else 'at least '}{lightest.multiplicity} of weight {lightest.distance}"
+    label = f"{curve.get_label()} (union bound, {count})"
+    axes.plot(x[y <= 1], y[y <= 1], color=curve.get_color(), linestyle="-.", linewidth=1, label=label)
+
+
 def _draw_bound(report: Report, axes: Any) -> None:
     """Over the rates that the measured curves span, however far to their side that is."""
     size, (lowest, highest) = (report.code.length, report.code.dimension), sorted(axes.get_ylim())
     points, rates = (report.point.min(), report.point.max()), [min(lowest, 0.1), min(highest, 0.5)]
-    curve = np.array(_native.normal_approximation(report.channel, size, points, rates))
+    curve = np.array(_native.normal_approximation(report.to_json(), points, rates))
     x, y = curve[curve[:, 1] >= rates[0] / 2].T
-    name = f"{_BOUND} {report.channel} {size}"
+    name = f"{_BOUND} {report.channel} {report.modulation} {size}"
     bounds = {line.get_gid(): line for line in axes.lines if str(line.get_gid()).startswith(_BOUND)}
     if name in bounds:
         bounds[name].set_data(x, y)
@@ -130,4 +160,5 @@ def _draw_bound(report: Report, axes: Any) -> None:
         axes.autoscale_view()
     else:
         label = "normal approximation ({},{})".format(*size)
+        label += "" if report.modulation == "bpsk" else f", {report.modulation}"
         axes.plot(x, y, color="black", linestyle=_DOTS[len(bounds) % len(_DOTS)], label=label, gid=name)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from . import _arguments, _checkpoints, _files, _native, _plot
 from ._code import Code
+from ._distance import Distance
 
 
 @dataclasses.dataclass(frozen=True)
@@ -56,12 +57,14 @@ class Report:
 
     Attributes:
         points: a ``Point`` for each point of the channel.
-        channel, seed: as given to ``simulate``.
+        channel, modulation, interleave, seed: as given to ``simulate``.
         point, frames, frame_errors, fer, fer_low, fer_high, ber: arrays of that field of all ``points``.
     """
 
     points: tuple[Point, ...]
     channel: str
+    modulation: str
+    interleave: bool
     seed: int
     point: NDArray[np.float64]
     frames: NDArray[np.int64]
@@ -78,6 +81,8 @@ class Report:
         names = [field.name for field in dataclasses.fields(Point)]
         self.points = tuple(Point(*(point.get(name) for name in names)) for point in fields["points"])
         self.channel, self.seed = fields["channel"], fields["seed"]
+        self.modulation = fields.get("modulation", "bpsk")
+        self.interleave = fields.get("interleave", False)
         self.frames, self.frame_errors = (self._column(name, np.int64) for name in ("frames", "frame_errors"))
         self.point, self.fer, self.fer_low, self.fer_high, self.ber = (
             self._column(name, np.float64) for name in ("point", "fer", "fer_low", "fer_high", "ber")
@@ -101,6 +106,7 @@ class Report:
         title: str | None = None,
         normal_approximation: bool = False,
         ml_bound: bool = False,
+        union_bound: Distance | bool = False,
         **style: Any,
     ) -> Any:
         """Draws the curve with matplotlib on ``ax``, or on the current axes, and returns the axes.
@@ -108,11 +114,13 @@ class Report:
         ``rate`` is "fer" or "ber". Bars are 95% intervals, and an arrow is the upper bound of a point without
         errors. Each curve on the same axes gets its own marker and dashes; ``style`` takes matplotlib's keywords
         for a line. ``normal_approximation`` adds about the least FER that any code of this size can have.
-        ``ml_bound`` adds the errors that a maximum-likelihood decoder would have made too.
+        ``ml_bound`` adds the errors that a maximum-likelihood decoder would have made too. ``union_bound`` adds the
+        bound over the lightest codewords: pass what ``code.distance()`` gave, or True to search for up to a minute.
         """
         default = _native.report_label(self._text) + (" (BER)" if rate == "ber" else "")
+        default += "" if self.modulation == "bpsk" else f", {_plot.link_name(self)}"
         name = default if label is None else _arguments.text("label", label)
-        return _plot.plot(self, ax, rate, name, title, normal_approximation, ml_bound, style)
+        return _plot.plot(self, ax, rate, name, title, normal_approximation, ml_bound, union_bound, style)
 
     def to_json(self) -> str:
         return self._text
@@ -157,7 +165,7 @@ class Report:
         for p in self.points:
             rates = f"{p.fer:.2e}", f"{p.fer_low:.1e} to {p.fer_high:.1e}", f"{p.ber:.2e}"
             rows.append(row("td", f"{p.point:g}", f"{p.frames:,}", f"{p.frame_errors:,}", *rates, p.stop))
-        caption = html.escape(f"{_native.report_label(self._text)}, on {self.channel}")
+        caption = html.escape(f"{_native.report_label(self._text)}, on {_plot.link_name(self)}")
         return f"<table><caption>{caption}</caption>{''.join(rows)}</table>"
 
     def __repr__(self) -> str:
@@ -165,4 +173,4 @@ class Report:
             f"\n  {p.point:g}: FER {p.fer:.3g}, BER {p.ber:.3g} ({p.frame_errors} errors in {p.frames} frames)"
             for p in self.points
         )
-        return f"<Report of {self.code._native} on {self.channel}{rows}>"
+        return f"<Report of {self.code._native} on {_plot.link_name(self)}{rows}>"

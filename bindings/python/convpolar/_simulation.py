@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import count, instance, real, real_or_none, text, wrong_type
+from ._arguments import count, flag, instance, real, real_or_none, text, wrong_type
 from ._code import Code
 from ._decoder import Decoder
 from ._progress import Watcher, watching
@@ -16,6 +16,8 @@ from ._report import Report
 class _Settings(NamedTuple):
     points: list[float]
     channel: str
+    modulation: str
+    interleave: bool
     seed: int
     frame_errors: int
     frames: tuple[int, int] | None
@@ -36,6 +38,8 @@ def simulate(
     points: ArrayLike,
     *,
     channel: str = "awgn",
+    modulation: str = "bpsk",
+    interleave: bool = False,
     seed: int = 0,
     frame_errors: int = 100,
     max_frames: int | None = None,
@@ -44,7 +48,10 @@ def simulate(
     resume: Report | None = None,
     progress: Watcher | bool | None = None,
 ) -> Report:
-    """Measures error rates with random messages, at BPSK's Eb/N0 in dB or at probabilities.
+    """Measures error rates with random messages, at Eb/N0 in dB or at probabilities.
+
+    ``modulation`` is "bpsk", "qpsk", "16qam", "64qam" or "256qam". ``interleave`` shuffles the bits before they fill
+    symbols, in an order that the seed fixes.
 
     A point stops at ``frame_errors`` (0 is no limit), after ``max_frames`` or after ``max_seconds``. Without
     either of the last two, it stops after about half a minute's worth of frames. The counts depend on the
@@ -59,7 +66,8 @@ def simulate(
     frames = None if max_frames is None else (first, count("the last frame", first + count("max_frames", max_frames)))
     errors = count("frame_errors", frame_errors)
     seconds = real_or_none("max_seconds", max_seconds)
-    settings = _Settings(point_list(points), text("channel", channel), count("seed", seed), errors, frames, seconds)
+    link = text("channel", channel), text("modulation", modulation), flag("interleave", interleave)
+    settings = _Settings(point_list(points), *link, count("seed", seed), errors, frames, seconds)
     native = instance("decoder", decoder, Decoder)._native
     earlier = None if resume is None else instance("resume", resume, Report).to_json()
     with watching(progress, settings.points, seconds) as watcher:
@@ -68,11 +76,20 @@ def simulate(
 
 
 def noisy_frames(
-    code: Code, point: float, frames: int, *, channel: str = "awgn", seed: int = 0, first_frame: int = 0
+    code: Code,
+    point: float,
+    frames: int,
+    *,
+    channel: str = "awgn",
+    modulation: str = "bpsk",
+    interleave: bool = False,
+    seed: int = 0,
+    first_frame: int = 0,
 ) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
     """The messages, of shape (frames, K), and LLRs, of shape (frames, N), that ``simulate`` would decode."""
     code, frames = instance("code", code, Code), count("frames", frames)
     messages, llrs = np.empty((frames, code.dimension), np.uint8), np.empty((frames, code.length), np.float32)
     address = text("channel", channel), real("point", point), count("seed", seed), count("first_frame", first_frame)
-    _native.draw_frames(code._native, address, messages.reshape(-1), llrs.reshape(-1))
+    symbols = text("modulation", modulation), flag("interleave", interleave)
+    _native.draw_frames(code._native, address, symbols, messages.reshape(-1), llrs.reshape(-1))
     return messages, llrs

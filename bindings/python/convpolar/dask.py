@@ -34,6 +34,8 @@ def simulate(
     *,
     max_frames: int,
     channel: str = "awgn",
+    modulation: str = "bpsk",
+    interleave: bool = False,
     seed: int = 0,
     frame_errors: int = 100,
     frames_per_task: int | None = None,
@@ -52,14 +54,22 @@ def simulate(
     if not hasattr(client, "submit"):
         raise wrong_type("client", "a Client of Dask", client)
     run_here = functools.partial(
-        _simulation.simulate, decoder, points, channel=channel, seed=seed, frame_errors=frame_errors
+        _simulation.simulate,
+        decoder,
+        points,
+        channel=channel,
+        modulation=modulation,
+        interleave=interleave,
+        seed=seed,
+        frame_errors=frame_errors,
     )
     # One frame of each point shows here, and not on every worker, whether the settings are sound.
     report = run_here(max_frames=1, resume=resume)
     values = _simulation.point_list(points)
     with watching(progress, values) as watcher:
         for value in values:
-            job = _Job(decoder.code.to_json(), decoder._options._replace(threads=1), value, channel, seed)
+            options = decoder._options._replace(threads=1)
+            job = _Job(decoder.code.to_json(), options, value, channel, modulation, interleave, seed)
             with closing(
                 _ranges(client, job, _find(report, value), frame_errors, int(max_frames), frames_per_task)
             ) as parts:
@@ -76,6 +86,8 @@ class _Job(NamedTuple):
     options: _Options
     point: float
     channel: str
+    modulation: str
+    interleave: bool
     seed: int
 
 
@@ -145,6 +157,8 @@ def _run_range(job: _Job, frames: range, frame_errors: int) -> str:
         _decoder(job.code, job.options),
         job.point,
         channel=job.channel,
+        modulation=job.modulation,
+        interleave=job.interleave,
         seed=job.seed,
         frame_errors=frame_errors,
         first_frame=frames.start,

@@ -16,8 +16,8 @@ K, N, BITS_PER_SYMBOL = 256, 512, 4
 def block_error_rates(encoder: torch.nn.Module, decoder: torch.nn.Module) -> torch.Tensor:
     source, channel = BinarySource(), AWGN()
     mapper, demapper = Mapper("qam", BITS_PER_SYMBOL), Demapper("app", "qam", BITS_PER_SYMBOL)
-    # A design takes all bits to be equally reliable, so QAM wants an interleaver: a random one spreads the strong and
-    # weak bits of a symbol over the codeword.
+    # Sionna's code takes all bits to be equally reliable, so a random interleaver spreads the strong and weak bits of a
+    # symbol over the codeword.
     order = torch.randperm(N, generator=torch.Generator().manual_seed(1))
 
     def link(batch_size: int, ebno_db: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
@@ -32,7 +32,6 @@ def block_error_rates(encoder: torch.nn.Module, decoder: torch.nn.Module) -> tor
 frozen, _ = generate_5g_ranking(K, N)
 plain = block_error_rates(PolarEncoder(frozen, N), PolarSCDecoder(frozen, N))
 
-# A design point is BPSK's Eb/N0. This link's is far higher and would give a bad code, so the default stays.
-code = convpolar.Code.design(convpolar.Circuit(2, 2, N), K)
+code = convpolar.Code.design(convpolar.Circuit(2, 2, N), K, modulation="16qam", interleave=True, point=5.5)
 convolutional = block_error_rates(convpolar.sionna.PolarEncoder(code), convpolar.sionna.PolarDecoder(code))
 print(f"BLER of the polar code: {plain}\nBLER of CP(2,2):        {convolutional}")

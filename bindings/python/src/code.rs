@@ -110,6 +110,21 @@ impl Code {
         Ok(Self(convpolar::Code::nr(kind.parse()?, dimension, length)?.with_rnti(rnti)?))
     }
 
+    #[staticmethod]
+    fn from_parity_check(py: Python<'_>, circuit: &Circuit, matrix: PyReadonlyArray1<u8>) -> Outcome<Self> {
+        let matrix = matrix.as_slice()?;
+        memory::require_room(circuit.0.length().pow(2) / 8)?;
+        Ok(Self(py.detach(|| convpolar::Code::from_parity_check(circuit.0.clone(), matrix))?))
+    }
+
+    /// The parity-check matrix if `checks`, or else the generator matrix.
+    fn matrix<'py>(&self, py: Python<'py>, checks: bool) -> Outcome<Array<'py, u8>> {
+        memory::require_room_for_code(&self.0)?;
+        let code = self.0.clone();
+        let make = move || if checks { code.parity_check_matrix() } else { code.generator_matrix() };
+        memory::array(py, &interruptibly(py, &AtomicBool::default(), make)?)
+    }
+
     fn with_parity(&self, parity: Vec<Vec<usize>>) -> Outcome<Self> {
         memory::require_room_for_code(&self.0)?;
         Ok(Self(self.0.clone().with_parity(&parity)?))
@@ -208,6 +223,10 @@ impl Design {
 
     fn for_list(&self, list: usize) -> Self {
         Self(self.0.clone().for_list(list))
+    }
+
+    fn modulation(&self, modulation: &str, interleave: bool) -> Outcome<Self> {
+        Ok(Self(self.0.clone().modulation(modulation.parse()?).interleave(interleave)))
     }
 
     fn build<'py>(

@@ -180,6 +180,25 @@ impl Decoder {
         })
     }
 
+    fn find_rnti(
+        &self,
+        py: Python<'_>,
+        first: usize,
+        llrs: Llrs,
+        results: Results,
+        mut rntis: PyReadwriteArray1<u16>,
+        mut errors: PyReadwriteArray1<f32>,
+    ) -> Outcome<()> {
+        let rntis = rntis.as_slice_mut()?;
+        let errors = errors.as_slice_mut()?;
+        results.lend(false, |Outputs { messages, crc_ok, .. }| {
+            let mut outputs = Outputs::new().error_probabilities(errors);
+            outputs.messages = messages;
+            outputs.crc_ok = crc_ok;
+            decode_any!(py, first, |llrs| self.decoder.find_rnti(llrs, outputs, rntis))
+        })
+    }
+
     fn decode_lanes(
         &self,
         py: Python<'_>,

@@ -3,11 +3,14 @@
 
 mod code;
 mod decoder;
+mod distance;
 mod doubts;
 mod memory;
+mod modulation;
 mod simulation;
 
 use convpolar::Error;
+use convpolar::limits::{MAX_CHECK_COLUMNS, MAX_CHECK_ROWS};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
@@ -48,10 +51,16 @@ impl From<Failure> for PyErr {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("BACKENDS", convpolar::Backend::available().iter().map(ToString::to_string).collect::<Vec<_>>())?;
+    module.add("MOST_CHECKS", (MAX_CHECK_ROWS, MAX_CHECK_COLUMNS))?;
     module.add_class::<code::Circuit>()?;
     module.add_class::<code::Code>()?;
     module.add_class::<code::Design>()?;
     module.add_class::<decoder::Decoder>()?;
+    module.add_function(wrap_pyfunction!(distance::distance, module)?)?;
+    module.add_function(wrap_pyfunction!(modulation::bits_per_symbol, module)?)?;
+    module.add_function(wrap_pyfunction!(modulation::modulate, module)?)?;
+    module.add_function(wrap_pyfunction!(modulation::demodulate, module)?)?;
+    module.add_function(wrap_pyfunction!(simulation::union_bound, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::simulate, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::merge_reports, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::report_to_csv, module)?)?;

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use convpolar::{Channel, Error, Report, Simulation, Source};
+use convpolar::{Error, Report, Simulation, Source};
 use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
@@ -26,6 +26,8 @@ fn write<'py>(py: Python<'py>, report: &Report) -> Outcome<Text<'py>> {
 pub struct Settings {
     points: Vec<f64>,
     channel: String,
+    modulation: String,
+    interleave: bool,
     seed: u64,
     frame_errors: u64,
     frames: Option<(u64, u64)>,
@@ -41,9 +43,10 @@ pub fn simulate<'py>(
     progress: Option<Py<PyAny>>,
 ) -> Outcome<Text<'py>> {
     memory::require_room_for_code(decoder.decoder.code())?;
-    let Settings { points, channel, seed, frame_errors, frames, max_seconds } = settings;
+    let Settings { points, channel, modulation, interleave, seed, frame_errors, frames, max_seconds } = settings;
     let mut simulation =
         Simulation::new(&decoder.decoder, channel.parse()?, &points).seed(seed).frame_errors(frame_errors);
+    simulation = simulation.modulation(modulation.parse()?).interleave(interleave);
     if let Some((start, end)) = frames {
         simulation = simulation.frames(start..end);
     }
@@ -92,13 +95,14 @@ pub fn report_label(report: &str) -> Outcome<String> {
 }
 
 #[pyfunction]
-pub fn normal_approximation(
-    channel: &str,
-    size: (usize, usize),
-    points: (f64, f64),
-    rates: Vec<f64>,
-) -> Outcome<Vec<(f64, f64)>> {
-    Ok(channel.parse::<Channel>()?.normal_approximation_curve(size, points, &rates))
+pub fn normal_approximation(report: &str, points: (f64, f64), rates: Vec<f64>) -> Outcome<Vec<(f64, f64)>> {
+    Ok(read(report)?.normal_approximation(points, &rates))
+}
+
+#[pyfunction]
+pub fn union_bound(report: &str, distance: usize, multiplicity: u64, points: Vec<f64>) -> Outcome<Vec<f64>> {
+    let report = read(report)?;
+    points.into_iter().map(|point| Ok(report.union_bound(distance, multiplicity, point)?)).collect()
 }
 
 #[pyfunction]
@@ -106,11 +110,15 @@ pub fn draw_frames(
     py: Python<'_>,
     code: &Code,
     address: (String, f64, u64, u64),
+    symbols: (String, bool),
     mut messages: PyReadwriteArray1<u8>,
     mut llrs: PyReadwriteArray1<f32>,
 ) -> Outcome<()> {
     let (channel, point, seed, first) = address;
     let messages = messages.as_slice_mut()?;
     let llrs = llrs.as_slice_mut()?;
-    Ok(py.detach(|| Source::new(&code.0, channel.parse()?, point, seed)?.frames(first, messages, llrs))?)
+    let (modulation, interleave) = symbols;
+    let mut source =
+        Source::new(&code.0, channel.parse()?, point, seed)?.with_modulation(modulation.parse()?, interleave)?;
+    Ok(py.detach(|| source.frames(first, messages, llrs))?)
 }

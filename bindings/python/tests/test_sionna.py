@@ -12,8 +12,9 @@ import torch
 from sionna.phy.fec import polar
 from sionna.phy.fec.crc import CRCDecoder, CRCEncoder
 from sionna.phy.fec.polar.utils import generate_5g_ranking
+from sionna.phy.mapping import Demapper, Mapper
 
-from convpolar import Circuit, Code
+from convpolar import Circuit, Code, demodulate, modulate
 from convpolar.sionna import Polar5GDecoder, Polar5GEncoder, PolarDecoder, PolarEncoder, PolarSCLDecoder
 
 
@@ -118,3 +119,17 @@ def test_without_hard_out_it_gives_logits_as_sionnas_bp_decoder_does():
     assert crc_ok.all() and ((2 * bits[..., :20] - 1) * soft > 5).all()
     with pytest.raises(ValueError, match="hard_out"):
         PolarSCLDecoder(frozen, 64, crc_degree="CRC6", hard_out=False)
+
+
+@pytest.mark.parametrize(("modulation", "bits"), [("qpsk", 2), ("16qam", 4), ("64qam", 6), ("256qam", 8)])
+def test_symbols_and_llrs_equal_sionnas(modulation, bits):
+    torch.manual_seed(1)
+    sent = torch.randint(0, 2, (20, 100 * bits), dtype=torch.float64)
+    symbols = Mapper("qam", bits, precision="double")(sent)
+    assert modulate(sent.numpy(), modulation) == pytest.approx(symbols.numpy(), abs=2e-7)
+    variances = 10 ** (3 * torch.rand(symbols.shape, dtype=torch.float64) - 2)
+    received = symbols + variances.sqrt() * torch.randn_like(symbols)
+    for metric, method in [("exact", "app"), ("max-log", "maxlog")]:
+        logits = Demapper(method, "qam", bits, precision="double")(received, variances)
+        ours = demodulate(received.numpy(), modulation, variances.numpy(), metric=metric)
+        assert ours == pytest.approx(-logits.numpy(), abs=2e-4)

@@ -1,17 +1,22 @@
-//! Frozen sets and orders from other tools: the flags that say how to read them, and the warnings
+//! Frozen sets, orders and matrices from other tools: the flags that say how to read them, and the warnings
 //! that name those flags.
 
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
-use convpolar::{Circuit, Warning};
+use convpolar::{Circuit, Code, Warning};
 
 use crate::failure::{At, Outcome, failure};
 use crate::files::indices::{self, Reading, Set};
+use crate::files::matrix;
 use crate::table::warn;
 
+/// A matrix fixes the codewords, and has no indices.
+const NOT_FOR_A_MATRIX: [&str; 7] =
+    ["crc", "systematic", "convolution", "least_reliable_first", "ranks", "one_based", "bit_reversed"];
+
 #[derive(Args)]
-#[command(next_help_heading = "Code")]
+#[command(next_help_heading = "A code from elsewhere")]
 #[command(group = ArgGroup::new("imported").conflicts_with_all(["design", "method", "for_list", "design_seed", "design_frames"]))]
 pub struct Import {
     /// Take the order of the inputs, most reliable first, from a list or a .pc file
@@ -23,6 +28,9 @@ pub struct Import {
     /// Like --frozen, for the inputs that are not frozen
     #[arg(long, value_name = "FILE", group = "imported")]
     information: Option<PathBuf>,
+    /// Make the code of this parity-check matrix, as parity inputs: text, .npy, .mat or .alist
+    #[arg(long, value_name = "FILE", group = "imported", conflicts_with_all = NOT_FOR_A_MATRIX)]
+    pub parity_check: Option<PathBuf>,
     /// The order starts with the least reliable input, as 3GPP's table does
     #[arg(long, requires = "imported", conflicts_with_all = ["frozen", "information"])]
     least_reliable_first: bool,
@@ -47,7 +55,7 @@ impl Import {
     }
 
     pub fn file(&self) -> Option<&Path> {
-        self.set_file().or(self.reliability.as_deref())
+        self.set_file().or(self.reliability.as_deref()).or(self.parity_check.as_deref())
     }
 
     fn reading(&self) -> Reading<'_> {
@@ -82,6 +90,37 @@ impl Import {
             order.reverse();
         }
         Ok(order)
+    }
+
+    /// The code of the matrix in `path`. `circuit` gets the number of its columns, and `dimension` is that of -K.
+    pub fn read_matrix(
+        &self,
+        path: &Path,
+        circuit: impl Fn(usize) -> Outcome<Circuit>,
+        dimension: Option<usize>,
+    ) -> Outcome<Code> {
+        let matrix = matrix::read(path, self.variable.as_deref())?;
+        let circuit = circuit(matrix.columns)?;
+        let size = format!("{}: the matrix has {} rows and {} columns", path.display(), matrix.rows(), matrix.columns);
+        if circuit.length() != matrix.columns {
+            return Err(failure!("{size}, but -N is {}", circuit.length()));
+        }
+        let code = Code::from_parity_check(circuit.clone(), &matrix.entries).at(path.display())?;
+        if code.dimension() == 0 && matrix.rows() > matrix.columns {
+            return Err(failure!("{size}, and leaves no codeword but 0; is it transposed?"));
+        }
+        if let Some(wanted) = dimension.filter(|&wanted| wanted != code.dimension()) {
+            return Err(failure!("{size}, and leaves {} message bits, but -K is {wanted}", code.dimension()));
+        }
+        if !Code::new(circuit.clone(), &code.frozen())?.with_parity(&code.parity())?.warnings().is_empty() {
+            let remedy = if circuit.depth() > 1 { "-d 1 or another" } else { "another" };
+            warn(&format!(
+                "{}: the message falls on unreliable inputs of {circuit}, so it needs a long list; {remedy} order of \
+                 the columns may do better",
+                path.display()
+            ));
+        }
+        Ok(code)
     }
 
     fn undo_reversal(&self, indices: &mut [usize], base: usize, count: usize) -> Outcome {
@@ -121,7 +160,7 @@ impl Import {
 }
 
 /// Reads a code file, and warns if its set or its CRC looks misread.
-pub fn read_code(path: &Path) -> Outcome<convpolar::Code> {
+pub fn read_code(path: &Path) -> Outcome<Code> {
     let code = crate::files::json::read_code(path)?;
     code.warnings().iter().for_each(|warning| warn(&format!("{}: {warning}", path.display())));
     Ok(code)

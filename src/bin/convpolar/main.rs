@@ -2,10 +2,12 @@
 
 mod chart;
 mod commands;
+mod distance;
 mod failure;
 mod files;
 mod import;
 mod keeper;
+mod link;
 mod memory;
 mod nr;
 mod numbers;
@@ -41,10 +43,10 @@ enum Command {
     /// Decode a file of LLRs
     Decode(commands::decode::Arguments),
     /// Measure error rates with random messages
-    Simulate(commands::simulate::Arguments),
+    Simulate(Box<commands::simulate::Arguments>),
     /// Measure the speed of the decoder alone
     Bench(commands::bench::Arguments),
-    /// Give the paper's measures of a circuit beside its real cost, and draw it
+    /// Give a circuit's measures and cost, draw it, or find a code's distance
     Analyze(commands::analyze::Arguments),
     /// Reproduce the paper's figures, and add error rate against speed
     Study(commands::study::Arguments),

@@ -5,7 +5,7 @@ use convpolar::{Code, Nr};
 use crate::failure::{Outcome, failure};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Code")]
+#[command(next_help_heading = "5G NR")]
 pub struct NrOptions {
     /// A code of 5G NR: uci, dci or bch. -K is its message bits A, and -N the bits E that are sent
     #[arg(long, value_name = "KIND")]

@@ -72,3 +72,8 @@ pub fn interval(text: &str) -> Result<(f64, f64), String> {
     ends.filter(|&(low, high)| high - low > 1e-6 * low.abs().max(high.abs()).max(1e-290))
         .ok_or_else(|| "expected LOW:HIGH with LOW below HIGH, such as 1:4 or 1e-6:1".into())
 }
+
+/// A limit on time.
+pub fn seconds(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|&seconds| seconds > 0.0).ok_or_else(|| "expected a number of seconds above 0".into())
+}

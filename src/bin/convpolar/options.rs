@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
 use convpolar::{
-    Backend, Boundary, Channel, Circuit, Code, Convolution, Crc, DecoderOptions, Design, Kernel, Method, Metric,
-    Precision, Warning,
+    Backend, Boundary, Circuit, Code, Convolution, Crc, DecoderOptions, Design, Kernel, Method, Metric, Precision,
+    Warning,
 };
 
 use crate::failure::{At, Outcome, failure};
 use crate::import::{self, Import};
+use crate::link::Link;
 use crate::nr::NrOptions;
 use crate::numbers::count;
 
@@ -35,15 +36,20 @@ pub struct CircuitOptions {
 
 impl CircuitOptions {
     pub fn circuit(&self) -> Outcome<Circuit> {
+        self.circuit_of(None)
+    }
+
+    /// The same, with `length` as the default of -N.
+    fn circuit_of(&self, length: Option<usize>) -> Outcome<Circuit> {
         let breadth = self.breadth.or(self.kernel.as_ref().map(Kernel::breadth)).unwrap_or(2);
-        let length = self.length.unwrap_or(if breadth == 3 { 729 } else { 1024 });
+        let length = self.length.or(length).unwrap_or(if breadth == 3 { 729 } else { 1024 });
         let circuit = Circuit::new(breadth, self.depth, length)?.with_boundary(self.boundary)?;
         Ok(self.kernel.iter().try_fold(circuit, |circuit, kernel| circuit.with_kernel(kernel.clone()))?)
     }
 }
 
 /// The names of all that `--nr` takes the place of. `--code` does so too, and of the `SIZE_OPTIONS`.
-const DESIGN_OPTIONS: [&str; 20] = [
+const DESIGN_OPTIONS: [&str; 21] = [
     "breadth",
     "depth",
     "boundary",
@@ -59,6 +65,7 @@ const DESIGN_OPTIONS: [&str; 20] = [
     "reliability",
     "frozen",
     "information",
+    "parity_check",
     "least_reliable_first",
     "ranks",
     "one_based",
@@ -82,29 +89,27 @@ pub struct CodeOptions {
     /// Make the message appear in the codeword
     #[arg(long)]
     systematic: bool,
-    /// awgn, bsc, bec or rayleigh
-    #[arg(long, default_value_t)]
-    pub channel: Channel,
-    /// The point to design for: BPSK's Eb/N0 in dB, or a probability. For a link with QAM keep the default, and
-    /// interleave the codeword [default: where the FER is 1e-2 to 1e-3]
-    #[arg(long, value_name = "X", allow_hyphen_values = true)]
-    design: Option<f64>,
-    /// monte-carlo, reed-muller, or the paper's: undetected
-    #[arg(long, default_value_t)]
-    method: Method,
-    /// Design the frozen set and parity inputs for a list of this size, to be used at --design. From 65 to 4096,
-    /// for an adaptive one
-    #[arg(long, value_name = "L", conflicts_with = "convolution")]
-    for_list: Option<usize>,
     /// Make it a PAC code, with this polynomial in octal, such as 133
     #[arg(long, value_name = "OCTAL", conflicts_with = "systematic")]
     convolution: Option<Convolution>,
+    /// The point to design for: Eb/N0 in dB with --modulation, or a probability [default: where the FER is 1e-2 to 1e-3]
+    #[arg(long, value_name = "X", allow_hyphen_values = true, help_heading = "Design")]
+    design: Option<f64>,
+    /// monte-carlo, reed-muller, or the paper's: undetected
+    #[arg(long, default_value_t, help_heading = "Design")]
+    method: Method,
+    /// Design the frozen set and parity inputs for a list of this size, to be used at --design. From 65 to 4096,
+    /// for an adaptive one
+    #[arg(long, value_name = "L", conflicts_with = "convolution", help_heading = "Design")]
+    for_list: Option<usize>,
     /// The seed of the Monte Carlo design
-    #[arg(long, value_name = "S", default_value_t = 0)]
+    #[arg(long, value_name = "S", default_value_t = 0, help_heading = "Design")]
     pub design_seed: u64,
     /// The frames that the Monte Carlo design samples [default: up to 32768]
-    #[arg(long, value_name = "F", value_parser = count)]
+    #[arg(long, value_name = "F", value_parser = count, help_heading = "Design")]
     design_frames: Option<u64>,
+    #[command(flatten)]
+    pub link: Link,
     #[command(flatten)]
     import: Import,
     #[command(flatten)]
@@ -129,6 +134,17 @@ impl CodeOptions {
     /// Builds the code, on up to `threads` threads. `check` is shown one like it first, to refuse it
     /// before the design has taken its time.
     pub fn build(&self, threads: usize, check: impl Fn(&Code) -> Outcome) -> Outcome<Built> {
+        self.link.check()?;
+        if let Some(path) = &self.import.parity_check {
+            let code =
+                self.import.read_matrix(path, |columns| self.circuit.circuit_of(Some(columns)), self.dimension)?;
+            return Ok(Built {
+                code,
+                origin: format!("matrix from {}", path.display()),
+                order: None,
+                design_point: None,
+            });
+        }
         if let Some(code) = self.nr.code(self.dimension, self.circuit.length)? {
             return Ok(Built { code, origin: "from 3GPP TS 38.212".into(), order: None, design_point: None });
         }
@@ -154,7 +170,7 @@ impl CodeOptions {
         }
         let inputs = circuit.inputs();
         let dimension = self.dimension.unwrap_or(circuit.length() / 2);
-        let mut design = Design::new(circuit, dimension).systematic(self.systematic).channel(self.channel);
+        let mut design = self.link.aim(Design::new(circuit, dimension).systematic(self.systematic));
         if let Some(crc) = self.crc {
             design = design.crc(crc);
         }
@@ -186,9 +202,9 @@ impl CodeOptions {
             design = design.frames(frames);
         }
         let point = design.chosen_point();
-        let unit = if self.channel.is_in_db() { " dB" } else { "" };
+        let unit = if self.link.channel.is_in_db() { " dB" } else { "" };
         let list = self.for_list.map_or(String::new(), |list| format!("a list of {list} on "));
-        let origin = format!("designed by {} for {list}{} at {point}{unit}", self.method, self.channel);
+        let origin = format!("designed by {} for {list}{} at {point}{unit}", self.method, self.link);
         let spinner = crate::table::spinner(format!("designing {stand_in}"));
         let (code, order) = design.build_with_order()?;
         drop(spinner);
@@ -236,6 +252,7 @@ impl CodeSource {
         let Some(path) = &self.file else {
             return self.options.build(decoder.threads, |code| Ok(decoder.check(code)?));
         };
+        self.options.link.check()?;
         Ok(Built {
             code: import::read_code(path)?,
             origin: format!("from {}", path.display()),
@@ -247,11 +264,11 @@ impl CodeSource {
 
 impl Built {
     /// The design point, or else the one that a design would have picked.
-    pub fn typical_point(&self, channel: Channel) -> f64 {
+    pub fn typical_point(&self, link: Link) -> f64 {
         // A code of 5G sends other than its circuit's bits.
         let sent = Circuit::new(2, 1, self.code.length()).ok().filter(|_| self.code.nr_kind().is_some());
         let circuit = sent.unwrap_or_else(|| self.code.circuit().clone());
-        let mut design = Design::new(circuit, self.code.dimension()).channel(channel);
+        let mut design = link.aim(Design::new(circuit, self.code.dimension()));
         if let Some(crc) = self.code.crc() {
             design = design.crc(crc);
         }

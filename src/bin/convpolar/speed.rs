@@ -6,9 +6,10 @@
 
 use std::time::{Duration, Instant};
 
-use convpolar::{Backend, Channel, Decoder, GROUP, Llr, Outputs, Precision, Source};
+use convpolar::{Backend, Decoder, GROUP, Llr, Outputs, Precision, Source};
 
 use crate::failure::{Outcome, failure};
+use crate::link::Link;
 
 const MAX_BATCH_LLRS: usize = 1 << 28;
 /// How many different frames there are, unless a batch has more, or they have too many LLRs.
@@ -79,7 +80,7 @@ pub struct Speed {
 }
 
 pub struct Timing {
-    pub channel: Channel,
+    pub link: Link,
     pub point: f64,
     pub seed: u64,
     pub seconds: f64,
@@ -131,7 +132,9 @@ impl Timing {
         let frames = (FRAMES.min(MOST_LLRS / code.length()) / batch).max(1) * batch;
         let mut sent = vec![0; frames * code.dimension()];
         let mut llrs = vec![0.0; frames * code.length()];
-        Source::new(code, self.channel, self.point, self.seed)?.frames(0, &mut sent, &mut llrs)?;
+        let Link { channel, modulation, interleave } = self.link;
+        let mut source = Source::new(code, channel, self.point, self.seed)?.with_modulation(modulation, interleave)?;
+        source.frames(0, &mut sent, &mut llrs)?;
         // A decoder takes integers as they are, so they must suit both their own type and its lanes.
         let scale = match (self.input, options.precision) {
             (Input::I8, Precision::F32 | Precision::I16) => 6.0,

@@ -1,4 +1,4 @@
-"""Writes the .mat samples beside this file."""
+"""Writes the .mat samples beside this file, but for hamming.mat, which is from Octave 7."""
 
 from pathlib import Path
 

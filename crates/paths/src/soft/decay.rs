@@ -7,7 +7,7 @@ pub(super) const MOST_BITS: f32 = 115.0;
 
 /// 2^−`bits`, to three parts in a million. `bits` must not be negative, and counts as [`MOST_BITS`] at most.
 #[inline(always)]
-pub(crate) fn decay(bits: f32) -> f32 {
+pub fn decay(bits: f32) -> f32 {
     // Adding this leaves the rounded value in the low bits of a float.
     const ROUNDER: f32 = 12_582_912.0;
     let bits = if bits < MOST_BITS { bits } else { MOST_BITS };

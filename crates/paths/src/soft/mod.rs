@@ -25,8 +25,7 @@ mod inquiry;
 mod ledger;
 mod tally;
 
-pub(crate) use decay::decay;
-pub use decay::ln_ratio;
+pub use decay::{decay, ln_ratio};
 pub use inquiry::{Finalists, Inquiry, Odds, Role, SoftMachine};
 pub use ledger::Ledger;
 pub use tally::Tally;

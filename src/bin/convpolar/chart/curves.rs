@@ -1,10 +1,12 @@
 //! The error rates of simulations, as a chart.
 
-use convpolar::{Channel, Point, Report};
+use convpolar::{Distance, Point, Report};
 
 use super::{Chart, Look, Mark, Scale, Series};
-use crate::failure::{Outcome, failure};
-use crate::numbers::interval;
+use crate::distance;
+use crate::failure::{Failure, Outcome, failure};
+use crate::link::Link;
+use crate::numbers::{interval, seconds};
 use crate::table::warn;
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -37,6 +39,9 @@ pub struct Style {
     /// Also draw the errors that a maximum-likelihood decoder would have made too: no decoder of the code has fewer
     #[arg(long)]
     ml_bound: bool,
+    /// Also draw the union bound over the lightest codewords, which are searched for this long [default: 60]
+    #[arg(long, value_name = "SECONDS", num_args = 0..=1, require_equals = true, default_missing_value = "60", value_parser = seconds)]
+    union_bound: Option<f64>,
 }
 
 fn rates(text: &str) -> Result<(f64, f64), String> {
@@ -52,26 +57,33 @@ impl Style {
         if self.ml_bound && self.rate == Rate::Ber {
             return Err(failure!("the ML bound is a frame error rate, so it needs --rate fer or both"));
         }
+        if self.union_bound.is_some() && self.rate == Rate::Ber {
+            return Err(failure!("the union bound is a frame error rate, so it needs --rate fer or both"));
+        }
         Ok(())
     }
 
     pub fn is_default(&self) -> bool {
-        let Self { rate, title, x_range, y_range, normal_approximation, ml_bound } = self;
+        let Self { rate, title, x_range, y_range, normal_approximation, ml_bound, union_bound } = self;
         let has_range = x_range.is_some() || y_range.is_some();
-        *rate == Rate::Fer && title.is_none() && !has_range && !normal_approximation && !ml_bound
+        *rate == Rate::Fer
+            && title.is_none()
+            && !has_range
+            && !normal_approximation
+            && !ml_bound
+            && union_bound.is_none()
     }
 }
 
-/// The normal approximation for codes of this length and dimension: over `points`, and through `rates`.
-pub fn normal_approximation(channel: Channel, size: (usize, usize), points: (f64, f64), rates: &[f64]) -> Series {
-    let mark = |(x, y): (f64, f64)| Mark { x, y: y.max(1e-300), ..Mark::default() };
-    let marks = channel.normal_approximation_curve(size, points, rates).into_iter().map(mark).collect();
-    Series {
-        label: format!("normal approximation ({},{})", size.0, size.1),
-        look: Look::theory(0),
-        marks,
-        is_theory: true,
-    }
+/// A `curve` that is computed, as pairs of a point and a rate.
+fn theory(label: String, look: Look, curve: Vec<(f64, f64)>) -> Series {
+    let marks = curve.into_iter().map(|(x, y)| Mark { x, y: y.max(1e-300), ..Mark::default() }).collect();
+    Series { label, look, marks, is_theory: true }
+}
+
+/// The `curve` of the normal approximation for codes of this length and dimension.
+pub fn normal_approximation(size: (usize, usize), curve: Vec<(f64, f64)>) -> Series {
+    theory(format!("normal approximation ({},{})", size.0, size.1), Look::theory(0), curve)
 }
 
 pub fn label(report: &Report) -> String {
@@ -94,20 +106,20 @@ pub fn ber_mark(x: f64, point: &Point) -> Mark {
 }
 
 pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
-    let mut channels: Vec<_> = reports.iter().map(|report| report.channel).collect();
-    channels.sort_by_key(ToString::to_string);
-    channels.dedup();
-    let is_in_db = channels.iter().all(|channel| channel.is_in_db());
-    let names = channels.iter().map(ToString::to_string).collect::<Vec<_>>().join(" and ");
-    if !is_in_db && channels.iter().any(|channel| channel.is_in_db()) {
+    let mut links: Vec<_> = reports.iter().map(|report| Link::from(report).to_string()).collect();
+    links.sort();
+    links.dedup();
+    let is_in_db = reports.iter().all(|report| report.channel.is_in_db());
+    let names = links.join(" and ");
+    if !is_in_db && reports.iter().any(|report| report.channel.is_in_db()) {
         return Err(failure!("{names} cannot share a plot: Eb/N0 and a probability are different axes"));
     }
-    let suffix = |channel: Channel| if channels.len() > 1 { format!(", {channel}") } else { String::new() };
+    let suffix = |report: &Report| if links.len() > 1 { format!(", {}", Link::from(report)) } else { String::new() };
     let mut series: Vec<_> = (reports.iter().enumerate())
-        .flat_map(|(number, report)| measured(report, style.rate, &(label(report) + &suffix(report.channel)), number))
+        .flat_map(|(number, report)| measured(report, style.rate, &(label(report) + &suffix(report)), number))
         .collect();
     for (number, report) in reports.iter().enumerate().filter(|_| style.ml_bound) {
-        series.extend(ml_bound(report, &(label(report) + &suffix(report.channel)), number));
+        series.extend(ml_bound(report, &(label(report) + &suffix(report)), number));
     }
     let x = Scale::linear(if is_in_db { "Eb/N0 (dB)" } else { "probability" }).ticked_by(&series);
     let all_points = x.ticks.first().copied().zip(x.ticks.last().copied());
@@ -121,16 +133,30 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
         let (lowest, highest) = style.y_range.unwrap_or_else(measured);
         let mut kinds = Vec::new();
         for report in reports {
-            let channel = report.channel;
             let size = (report.code.length(), report.code.dimension());
-            if !kinds.contains(&(channel, size)) {
-                let curve = normal_approximation(channel, size, points, &[lowest.min(0.1), highest.min(0.5)]);
+            let kind = (report.channel, report.modulation, size);
+            if !kinds.contains(&kind) {
+                let rates = [lowest.min(0.1), highest.min(0.5)];
+                let curve = normal_approximation(size, report.normal_approximation(points, &rates));
                 series.push(Series {
-                    label: curve.label.clone() + &suffix(channel),
+                    label: curve.label.clone() + &suffix(report),
                     look: Look::theory(kinds.len()),
                     ..curve
                 });
-                kinds.push((channel, size));
+                kinds.push(kind);
+            }
+        }
+    }
+    if let (Some(points), Some(seconds)) = (style.x_range.or(all_points), style.union_bound) {
+        for (number, report) in reports.iter().enumerate() {
+            let name = label(report) + &suffix(report);
+            match union_bound(report, points, seconds) {
+                Ok((found, curve)) => {
+                    let look = Look { dashes: 2, ..Look::of(number) };
+                    series.push(theory(format!("{name} (union bound, {found})"), look, curve));
+                }
+                Err(Failure::Message(cause)) => warn(&format!("{name} has no union bound: {cause}")),
+                Err(other) => return Err(other),
             }
         }
     }
@@ -141,6 +167,21 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
     });
     let title = style.title.clone().unwrap_or_else(|| format!("Channel: {names}. Bars are 95% intervals."));
     Ok(Chart { title, x: Scale { range: style.x_range, ..x }, y: Scale { range: style.y_range, ..y }, series })
+}
+
+/// The lightest codewords of the report's code, and their union bound over `points`.
+fn union_bound(report: &Report, (low, high): (f64, f64), seconds: f64) -> Outcome<(Distance, Vec<(f64, f64)>)> {
+    const STEPS: u32 = 64;
+    let found = distance::search(&report.code, Some(seconds))?;
+    if found.multiplicity == 0 {
+        return Err(failure!("in {seconds} s the search found only that there is {found}"));
+    }
+    let bound = |point| report.union_bound(found.distance, found.multiplicity, point);
+    // A link without a bound has none at its own points either. The axis may reach beyond the points that exist.
+    report.points.iter().try_for_each(|point| bound(point.point).map(drop))?;
+    let points = (0..=STEPS).map(|step| low + (high - low) * f64::from(step) / f64::from(STEPS));
+    let curve = points.filter_map(|point| Some((point, bound(point).ok()?)));
+    Ok((found, curve.filter(|&(_, rate)| rate <= 1.0).collect()))
 }
 
 /// The lower bound from the report with this number, if it has one.

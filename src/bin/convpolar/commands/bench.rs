@@ -13,7 +13,7 @@ use crate::table::{rate, say};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// How noisy the frames are [default: 3 dB, or the design point for bsc and bec]
+    /// How noisy the frames are [default: 3 dB, or the design point for bsc, bec and QAM]
     #[arg(long, value_name = "POINTS", allow_hyphen_values = true)]
     points: Option<Points>,
     /// How long to time each point
@@ -50,7 +50,7 @@ impl Arguments {
         }
         output::check(&self.code.files(), &self.json)?;
         let options = self.decoder.options().threads(self.decoder.threads.unwrap_or(1));
-        let channel = self.code.options.channel;
+        let link = self.code.options.link;
         let built = self.code.build(self.decoder.options())?;
         let start = std::time::Instant::now();
         let decoder = Decoder::new(&built.code, options)?;
@@ -60,11 +60,12 @@ impl Arguments {
             return say!("{}", decoder.plan()?.trim_end());
         }
 
-        let default_point = || vec![if channel.is_in_db() { 3.0 } else { built.typical_point(channel) }];
+        let default_point =
+            || vec![if link.channel.is_in_db() && link.is_bpsk() { 3.0 } else { built.typical_point(link) }];
         let points = self.points.map_or_else(default_point, |points| points.0);
         let input = self.input.unwrap_or(Input::of(options.precision));
         let timing = |point| Timing {
-            channel,
+            link,
             point,
             seed: self.seed,
             seconds: self.seconds,
@@ -73,11 +74,15 @@ impl Arguments {
             soft: self.soft,
         };
         let speeds = points.into_iter().map(|point| timing(point).measure(&decoder)).collect::<Outcome<Vec<_>>>()?;
-        let results = serde_json::json!({
+        let mut results = serde_json::json!({
             "codewords_per_second": speeds[0].codewords_per_second, "backend": options.backend, "points": speeds,
             "operations": decoder.operations(), "memory_bytes": decoder.memory(), "plan_seconds": plan_seconds,
-            "channel": channel, "seed": self.seed, "input": input, "soft": self.soft, "decoder": options, "code": built.code,
+            "channel": link.channel, "seed": self.seed, "input": input, "soft": self.soft, "decoder": options, "code": built.code,
         });
+        if !link.is_bpsk() {
+            results["modulation"] = link.modulation.to_string().into();
+            results["interleave"] = link.interleave.into();
+        }
         output::save(self.json.iter().map(|path| (path, super::result_file(results.clone()))))?;
         if super::takes_stdout(&self.json) {
             return Ok(());
@@ -90,7 +95,7 @@ impl Arguments {
             let bits = speed.codewords_per_second * built.code.dimension() as f64;
             let decimals = if bits < 1e6 { 3 } else { 1 };
             say!(
-                "{channel} at {}: {} codewords/s, {:.decimals$} Mb/s of messages ({} of a batch of {} frames in error)",
+                "{link} at {}: {} codewords/s, {:.decimals$} Mb/s of messages ({} of a batch of {} frames in error)",
                 speed.point,
                 rate(speed.codewords_per_second),
                 bits / 1e6,

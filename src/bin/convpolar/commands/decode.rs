@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use convpolar::{Decoder, Outputs, Precision};
+use convpolar::{Decoder, Llr, Outputs, Precision};
 
 use super::soft::SoftFlags;
 use super::transcode::{Files, chunk};
@@ -18,11 +18,14 @@ pub struct Arguments {
     #[command(flatten)]
     files: Files,
     /// Write a flag for each frame: 1 if it passed the CRC, 0 if not
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "Further results")]
     crc_status: Option<PathBuf>,
     /// Write the codeword of each decoded message
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "Further results")]
     codewords: Option<PathBuf>,
+    /// Decode dci for any RNTI, and write each frame's. --crc-status then tells which frames to trust
+    #[arg(long, value_name = "FILE", conflicts_with = "rnti", help_heading = "5G NR")]
+    find_rnti: Option<PathBuf>,
     #[command(flatten)]
     decoder: DecoderFlags,
     #[command(flatten)]
@@ -31,21 +34,25 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let code = self.files.code(self.crc_status.iter().chain(&self.codewords).chain(self.soft.paths()))?;
-        let written =
-            self.crc_status.iter().chain(&self.codewords).chain([&self.files.output]).chain(self.soft.paths());
+        let further = || self.crc_status.iter().chain(&self.codewords).chain(&self.find_rnti).chain(self.soft.paths());
+        let code = self.files.code(further())?;
+        let written = further().chain([&self.files.output]);
         if super::takes_stdout(self.soft.paths()) && written.filter(|&path| super::takes_stdout([path])).count() > 1 {
             return Err(failure!("a soft result cannot share standard output with another file"));
         }
         if self.crc_status.is_some() && code.crc().is_none() {
             return Err(failure!("--crc-status needs a code with a CRC"));
         }
+        if self.find_rnti.is_some() && code.rnti().is_none() {
+            return Err(failure!("--find-rnti needs a dci code of 5G NR, not {code}"));
+        }
         let mut reader = self.files.reader(Content::Llrs, code.length())?;
         let options = self.decoder.options();
         let lacks_unit = reader.holds_integers() && self.soft.input_scale.is_none();
         let is_quantised = lacks_unit && options.precision != Precision::F32 && options.scale.is_none();
         let decoder = Decoder::new(&code, options)?;
-        let needs_unit = self.soft.paths().next().is_some() || decoder.options().risk.is_some();
+        let needs_unit =
+            self.soft.paths().next().is_some() || decoder.options().risk.is_some() || self.find_rnti.is_some();
         let unit = decoder.options().scale.filter(|_| is_quantised).unwrap_or(1.0);
         let is_usual_unit = unit == 6.0 && reader.holds_bytes();
         let width = self.files.message_width(&code);
@@ -55,12 +62,15 @@ impl Arguments {
         };
         let mut status_writer = further(&self.crc_status, 1)?;
         let mut codeword_writer = further(&self.codewords, code.length())?;
+        let numbers = |path: &PathBuf| FrameWriter::of_numbers(path, self.files.further_format(path)?);
+        let mut rnti_writer = self.find_rnti.as_ref().map(numbers).transpose()?;
         let mut soft = self.soft.create(&self.files, &code)?;
 
         let mut llrs = Vec::new();
         let mut messages = Vec::new();
         let mut crc_ok = Vec::new();
         let mut codewords = Vec::new();
+        let mut rntis = Vec::new();
         let progress = spinner("decoding".into());
         let mut total = 0;
         let mut failed = 0;
@@ -68,6 +78,8 @@ impl Arguments {
         while let frames @ 1.. = reader.read(chunk(&code), &mut llrs)? {
             messages.resize(frames * width, 0);
             crc_ok.resize(frames, false);
+            rntis.resize(frames, 0);
+            let wanted_rntis = rnti_writer.is_some().then_some(&mut rntis[..]);
             let mut outputs = Outputs::new().crc_ok(&mut crc_ok);
             outputs = if self.files.packed { outputs.packed(&mut messages) } else { outputs.messages(&mut messages) };
             if codeword_writer.is_some() {
@@ -85,9 +97,9 @@ impl Arguments {
                     ));
                 }
                 let llrs: Vec<i16> = llrs.chunks(code.length()).flat_map(narrow).collect();
-                decoder.decode_into(&llrs, outputs)?;
+                decode(&decoder, &llrs, outputs, wanted_rntis)?;
             } else {
-                decoder.decode_into(&llrs, outputs)?;
+                decode(&decoder, &llrs, outputs, wanted_rntis)?;
             }
             if total == 0 && lacks_unit && needs_unit && !is_usual_unit {
                 let text =
@@ -101,6 +113,7 @@ impl Arguments {
             progress.suspend(|| writer.write(frames, &messages))?;
             status_writer.iter_mut().try_for_each(|writer| writer.write(frames, bytemuck::cast_slice(&crc_ok)))?;
             codeword_writer.iter_mut().try_for_each(|writer| writer.write(frames, &codewords))?;
+            rnti_writer.iter_mut().try_for_each(|writer| writer.write_numbers(&rntis))?;
             soft.write(frames)?;
             total += frames;
             failed += crc_ok.iter().filter(|&&ok| !ok).count();
@@ -115,15 +128,25 @@ impl Arguments {
             status_writer
                 .into_iter()
                 .chain(codeword_writer)
+                .chain(rnti_writer)
                 .chain(soft.into_writers())
                 .chain([writer])
                 .map(|writer| writer.finish(axes.as_deref()))
                 .collect::<Outcome<_>>()?,
         )?;
         if failed > 0 {
-            note(&format!("{failed} of {total} frames failed the CRC"));
+            let fault = if self.find_rnti.is_some() { "are too unsure to trust their RNTI" } else { "failed the CRC" };
+            note(&format!("{failed} of {total} frames {fault}"));
         }
         Ok(())
+    }
+}
+
+/// It finds the RNTIs if there is room for them.
+fn decode<T: Llr>(decoder: &Decoder, llrs: &[T], outputs: Outputs<'_>, rntis: Option<&mut [u16]>) -> Outcome {
+    match rntis {
+        Some(rntis) => Ok(decoder.find_rnti(llrs, outputs, rntis)?),
+        None => Ok(decoder.decode_into(llrs, outputs)?),
     }
 }
 

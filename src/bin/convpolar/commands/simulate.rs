@@ -10,6 +10,7 @@ use crate::chart::{self, curves};
 use crate::failure::{At, Failure, Outcome, failure};
 use crate::files::{json, output};
 use crate::keeper::{self, Checkpoints};
+use crate::link::Link;
 use crate::numbers::{Points, count, shard, tidy};
 use crate::options::{Built, CodeSource, DecoderFlags};
 use crate::signals;
@@ -39,19 +40,19 @@ pub struct Arguments {
     #[arg(long, value_name = "I/COUNT", requires = "max_frames", value_parser = shard)]
     shard: Option<(u64, u64)>,
     /// Save the results here as the run goes, and resume from here if the file exists
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "Results")]
     json: Option<PathBuf>,
     /// Start afresh instead of resuming from the --json file
-    #[arg(long, requires = "json")]
+    #[arg(long, requires = "json", help_heading = "Results")]
     overwrite: bool,
     /// Also write the table as CSV
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "Results")]
     csv: Option<PathBuf>,
     /// Also plot the error rate, as .svg or .png
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "Results")]
     plot: Option<PathBuf>,
     /// The curve's name in plots and CSV
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = "Results")]
     label: Option<String>,
     #[command(flatten)]
     code: CodeSource,
@@ -61,8 +62,9 @@ pub struct Arguments {
     style: curves::Style,
 }
 
-fn default_points(built: &Built, channel: Channel) -> Vec<f64> {
-    let typical = built.typical_point(channel);
+fn default_points(built: &Built, link: Link) -> Vec<f64> {
+    let channel = link.channel;
+    let typical = built.typical_point(link);
     if channel.is_in_db() {
         return [-1.0, -0.5, 0.0, 0.5].map(|offset| (typical * 2.0).round() / 2.0 + offset).to_vec();
     }
@@ -83,12 +85,12 @@ impl Arguments {
         self.style.check()?;
         if self.plot.is_none() && !self.style.is_default() {
             return Err(failure!(
-                "--rate, --title, --x-range, --y-range, --ml-bound and --normal-approximation need --plot"
+                "--rate, --title, --x-range, --y-range, --ml-bound, --union-bound and --normal-approximation need --plot"
             ));
         }
         output::check(&self.code.files(), self.outputs())?;
         let frames = self.frames()?;
-        let channel = self.code.options.channel;
+        let link = self.code.options.link;
         let checkpoint = self
             .json
             .as_ref()
@@ -97,9 +99,11 @@ impl Arguments {
         let built = self.code.build(self.decoder.options())?;
         let decoder = Decoder::new(&built.code, self.decoder.options())?;
 
-        let points = self.points.clone().map_or_else(|| default_points(&built, channel), |points| points.0);
+        let points = self.points.clone().map_or_else(|| default_points(&built, link), |points| points.0);
         let frame_errors = self.frame_errors.unwrap_or(if self.shard.is_some() { 0 } else { 100 });
-        let mut simulation = Simulation::new(&decoder, channel, &points).seed(self.seed).frame_errors(frame_errors);
+        let mut simulation =
+            Simulation::new(&decoder, link.channel, &points).seed(self.seed).frame_errors(frame_errors);
+        simulation = simulation.modulation(link.modulation).interleave(link.interleave);
         if let Some(frames) = frames {
             simulation = simulation.frames(frames);
         }
@@ -113,7 +117,7 @@ impl Arguments {
 
         let resumed = checkpoint.map_or(String::new(), |path| format!(", resumed from {}", path.display()));
         let heading = format!(
-            "code     {}, {}\ndecoder  {}, {} back end\nchannel  {channel}, seed {}{resumed}\n",
+            "code     {}, {}\ndecoder  {}, {} back end\nchannel  {link}, seed {}{resumed}\n",
             built.code,
             built.origin,
             decoder.options(),

@@ -1,4 +1,4 @@
-//! MATLAB's `.mat` files of versions 5 to 7. They are read whole.
+//! MATLAB's `.mat` files of versions 5 to 7. They are read whole, and only matrices are written.
 
 use std::io::{Cursor, Read};
 
@@ -15,8 +15,13 @@ const HEADER_SIZE: usize = 128;
 /// Types of element.
 const MATRIX: usize = 14;
 const COMPRESSED: usize = 15;
+/// Classes of matrix.
+const SPARSE: usize = 5;
+const DOUBLE: u32 = 6;
 /// The flag of a matrix that has an imaginary part.
 const COMPLEX: usize = 0x800;
+/// That of one of true and false.
+const LOGICAL: usize = 0x200;
 
 /// A real matrix, stored column after column.
 pub struct Matrix {
@@ -25,25 +30,67 @@ pub struct Matrix {
     pub shape: Vec<u64>,
 }
 
+/// A real matrix of either kind.
+pub enum Stored {
+    Full(Matrix),
+    /// Each entry is a row and a column, which lie within the shape, and the value there.
+    Sparse {
+        shape: [u64; 2],
+        entries: Vec<(usize, usize, f32)>,
+    },
+}
+
+/// Like [`Matrix::read`], but sparse variables count too.
+pub fn read_full_or_sparse(mut input: Box<dyn Input>, variable: Option<&str>) -> Outcome<Stored> {
+    Ok(pick(numeric_variables(&mut input, true)?, variable)?.matrix)
+}
+
+/// The variable of that name, or the only one.
+fn pick(mut variables: Vec<Variable>, variable: Option<&str>) -> Outcome<Variable> {
+    let names = variables.iter().map(|found| quoted(&found.name)).collect::<Vec<_>>().join(", ");
+    let place = match (variable, variables.len()) {
+        (_, 0) => return Err(failure!("it holds no full numeric matrix; cells, structs and text are not read")),
+        (Some(name), _) => variables
+            .iter()
+            .position(|found| found.name == name)
+            .ok_or_else(|| failure!("it has no numeric variable {}, only {names}", quoted(name)))?,
+        (None, 1) => 0,
+        (None, _) => return Err(failure!("it holds several variables, {names}; pick one with --variable")),
+    };
+    let picked = variables.swap_remove(place);
+    if picked.is_complex {
+        return Err(failure!("{} is complex; expected real numbers", quoted(&picked.name)));
+    }
+    Ok(picked)
+}
+
+/// A file with one matrix of doubles, which are the `bytes`, column after column. They are stored as bytes.
+pub fn of_bytes(name: &str, shape: [usize; 2], bytes: impl Iterator<Item = u8>) -> Vec<u8> {
+    fn element(file: &mut Vec<u8>, element_type: u32, contents: impl IntoIterator<Item = u8>) {
+        file.extend(element_type.to_le_bytes().into_iter().chain([0; 4]));
+        let start = file.len();
+        file.extend(contents);
+        let size = (file.len() - start) as u32;
+        file[start - 4..start].copy_from_slice(&size.to_le_bytes());
+        file.resize(file.len().next_multiple_of(8), 0);
+    }
+    let mut matrix = Vec::new();
+    element(&mut matrix, 6, [DOUBLE, 0].into_iter().flat_map(u32::to_le_bytes));
+    element(&mut matrix, 5, shape.into_iter().flat_map(|size| (size as u32).to_le_bytes()));
+    element(&mut matrix, 1, name.bytes());
+    element(&mut matrix, 2, bytes);
+    let mut file = format!("{:116}\0\0\0\0\0\0\0\0\0\x01IM", "MATLAB 5.0 MAT-file, from convpolar").into_bytes();
+    element(&mut file, MATRIX as u32, matrix);
+    file
+}
+
 impl Matrix {
-    /// Reads the variable of that name, or the only numeric one.
+    /// Reads the variable of that name, or the only full numeric one.
     pub fn read(mut input: Box<dyn Input>, variable: Option<&str>) -> Outcome<Self> {
-        let mut variables = numeric_variables(&mut input)?;
-        let names = variables.iter().map(|found| quoted(&found.name)).collect::<Vec<_>>().join(", ");
-        let place = match (variable, variables.len()) {
-            (_, 0) => return Err(failure!("it holds no full numeric matrix; cells, structs and text are not read")),
-            (Some(name), _) => variables
-                .iter()
-                .position(|found| found.name == name)
-                .ok_or_else(|| failure!("it has no numeric variable {}, only {names}", quoted(name)))?,
-            (None, 1) => 0,
-            (None, _) => return Err(failure!("it holds several variables, {names}; pick one with --variable")),
-        };
-        let Variable { name, class, is_complex, matrix } = variables.swap_remove(place);
-        if is_complex {
-            return Err(failure!("{} is complex; expected real numbers", quoted(&name)));
+        match pick(numeric_variables(&mut input, false)?, variable)? {
+            Variable { matrix: Stored::Full(matrix), class, .. } => Ok(matrix.widened(class)),
+            Variable { matrix: Stored::Sparse { .. }, .. } => unreachable!("sparse variables were left out"),
         }
-        Ok(matrix.widened(class))
     }
 
     /// The same values in the type of their `class`. MATLAB stores whole numbers in the least type that holds them.
@@ -91,14 +138,14 @@ fn damaged() -> Failure {
     failure!("the .mat file is damaged or cut short")
 }
 
-/// A full numeric matrix of a file.
+/// A numeric matrix of a file.
 struct Variable {
     name: String,
     /// The type that it has in MATLAB, which may be wider than that of its stored values.
     class: Number,
     is_complex: bool,
     /// Its real part, as it is stored.
-    matrix: Matrix,
+    matrix: Stored,
 }
 
 /// The byte order of a file.
@@ -128,21 +175,61 @@ impl Order {
     }
 
     /// The variable in the `contents` of a matrix element, unless it is text, a cell or the like.
-    fn variable(self, mut contents: &[u8]) -> Outcome<Option<Variable>> {
+    fn variable(self, mut contents: &[u8], takes_sparse: bool) -> Outcome<Option<Variable>> {
         let flags = self.word(&mut self.element(&mut contents)?.1)?;
-        let Some(class) = class(flags & 0xFF) else { return Ok(None) };
+        let has_sparse_class = flags & 0xFF == SPARSE;
+        let Some(class) = class(if has_sparse_class { DOUBLE as usize } else { flags & 0xFF }) else { return Ok(None) };
         let (_, sizes) = self.element(&mut contents)?;
-        let shape = sizes.chunks(4).map(|mut size| Ok(self.word(&mut size)? as u64)).collect::<Outcome<Vec<_>>>()?;
+        let shape = self.words(sizes)?.into_iter().map(|size| size as u64).collect();
         let name = String::from_utf8_lossy(self.element(&mut contents)?.1).into_owned();
+        // Octave gives a sparse logical matrix the class of a full one, but then its rows come first, as 32-bit numbers.
+        let is_sparse = has_sparse_class || (flags & LOGICAL != 0 && self.element(&mut &contents[..])?.0 == 5);
+        if is_sparse && !takes_sparse {
+            return Ok(None);
+        }
+        let matrix = if is_sparse { self.sparse(shape, contents)? } else { self.full(shape, contents)? };
+        // MATLAB keeps the contents of objects in a matrix without a name.
+        Ok((!name.is_empty()).then_some(Variable { name, class, is_complex: flags & COMPLEX != 0, matrix }))
+    }
+
+    fn words(self, bytes: &[u8]) -> Outcome<Vec<usize>> {
+        bytes.chunks(4).map(|mut word| self.word(&mut word)).collect()
+    }
+
+    /// The matrix whose values begin `contents`.
+    fn full(self, shape: Vec<u64>, mut contents: &[u8]) -> Outcome<Stored> {
         let (stored, bytes) = self.element(&mut contents)?;
         let number = Number { is_big_endian: self.is_big_endian, ..number(stored).ok_or_else(damaged)? };
         let size = shape.iter().try_fold(number.size as u64, |bytes, &size| bytes.checked_mul(size));
         if size != Some(bytes.len() as u64) {
             return Err(damaged());
         }
-        let matrix = Matrix { bytes: bytes.to_vec(), number, shape };
-        // MATLAB keeps the contents of objects in a matrix without a name.
-        Ok((!name.is_empty()).then_some(Variable { name, class, is_complex: flags & COMPLEX != 0, matrix }))
+        Ok(Stored::Full(Matrix { bytes: bytes.to_vec(), number, shape }))
+    }
+
+    /// The same for a sparse one. It has the row of each entry, where the entries of each column start, and the values.
+    fn sparse(self, shape: Vec<u64>, mut contents: &[u8]) -> Outcome<Stored> {
+        let shape: [u64; 2] = shape.try_into().map_err(|_| damaged())?;
+        let rows = self.words(self.element(&mut contents)?.1)?;
+        let starts = self.words(self.element(&mut contents)?.1)?;
+        let (stored, bytes) = self.element(&mut contents)?;
+        let count = *starts.last().ok_or_else(damaged)?;
+        // MATLAB stores logical values as bytes, but calls them doubles.
+        let is_mislabelled = stored == 9 && bytes.len() / 8 < count;
+        let number = number(if is_mislabelled { 2 } else { stored }).ok_or_else(damaged)?;
+        let mut values = Vec::new();
+        let whole = &bytes[..bytes.len() - bytes.len() % number.size];
+        Number { is_big_endian: self.is_big_endian, ..number }.decode(whole, &mut values);
+        let is_sound =
+            starts.len() as u64 == shape[1] + 1 && starts.is_sorted() && count <= rows.len().min(values.len());
+        if !is_sound || rows[..count].iter().any(|&row| row as u64 >= shape[0]) {
+            return Err(damaged());
+        }
+        let mut entries = Vec::new();
+        for (column, ends) in starts.windows(2).enumerate() {
+            entries.extend((ends[0]..ends[1]).map(|entry| (rows[entry], column, values[entry])));
+        }
+        Ok(Stored::Sparse { shape, entries })
     }
 }
 
@@ -183,7 +270,7 @@ fn read_header(input: &mut dyn Input) -> Outcome<Order> {
 }
 
 /// Reads a file. The `matfile` crate would unpack it without a limit, and panics on some damaged ones.
-fn numeric_variables(input: &mut dyn Input) -> Outcome<Vec<Variable>> {
+fn numeric_variables(input: &mut dyn Input, takes_sparse: bool) -> Outcome<Vec<Variable>> {
     let too_large = || failure!("it holds more than the limit of {MAX_SIZE} bytes; write a raw file with fwrite");
     let order = read_header(input)?;
     let mut variables = Vec::new();
@@ -212,7 +299,7 @@ fn numeric_variables(input: &mut dyn Input) -> Outcome<Vec<Variable>> {
             return Err(too_large());
         }
         let (MATRIX, contents) = order.element(&mut &element[..])? else { return Err(damaged()) };
-        if let Some(variable) = order.variable(contents)? {
+        if let Some(variable) = order.variable(contents, takes_sparse)? {
             room -= element.len();
             variables.push(variable);
         }

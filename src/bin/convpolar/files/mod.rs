@@ -1,5 +1,6 @@
 //! Reading files as people save them, and writing them so that a failure loses nothing.
 
+mod alist;
 mod entries;
 mod fields;
 pub mod frames;
@@ -7,6 +8,7 @@ pub mod indices;
 pub mod json;
 mod lines;
 mod mat;
+pub mod matrix;
 mod npy;
 pub mod output;
 mod raw;

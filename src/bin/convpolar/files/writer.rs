@@ -1,4 +1,4 @@
-//! Streams frames of bits, bytes or floats to a file of any format.
+//! Streams frames of bits, whole numbers or floats to a file of any format.
 
 use std::io::Write;
 use std::path::Path;
@@ -13,7 +13,8 @@ pub struct FrameWriter {
     format: Format,
     width: usize,
     frames: u64,
-    holds_floats: bool,
+    /// What NumPy calls the type of the values.
+    descr: &'static str,
     buffer: Vec<u8>,
 }
 
@@ -27,12 +28,34 @@ impl FrameWriter {
             }
             _ => Output::create(path)?,
         };
-        Ok(Self { output, format, width, frames: 0, holds_floats: false, buffer: Vec::new() })
+        Ok(Self { output, format, width, frames: 0, descr: "|u1", buffer: Vec::new() })
     }
 
     /// A writer for [`write_floats`](Self::write_floats).
     pub fn of_floats(path: &Path, format: Format, width: usize) -> Outcome<Self> {
-        Ok(Self { holds_floats: true, ..Self::create(path, format, width)? })
+        Ok(Self { descr: "<f4", ..Self::create(path, format, width)? })
+    }
+
+    /// A writer for [`write_numbers`](Self::write_numbers), with one for each frame.
+    pub fn of_numbers(path: &Path, format: Format) -> Outcome<Self> {
+        if matches!(format, Format::I16 | Format::I8 | Format::U8) {
+            return Err(failure!("{}: this format cannot hold 0 to 65535; write .npy, .f32 or text", path.display()));
+        }
+        Ok(Self { descr: "<u2", ..Self::create(path, format, 1)? })
+    }
+
+    pub fn write_numbers(&mut self, values: &[u16]) -> Outcome {
+        self.frames += values.len() as u64;
+        self.buffer.clear();
+        match self.format {
+            Format::F32 => self.buffer.extend(values.iter().flat_map(|&value| f32::from(value).to_le_bytes())),
+            Format::F64 => self.buffer.extend(values.iter().flat_map(|&value| f64::from(value).to_le_bytes())),
+            Format::Txt | Format::Csv | Format::Tsv => {
+                self.spell(values.len(), values, |value, text| text.extend(value.to_string().bytes()));
+            }
+            _ => self.buffer.extend(values.iter().flat_map(|value| value.to_le_bytes())),
+        }
+        self.output.write_all(&self.buffer).at(self.output.name())
     }
 
     /// A format of integers gets them rounded and clipped.
@@ -91,7 +114,7 @@ impl FrameWriter {
     /// Completes the contents. An `.npy` file gets the `leading_axes`, if any, or one for the frames.
     pub fn finish(mut self, leading_axes: Option<&[u64]>) -> Outcome<Output> {
         if self.format == Format::Npy {
-            let descr = if self.holds_floats { "<f4" } else { "|u1" };
+            let descr = self.descr;
             let mut header =
                 npy::header(descr, &[leading_axes.unwrap_or(&[self.frames]), &[self.width as u64]].concat());
             if header.len() > npy::HEADER_SIZE {

@@ -12,6 +12,7 @@ use convpolar::{Channel, Decoder, Design, GROUP, Point, Simulation};
 use crate::chart::Chart;
 use crate::failure::{At, Outcome, despite_closed_pipe, failure};
 use crate::files::output;
+use crate::link::Link;
 use crate::speed::{Input, Timing};
 use crate::table::{say, spinner};
 
@@ -93,7 +94,7 @@ impl Arguments {
         let seconds = self.effort.min(1.0);
         let batch = (self.effort < 0.1).then_some(GROUP);
         let input = Input::of(decoder.options().precision);
-        let timing = Timing { channel: Channel::Awgn, point, seed: self.seed, seconds, batch, input, soft: None };
+        let timing = Timing { link: Link::default(), point, seed: self.seed, seconds, batch, input, soft: None };
         Ok(timing.measure(decoder)?.codewords_per_second)
     }
 

@@ -62,7 +62,8 @@ pub fn figure(study: &Arguments) -> Outcome<Figure> {
             series.push(Series::measured(label, Look::of_family(colour, dashes), marks));
         }
         let points = (size.points[0], size.points[size.points.len() - 1]);
-        let bound = normal_approximation(Channel::Awgn, (length, dimension), points, &[]);
+        let size = (length, dimension);
+        let bound = normal_approximation(size, Channel::Awgn.normal_approximation_curve(size, points, &[]));
         series.push(Series { look: Look::theory(dashes), ..bound });
     }
     let title = format!("AWGN, adaptive list of {LIST}, risk {RISK}, i8; speeds on one thread");
