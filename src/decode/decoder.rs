@@ -133,8 +133,8 @@ impl Decoder {
     /// `rntis`, and ignores that of the code.
     ///
     /// The RNTI takes 16 of the 24 bits of the CRC, and the other 8 alone would pass too much noise. So `crc_ok` here
-    /// says that the error probability, which allows for those 8, is at most 0.001. That needs true LLRs. The first call
-    /// plans, and every call allocates.
+    /// says that the error probability, which allows for those 8, is at most 0.001, and that the frame is 1000 times as
+    /// likely to be this DCI as random bits. That needs true LLRs. The first call plans, and every call allocates.
     ///
     /// ```
     /// use convpolar::{Code, Decoder, DecoderOptions, Nr, Outputs};
@@ -155,8 +155,10 @@ impl Decoder {
         let frames = whole_frames("llrs", llrs.len(), self.code.length())?;
         outputs.check(&self.code, frames)?;
         exact_frames("rntis", rntis.len(), frames, 1)?;
-        let finder = Finder { any, decode: &|llrs, outputs| decoder.run(llrs, Output::Frames(outputs)) };
-        finder.find(&self.code, T::erase(llrs), outputs, rntis)
+        let llrs = T::erase(llrs);
+        let unit = if llrs.is_float() { 1.0 } else { self.options.scale.unwrap_or(1.0) };
+        let finder = Finder { any, unit, decode: &|llrs, outputs| decoder.run(llrs, Output::Frames(outputs)) };
+        finder.find(&self.code, llrs, outputs, rntis)
     }
 
     /// Decodes groups of [`GROUP`] frames in the lane-major layout, which needs no transposing.

@@ -81,7 +81,7 @@ fn wrong_rntis_and_noise_are_seldom_accepted() {
 
         let noise: Vec<f32> =
             llrs.iter().zip(random_bits(llrs.len(), 1)).map(|(llr, bit)| llr * (1.0 - 2.0 * f32::from(bit))).collect();
-        assert!(find(&decoder, &noise).accepted.iter().filter(|&&it| it).count() <= 3);
+        assert!(find(&decoder, &noise).accepted.iter().filter(|&&it| it).count() <= 1);
         assert_eq!(find(&decoder, &[0.0f32; 216]).accepted, [false]);
     }
 }

@@ -32,7 +32,8 @@ unsafe fn find_rnti<T: Llr + Default>(
 /// code. `outputs` and `soft` may be NULL.
 ///
 /// Only 8 bits of the CRC are left to check. So crc_ok here says that the error probability, which allows
-/// for them, is at most 0.001. That needs true LLRs. The first call plans, and every call allocates.
+/// for them, is at most 0.001, and that the frame is 1000 times as likely to be this DCI as random bits.
+/// That needs true LLRs. The first call plans, and every call allocates.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_find_rnti_f32(
     decoder: *const DecoderHandle,

@@ -6,7 +6,8 @@ function [messages, rnti, accepted, errorProbability] = findRnti(decoder, llrs)
 %   whose own RNTI is ignored.
 %
 %   Only 8 bits of the CRC are left to check. So a frame is accepted if its error
-%   probability, which allows for them, is at most 0.001. That needs true LLRs.
+%   probability, which allows for them, is at most 0.001, and it is 1000 times as
+%   likely to be this DCI as random bits. That needs true LLRs.
 %
 %   Example:
 %     sent = convpolar.encode(convpolar.nr('dci', 40, 216, 'RNTI', 17921), randi([0 1], 40, 1));

@@ -208,8 +208,8 @@ class Code:
     def from_parity_check(cls, matrix: Any, circuit: Circuit | None = None, *, depth: int | None = None) -> Code:
         """The code of a parity-check matrix of shape (checks, N), as parity inputs. Rows may depend on each other.
 
-        ``matrix`` may also be a sparse one of SciPy. Without a ``circuit`` or a ``depth``, the circuit is the plain polar
-        code's. It and the order of the columns decide how long a list the code needs; a poor fit gets a ``UserWarning``.
+        ``matrix`` may also be a sparse one of SciPy. Without a ``circuit`` or a ``depth``, the depth is 1.
+        The circuit and the order of the columns decide the list that the code needs. A poor fit gets a ``UserWarning``.
         """
         entries = _matrices.binary(matrix)
         columns = entries.shape[1]

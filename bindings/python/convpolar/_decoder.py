@@ -63,8 +63,8 @@ class RntiResult(NamedTuple):
     Attributes:
         messages: in shape (..., A).
         rnti: in shape (...), the most likely RNTI of each frame.
-        accepted: whether to trust it, which is where the error probability is at most 0.001.
-        error_probability: the chance that the message or the RNTI is wrong.
+        accepted: whether to trust it: the error probability is at most 0.001, and so are the odds of random bits.
+        error_probability: the chance that the message or the RNTI is wrong, if the frame is DCI at all.
     """
 
     messages: Bits
