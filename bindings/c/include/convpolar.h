@@ -98,8 +98,7 @@ typedef struct convpolar_design_options {
   // "monte-carlo" (the default), "reed-muller" or "undetected".
   const char *method;
   // Eb/N0 in dB, or a probability. If it is 0, a sensible point is picked unless use_point is set.
-  // The Eb/N0 is that of BPSK, and QAM needs more for the same errors. For a QAM link, leave the
-  // point to the library, and interleave the codeword.
+  // The Eb/N0 is that of the modulation.
   double point;
   bool use_point;
   uint64_t seed;
@@ -109,7 +108,11 @@ typedef struct convpolar_design_options {
   uint64_t threads;
   // Designs the frozen set and parity inputs for a list of this size. The default is 1.
   uint64_t for_list;
-  uint64_t reserved[2];
+  // The modulation to design for: 1 (the default) for BPSK, 2 for QPSK, and 4, 6 or 8 for QAM.
+  uint32_t bits_per_symbol;
+  // 1 if the link shuffles the bits at random before they fill symbols.
+  uint32_t interleave;
+  uint64_t reserved[1];
 } convpolar_design_options;
 
 // How to decode.
@@ -408,6 +411,31 @@ enum convpolar_status convpolar_decode_lanes_i8(const struct convpolar_decoder *
                                                 uint64_t *crc_ok,
                                                 size_t crc_ok_length);
 
+// Gives the bits in a symbol of `modulation`, which is "bpsk", "qpsk", "16qam", "64qam" or "256qam".
+enum convpolar_status convpolar_bits_per_symbol(const char *modulation,
+                                                uint32_t *bits);
+
+// Maps bits to symbols of mean energy 1, as 3GPP TS 38.211 does. A symbol is two floats, its real and its
+// imaginary part, as in an array of float complex. `symbols_length` counts the floats.
+enum convpolar_status convpolar_modulate(const char *modulation,
+                                         const uint8_t *bits,
+                                         size_t bits_length,
+                                         float *symbols,
+                                         size_t symbols_length);
+
+// Turns received symbols into the LLRs of their bits. `metric` is "exact", which NULL stands for, or "max-log".
+//
+// `noise_variances` has N0, the variance of the complex noise: one for all symbols, or one for each. After a
+// gain h, pass the symbol over h, and N0 over |h|^2.
+enum convpolar_status convpolar_demodulate(const char *modulation,
+                                           const char *metric,
+                                           const float *symbols,
+                                           size_t symbols_length,
+                                           const float *noise_variances,
+                                           size_t noise_variances_length,
+                                           float *llrs,
+                                           size_t llrs_length);
+
 // Like convpolar_decode_f32, for any choice of outputs: also messages as packed bytes, and the
 // decoded codewords.
 enum convpolar_status convpolar_decode_into_f32(const struct convpolar_decoder *decoder,
@@ -501,6 +529,47 @@ enum convpolar_status convpolar_code_with_parity(const struct convpolar_code *ba
 enum convpolar_status convpolar_code_parity(const struct convpolar_code *code,
                                             size_t *parity,
                                             size_t parity_length);
+
+// Like convpolar_decode_soft_f32, for "dci" to any user. It writes each frame's RNTI, and ignores that of the
+// code. `outputs` and `soft` may be NULL.
+//
+// Only 8 bits of the CRC are left to check. So crc_ok here says that the error probability, which allows
+// for them, is at most 0.001, and that the frame is 1000 times as likely to be this DCI as random bits.
+// That needs true LLRs. The first call plans, and every call allocates.
+enum convpolar_status convpolar_find_rnti_f32(const struct convpolar_decoder *decoder,
+                                              const float *llrs,
+                                              size_t llrs_length,
+                                              const struct convpolar_outputs *outputs,
+                                              const struct convpolar_soft_outputs *soft,
+                                              uint16_t *rntis,
+                                              size_t rntis_length);
+
+// See convpolar_find_rnti_f32.
+enum convpolar_status convpolar_find_rnti_f64(const struct convpolar_decoder *decoder,
+                                              const double *llrs,
+                                              size_t llrs_length,
+                                              const struct convpolar_outputs *outputs,
+                                              const struct convpolar_soft_outputs *soft,
+                                              uint16_t *rntis,
+                                              size_t rntis_length);
+
+// See convpolar_find_rnti_f32.
+enum convpolar_status convpolar_find_rnti_i16(const struct convpolar_decoder *decoder,
+                                              const int16_t *llrs,
+                                              size_t llrs_length,
+                                              const struct convpolar_outputs *outputs,
+                                              const struct convpolar_soft_outputs *soft,
+                                              uint16_t *rntis,
+                                              size_t rntis_length);
+
+// See convpolar_find_rnti_f32.
+enum convpolar_status convpolar_find_rnti_i8(const struct convpolar_decoder *decoder,
+                                             const int8_t *llrs,
+                                             size_t llrs_length,
+                                             const struct convpolar_outputs *outputs,
+                                             const struct convpolar_soft_outputs *soft,
+                                             uint16_t *rntis,
+                                             size_t rntis_length);
 
 // The cause of this thread's last failure, in one line. It is valid until the thread's next failure.
 const char *convpolar_last_error(void);

@@ -9,7 +9,9 @@ assert(convpolar.demodulate(symbols, 'qpsk', variances), 2 * (1 - 2 * bits) ./ r
 llrs = convpolar.demodulate(single(convpolar.modulate(bits, '256qam')), '256qam', 0.01, 'Metric', 'max-log');
 assert(isa(llrs, 'single') && isequal(llrs < 0, bits));
 assert(size(convpolar.demodulate(convpolar.modulate(zeros(6, 0), '64qam'), '64qam', 1)), [6 0]);
-assert(~isequal(convpolar.design(64, 32, 'Modulation', '256qam').Frozen, convpolar.design(64, 32).Frozen));
+forQam = convpolar.design(64, 32, 'Modulation', '256qam');
+forBpsk = convpolar.design(64, 32);
+assert(~isequal(forQam.Frozen, forBpsk.Frozen));
 
 fails(@() convpolar.modulate([0 1 1 0], '16qam'), 'size', '1 rows');
 fails(@() convpolar.modulate([0; 2], 'qpsk'), 'value', '0 or 1');

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from . import _arrays, _native
 
+# With no more message bits or checks than this, a short list will do in any order.
+_FEW_BITS = 6
+
 
 def binary(matrix: Any) -> NDArray[np.uint8]:
     """The entries of an array, of lists, or of a sparse matrix of SciPy, in two axes."""
@@ -33,8 +36,11 @@ def _check_size(shape: tuple[int, ...]) -> None:
         raise ValueError(f"the matrix has shape {shape}, above the limit of {rows} rows and {columns} columns")
 
 
-def warn_of_fit(circuit: _native.Circuit, code: _native.Code) -> None:
+def warn_of_fit(code: _native.Code) -> None:
     """Only a code that was not designed here is judged, so this makes one of the same inputs."""
+    circuit, dimension, _, _ = code.parts()
+    if min(dimension, code.length() - dimension) <= _FEW_BITS:
+        return
     twin = _native.Code(circuit, code.frozen(), None, False).with_parity([entry.tolist() for entry in code.parity()])
     if twin.warnings():
         advice = "another depth, or another order of the columns, may do better"

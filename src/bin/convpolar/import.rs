@@ -11,6 +11,8 @@ use crate::files::indices::{self, Reading, Set};
 use crate::files::matrix;
 use crate::table::warn;
 
+/// With no more message bits or checks than this, a short list will do in any order.
+const FEW_BITS: usize = 6;
 /// A matrix fixes the codewords, and has no indices.
 const NOT_FOR_A_MATRIX: [&str; 7] =
     ["crc", "systematic", "convolution", "least_reliable_first", "ranks", "one_based", "bit_reversed"];
@@ -112,7 +114,8 @@ impl Import {
         if let Some(wanted) = dimension.filter(|&wanted| wanted != code.dimension()) {
             return Err(failure!("{size}, and leaves {} message bits, but -K is {wanted}", code.dimension()));
         }
-        if !Code::new(circuit.clone(), &code.frozen())?.with_parity(&code.parity())?.warnings().is_empty() {
+        let is_tiny = code.dimension().min(code.length() - code.dimension()) <= FEW_BITS;
+        if !is_tiny && !Code::new(circuit.clone(), &code.frozen())?.with_parity(&code.parity())?.warnings().is_empty() {
             let remedy = if circuit.depth() > 1 { "-d 1 or another" } else { "another" };
             warn(&format!(
                 "{}: the message falls on unreliable inputs of {circuit}, so it needs a long list; {remedy} order of \
