@@ -12,7 +12,7 @@ impl Noise {
         ensure!(
             link.simplest().is_bpsk(),
             Unsupported,
-            "on {link} the chance of an error depends on which bits differ, so the weights give no union bound"
+            "on {link} the chance of an error depends on which bits differ, not only on how many"
         );
         Ok(match link.channel {
             _ if distance == 0 => 1.0,

@@ -20,6 +20,8 @@ fn the_matrices_of_a_small_code_are_the_known_ones() {
     assert_eq!(folder.text("g.csv"), "1,1,0,0\n1,0,1,0\n1,1,1,1\n");
     assert_eq!(folder.text("h.alist"), "4 1\n1 4\n1 1 1 1\n4\n1\n1\n1\n1\n1 2 3 4\n");
     assert_eq!(folder.run("construct -d 1 -N 4 --frozen frozen.txt --write-parity-check -"), "1 1 1 1\n");
+    assert!(folder.run("construct --code code.json --write-generator -").ends_with("\n1 1 1 1 1 1 1 1\n"));
+    folder.fails("construct --code code.json --write-reliability order.pc", &["--code"]);
 }
 
 #[test]
@@ -45,6 +47,9 @@ fn a_matrix_is_read_as_people_save_it() {
         "Hamming code\n1010101\n0110011\n0001111\n1100110\n",
         "H = [1 0 1 0 1 0 1; 0 1 1 0 0 1 1\n 0 0 0 1 1 1 1];",
         "array([[1, 0, 1, 0,\n 1, 0, 1], [0, 1, 1, 0, 0, 1, 1],\n [0, 0, 0, 1, 1, 1, 1]], dtype=uint8)",
+        "['1010101', '0110011', '0001111']",
+        "((1, 0, 1, 0, 1, 0, 1), (0, 1, 1, 0, 0, 1, 1), (0, 0, 0, 1, 1, 1, 1))",
+        "[1 0 1 0 1 0 1]\n[0 1 1 0 0 1 1]\n[0 0 0 1 1 1 1]",
         &HAMMING.replace(' ', ";"),
         &HAMMING.replace(' ', ",0;"),
         &HAMMING.replace(' ', ".000000e+00,"),
@@ -75,6 +80,12 @@ fn a_bad_matrix_gets_its_cause() {
     refused("h.txt", b"1 0 1\n1 2 0\n", &["not binary", "row 2, column 2"]);
     refused("h.txt", b"1 x\n1 1\n", &["line 1", "not binary"]);
     refused("h.txt", b"[[1 0 1]\n [1 1 0]", &["cut short"]);
+    refused("h.txt", b"H = 10101\n01100\n", &["line 1", "not binary"]);
+    refused("h.txt", b"O1101\n01100\n", &["line 1", "not binary"]);
+    refused("h.csv", b"1,,1\n,1,1\n", &["cell 2 is empty"]);
+    refused("h.csv", b",a,b\n0,1,1\n", &["line 1"]);
+    refused("h.txt", b"H = [1 1 1];\nG = [1 1 0];\n", &["second variable"]);
+    refused("h.txt", b"[1 1\n 0 1]\n[1 0\n 0 1]\n", &["rows that wrap"]);
     refused("h.txt", b"", &["no matrix"]);
     refused("h.txt", ALIST.as_bytes(), &[".alist"]);
     refused("h.txt", b"1 0\n0 1\n1 1\n", &["transposed"]);

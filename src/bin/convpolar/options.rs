@@ -248,10 +248,14 @@ impl CodeSource {
         self.file.iter().map(PathBuf::as_path).chain(self.options.files()).collect()
     }
 
+    /// The code for a `decoder`, which is checked before a design takes its time.
     pub fn build(&self, decoder: DecoderOptions) -> Outcome<Built> {
-        let Some(path) = &self.file else {
-            return self.options.build(decoder.threads, |code| Ok(decoder.check(code)?));
-        };
+        self.build_with(decoder.threads, |code| Ok(decoder.check(code)?))
+    }
+
+    /// The arguments are those of [`CodeOptions::build`].
+    pub fn build_with(&self, threads: usize, check: impl Fn(&Code) -> Outcome) -> Outcome<Built> {
+        let Some(path) = &self.file else { return self.options.build(threads, check) };
         self.options.link.check()?;
         Ok(Built {
             code: import::read_code(path)?,

@@ -123,7 +123,9 @@ impl Arguments {
             let at_least = |is_bound| if is_bound { "at least " } else { "" };
             let remark = if exact { "exact" } else { "a bound, as the search was stopped" };
             say!("distance              {}{distance}", at_least(multiplicity == 0))?;
-            say!("multiplicity          {}{multiplicity} ({remark})", at_least(!exact))?;
+            let count =
+                if multiplicity == 0 { "none found".into() } else { format!("{}{multiplicity}", at_least(!exact)) };
+            say!("multiplicity          {count} ({remark})")?;
         }
         outcome
     }

@@ -52,7 +52,7 @@ pub fn suspect(line: &str) -> Option<String> {
     cells.position(|cell| cell.trim().is_empty()).map(|cell| format!("cell {} is empty", cell + 1))
 }
 
-fn is_name(text: &str) -> bool {
+pub fn is_name(text: &str) -> bool {
     text.starts_with(char::is_alphabetic) && text.chars().all(|c| c.is_alphanumeric() || c == '_')
 }
 

@@ -12,6 +12,7 @@ pub mod matrix;
 mod npy;
 pub mod output;
 mod raw;
+mod rows;
 mod tables;
 mod text;
 pub mod writer;

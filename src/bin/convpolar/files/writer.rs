@@ -38,8 +38,11 @@ impl FrameWriter {
 
     /// A writer for [`write_numbers`](Self::write_numbers), with one for each frame.
     pub fn of_numbers(path: &Path, format: Format) -> Outcome<Self> {
-        if matches!(format, Format::I16 | Format::I8 | Format::U8) {
-            return Err(failure!("{}: this format cannot hold 0 to 65535; write .npy, .f32 or text", path.display()));
+        if matches!(format, Format::I16 | Format::I8 | Format::U8 | Format::Mat) {
+            return Err(failure!(
+                "{}: this format is not for numbers up to 65535; write .npy, .f32 or text",
+                path.display()
+            ));
         }
         Ok(Self { descr: "<u2", ..Self::create(path, format, 1)? })
     }
