@@ -135,6 +135,7 @@ pub fn arguments(bytes: &[u8]) {
         );
     }
     assert!(numbers::count(text).map_or(true, |count| numbers::count(&count.to_string()) == Ok(count)));
+    assert!(numbers::seconds(text).map_or(true, |seconds| seconds > 0.0));
     assert!(numbers::shard(text).map_or(true, |(index, count)| index < count));
     assert!(numbers::inputs(text).map_or(true, |inputs| !inputs.is_empty()));
     assert!(numbers::interval(text).map_or(true, |(low, high)| low < high && (high - low).is_finite()));
