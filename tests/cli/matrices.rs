@@ -137,8 +137,9 @@ fn analyze_gives_the_distance_or_what_it_knows_in_time() {
 fn an_interrupted_search_writes_what_it_knows() {
     let folder = Folder::new();
     folder.run("construct -d 1 -N 512 --method reed-muller --design-frames 64 -o long.json");
-    let output =
-        folder.shell("timeout --preserve-status -s TERM 2 convpolar analyze --code long.json --distance --json d.json");
+    let output = folder.shell(
+        "timeout --foreground --preserve-status -s TERM 2 convpolar analyze --code long.json --distance --json d.json",
+    );
     assert_eq!(output.status.code(), Some(130));
     assert_eq!(folder.json("d.json")["exact"], false);
 }
