@@ -164,11 +164,13 @@ impl Task<'_> {
     fn gain(self, engine: FrameEngine) -> f32 {
         let is_list = self.target.list > 1;
         let is_short = self.plan.shape.inputs() < 256;
+        let is_long = self.plan.shape.inputs() >= 1024;
         match engine {
             FrameEngine::Polar if is_list && (is_short || self.precision != Precision::F32) => 1.3,
             FrameEngine::Polar if is_list && self.target.set == InstructionSet::Avx2 => 3.0,
             FrameEngine::Polar if is_list => 2.0,
             FrameEngine::Polar if is_short => 0.7,
+            FrameEngine::Polar if is_long => 2.0,
             FrameEngine::Polar => 1.3,
             FrameEngine::Shuffled if self.plan.shape.breadth() == 2 => 0.9,
             FrameEngine::Shuffled => 0.55,
