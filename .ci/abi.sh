@@ -5,9 +5,10 @@ set -euo pipefail
 
 release=${1:?usage: $0 COMMIT PREFIX}
 prefix=$(cd "${2:?usage: $0 COMMIT PREFIX}" && pwd)
+root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-git -C "$(dirname "$0")/.." archive "$release" bindings/c docs/c.md | tar -x -C "$work"
+git -C "$root" archive "$release" bindings/c docs/c.md | tar -x -C "$work"
 cd "$work"
 old=bindings/c
 
@@ -81,13 +82,15 @@ diff old-layout.txt new-layout.txt >&2 || fail "these layouts or values have cha
 # The release's own tests and examples, with its header, on today's library.
 # Only their test of the limit on lists follows that limit, which was 64.
 sed -i '/{.list = 65}/ { s/65/4097/; s/"64"/"4096"/ }' "$old/tests/api.c"
-sed -n '/^```c$/,/^```$/{/```/!p;}' docs/c.md >manual.c
+"$root/bindings/c/tests/manual.sh" docs/c.md .
 flags=(-O1 -I "$old/include" -L "$prefix/lib" "-Wl,-rpath,$prefix/lib" -lconvpolar -lm -pthread)
 cc -std=c11 "$old/tests/api.c" "${flags[@]}" -o api
-cc -std=c11 manual.c "${flags[@]}" -o manual
+for source in manual-*.c; do
+  cc -std=c11 "$source" "${flags[@]}" -o "${source%.c}"
+done
 cc -std=c11 "$old/examples/simulator.c" "${flags[@]}" -o simulator
 c++ "$old/examples/simulator.cpp" "${flags[@]}" -o simulator-cpp
-for program in api manual simulator simulator-cpp; do
+for program in api manual-*[0-9] simulator simulator-cpp; do
   "./$program" >/dev/null || fail "its program $program fails"
 done
 # The cases that its tests run apart, under the limits that its script sets.

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the library in a temporary folder, and builds and runs the tests, the manual's
-# example and both simulators against it. Needs a C and a C++ compiler, pkg-config, CMake and Valgrind.
+# examples and both simulators against it. Needs a C and a C++ compiler, pkg-config, CMake and Valgrind.
 set -euo pipefail
 
 here=$(cd "$(dirname "$0")" && pwd)
@@ -14,8 +14,8 @@ done
 
 export PKG_CONFIG_PATH=$work/prefix/lib/pkgconfig
 read -ra flags <<<"$(pkg-config --cflags --libs convpolar)"
-sed -n '/^```c$/,/^```$/{/```/!p;}' "$here/../../../docs/c.md" >"$work/manual.c"
-for source in "$here/api.c" "$work/manual.c" "$here/../examples/simulator.c"; do
+"$here/manual.sh" "$here/../../../docs/c.md" "$work"
+for source in "$here/api.c" "$work"/manual-*.c "$here/../examples/simulator.c"; do
   program=$work/$(basename "$source" .c)
   cc -std=c11 -O1 -Wall -Wextra -Wpedantic -Werror "$source" "${flags[@]}" -lm -Wl,-rpath,"$work/prefix/lib" -o "$program"
   "$program"
