@@ -46,4 +46,9 @@ pub enum Warning {
         "the information inputs are far from the best for this circuit, however the list is read: expect many errors"
     )]
     FarFromBest,
+    /// The code of a parity-check matrix has its message on inputs that are bad for the circuit.
+    #[error(
+        "the message falls on unreliable inputs, so it needs a long list; another depth, or another order of the columns, may do better"
+    )]
+    MatrixFitsPoorly,
 }

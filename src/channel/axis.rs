@@ -6,7 +6,7 @@
 use std::f32::consts::{LN_2, LOG2_E};
 
 use convpolar_lanes::GROUP;
-use convpolar_paths::{decay, ln_ratio};
+use convpolar_paths::{decay, ln_near_one, ln_ratio};
 
 use crate::limits::MAX_LLR;
 
@@ -83,7 +83,7 @@ pub(super) fn llrs<const BITS: usize, const LEVELS: usize, const IS_EXACT: bool>
 }
 
 #[inline(always)]
-fn clipped(llr: f32) -> f32 {
+pub(super) fn clipped(llr: f32) -> f32 {
     llr.clamp(-MAX_LLR, MAX_LLR)
 }
 
@@ -100,14 +100,6 @@ fn of_four_levels(received: f32, weight: f32) -> [f32; 2] {
     let mirrored = decay(if inner < 30.0 { inner } else { 30.0 });
     let size = ln_near_one(1.0 + mirrored, 1.0 + mirrored * mirrored * mirrored) - LN_2 * outer;
     [clipped(sign).copysign(received), clipped(size)]
-}
-
-/// ln(`above` / `below`) for a ratio from 1/2 to 2, as the series of 2 artanh(s).
-#[inline(always)]
-fn ln_near_one(above: f32, below: f32) -> f32 {
-    let s = (above - below) / (above + below);
-    let square = s * s;
-    s * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0 + square * (2.0 / 9.0)))))
 }
 
 /// The general way of [`llrs`].

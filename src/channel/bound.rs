@@ -35,7 +35,7 @@ impl Channel {
 }
 
 impl Link {
-    fn normal_approximation(self, point: f64, length: usize, dimension: usize) -> Result<f64> {
+    pub fn normal_approximation(self, point: f64, length: usize, dimension: usize) -> Result<f64> {
         let Moments { mean: capacity, variance: dispersion } =
             self.simplest().at(point, dimension, length)?.information();
         let length = length as f64;

@@ -8,7 +8,6 @@ use convpolar_lanes::{GROUP, InstructionSet, here};
 
 use super::axis::{self, Lanes};
 use crate::error::{ensure, exact_frames};
-use crate::limits::MAX_LLR;
 use crate::names::named_enum;
 use crate::{Error, Metric, Result};
 
@@ -183,7 +182,7 @@ impl Demodulation<'_> {
     fn on_diagonal(&self, llrs: &mut [f32]) {
         for (number, (llr, symbol)) in llrs.iter_mut().zip(self.received).enumerate() {
             let sum = symbol[0].clamp(-LARGEST_PART, LARGEST_PART) + symbol[1].clamp(-LARGEST_PART, LARGEST_PART);
-            *llr = (4.0 * FRAC_1_SQRT_2 * sum * self.inverse_variance(number)).clamp(-MAX_LLR, MAX_LLR);
+            *llr = axis::clipped(4.0 * FRAC_1_SQRT_2 * sum * self.inverse_variance(number));
         }
     }
 

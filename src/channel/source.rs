@@ -32,11 +32,18 @@ impl<'a> Source<'a> {
         Self::on(Backend::Auto, code, Link::plain(channel), point, seed)
     }
 
-    /// The same with a [modulation](crate::Simulation::modulation) other than BPSK, and maybe an
-    /// [interleaver](crate::Simulation::interleave).
-    pub fn with_modulation(self, modulation: Modulation, interleave: bool) -> Result<Self> {
+    /// The [modulation](crate::Simulation::modulation). The default is BPSK.
+    pub fn modulation(self, modulation: Modulation) -> Result<Self> {
+        self.on_link(Link { modulation, ..self.noise.link })
+    }
+
+    /// Whether the bits are [shuffled](crate::Simulation::interleave) before they fill symbols.
+    pub fn interleave(self, interleave: bool) -> Result<Self> {
+        self.on_link(Link { interleave, ..self.noise.link })
+    }
+
+    fn on_link(&self, link: Link) -> Result<Self> {
         let [seed, point] = self.address;
-        let link = Link { modulation, interleave, ..self.noise.link };
         Self::on(self.backend, self.code, link, f64::from_bits(point), seed)
     }
 

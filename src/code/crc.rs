@@ -62,6 +62,11 @@ impl Crc {
         self.polynomial.ilog2() as usize
     }
 
+    /// `remainder` times x, modulo the generator.
+    pub(crate) fn times_x(self, remainder: u64) -> u64 {
+        (remainder << 1).min(remainder << 1 ^ self.polynomial)
+    }
+
     /// A warning if this is a well-known generator less its leading term.
     pub(crate) fn warning(self) -> Option<Warning> {
         let known = NAMED.map(|(_, polynomial)| polynomial).into_iter().chain(WELL_KNOWN);

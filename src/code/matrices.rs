@@ -12,6 +12,9 @@ use crate::error::ensure;
 use crate::limits::{MAX_CHECK_COLUMNS, MAX_CHECK_ROWS, MAX_MATRIX_ENTRIES, MAX_MATRIX_LENGTH};
 use crate::{Error, Result};
 
+/// The method that a code file records for the code of a matrix.
+const METHOD: &str = "parity-check";
+
 impl Code {
     /// The K × N generator matrix G of the bits that are sent: a byte (0 or 1) for each entry, row after row. The
     /// codeword of the message m is m·G, with any CRC, precoder and rate matching in it.
@@ -35,7 +38,8 @@ impl Code {
     /// depend on each other.
     ///
     /// The codewords are the same on every circuit, but the list that decodes them well is not: that depends on the
-    /// circuit and on the order of the columns. The message is on the information inputs, as ever.
+    /// circuit and on the order of the columns. [`warnings`](Self::warnings) tells of a poor fit. The message is on the
+    /// information inputs, as ever.
     ///
     /// ```
     /// use convpolar::{Circuit, Code};
@@ -57,7 +61,11 @@ impl Code {
         sums.retain(|sum| sum.len() > 1);
         let frozen: Vec<usize> = (0..length).filter(|input| information.binary_search(input).is_err()).collect();
         let code = Self::new(circuit, &frozen)?.with_parity(&sums)?;
-        Ok(code.with_design(serde_json::json!({ "method": "parity-check" })))
+        Ok(code.with_design(serde_json::json!({ "method": METHOD })))
+    }
+
+    pub(crate) fn is_from_matrix(&self) -> bool {
+        self.design.as_ref().is_some_and(|design| design["method"] == METHOD)
     }
 
     /// Fails unless it has a matrix of this many `rows`.

@@ -48,7 +48,7 @@ pub struct Code {
     precoder: Precoder,
     /// If there is one, the other fields are those of its blocks.
     framing: Option<Arc<Framing>>,
-    /// How the frozen set was chosen. It is only kept, never interpreted.
+    /// How the frozen set was chosen. It changes no codeword, and only decides which warnings apply.
     design: Option<serde_json::Value>,
     masks: packed::Masks,
 }

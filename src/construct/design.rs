@@ -155,7 +155,10 @@ impl Design {
     /// shortening freezes come last.
     pub fn build_with_order(&self) -> Result<(Code, Vec<usize>)> {
         let circuit = &self.circuit;
-        let point = self.chosen_point();
+        let Some(point) = self.point else {
+            // Choosing takes time, and later steps need the point too.
+            return self.clone().point(self.chosen_point()).build_with_order();
+        };
         // Any order shows whether the settings fit, before the ranking takes its time.
         self.freeze_by(&(0..circuit.inputs()).collect::<Vec<_>>())?;
         let point = if self.list > 1 && self.is_in_db() { (point + LIST_RANKING_DB).min(100.0) } else { point };

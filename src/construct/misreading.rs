@@ -23,6 +23,8 @@ const RANKS_SHARE: f64 = 0.1;
 /// A set is far from the best if it has this share of the misfit of a random one, and [`FAR_MARGIN`] more.
 const FAR_SHARE: f64 = 0.4;
 const FAR_MARGIN: f64 = 1.0;
+/// With no more message bits or checks than this, a short list decodes a matrix in any order.
+const FEW_BITS: usize = 6;
 
 /// The ways in which a reading of a list differs from ours.
 #[derive(Clone, Copy, Default)]
@@ -71,7 +73,8 @@ impl Code {
     /// better if it is read in another way or is bad in every way, and whether the CRC lacks its
     /// leading term. Ask after adding any convolution or parity inputs, which call for other sets.
     ///
-    /// The set of a code that was designed here is not examined. For a code from an order,
+    /// The set of a code that was designed here is not examined, and that of a [matrix](Self::from_parity_check)
+    /// only for how well it fits. For a code from an order,
     /// [`Design::order_warnings`](crate::Design::order_warnings) is more precise.
     ///
     /// ```
@@ -84,7 +87,13 @@ impl Code {
     /// ```
     pub fn warnings(&self) -> Vec<Warning> {
         // A circuit that is beyond the limits of the planner cannot be judged.
-        let mut warnings = if self.is_designed() { Vec::new() } else { of_set(self).unwrap_or_default() };
+        let mut warnings = if self.is_from_matrix() {
+            of_matrix(self).unwrap_or_default()
+        } else if self.is_designed() {
+            Vec::new()
+        } else {
+            of_set(self).unwrap_or_default()
+        };
         warnings.extend(self.crc().and_then(|crc| crc.warning()));
         warnings
     }
@@ -119,6 +128,13 @@ fn of_set(code: &Code) -> Result<Vec<Warning>> {
         Some(_) if is_one_based => vec![Warning::OneBased],
         Some(reading) => reading.warnings(Warning::InformationSet),
     })
+}
+
+/// A matrix has no indices to misread, so any doubt about its set is one about its columns.
+fn of_matrix(code: &Code) -> Result<Vec<Warning>> {
+    let checks = code.length() - code.dimension();
+    let fits = code.dimension().min(checks) <= FEW_BITS || of_set(code)?.is_empty();
+    Ok(if fits { Vec::new() } else { vec![Warning::MatrixFitsPoorly] })
 }
 
 /// The doubts about `code`, which was built from `order`.

@@ -156,7 +156,7 @@ impl Decoder {
         outputs.check(&self.code, frames)?;
         exact_frames("rntis", rntis.len(), frames, 1)?;
         let llrs = T::erase(llrs);
-        let unit = if llrs.is_float() { 1.0 } else { self.options.scale.unwrap_or(1.0) };
+        let unit = self.options.unit_of(llrs);
         let finder = Finder { any, unit, decode: &|llrs, outputs| decoder.run(llrs, Output::Frames(outputs)) };
         finder.find(&self.code, llrs, outputs, rntis)
     }

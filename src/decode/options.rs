@@ -1,5 +1,6 @@
 //! The settings of a decoder.
 
+use convpolar_lanes::Llrs;
 use serde::{Deserialize, Serialize};
 
 use crate::error::ensure;
@@ -135,6 +136,11 @@ impl DecoderOptions {
     /// is sent more than twice, 8 bits cannot hold both its weak terms and their sum.
     pub(crate) fn rounds_late(&self, code: &Code) -> bool {
         self.precision == Precision::I8 && code.repeats() > 2
+    }
+
+    /// The value that stands for the LLR 1 among a caller's `llrs`.
+    pub(super) fn unit_of(&self, llrs: Llrs<'_>) -> f32 {
+        if llrs.is_float() { 1.0 } else { self.scale.unwrap_or(1.0) }
     }
 
     /// What the LLRs of the bits that were sent are converted to.

@@ -126,8 +126,7 @@ impl Request<'_> {
             return self.run_singly(worker, frames, outputs);
         }
         let groups = || frames.clone().step_by(GROUP).map(|first| first..frames.end.min(first + GROUP)).enumerate();
-        // What stands for the LLR 1 among the caller's values.
-        let unit = if self.llrs.is_float() { 1.0 } else { self.options.scale.unwrap_or(1.0) };
+        let unit = self.options.unit_of(self.llrs);
         let mut soft = match &mut output {
             Output::Frames(outputs) => SoftOutputs::take(outputs, (code, set), self.frames(frames.clone()).llrs, unit),
             Output::Lanes(..) => None,

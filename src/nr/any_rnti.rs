@@ -32,7 +32,7 @@ impl AnyRnti {
         let input_of = |place: usize| block.information()[interleaver.inputs[place] as usize] as usize;
         let bits = block.information().len();
         // What each bit of the block leaves when it is divided by the polynomial. Over a codeword these add up to the RNTI.
-        let times_x = |&remainder: &u64| Some((remainder << 1).min(remainder << 1 ^ crc.polynomial()));
+        let times_x = |&remainder: &u64| Some(crc.times_x(remainder));
         let mut remainders: Vec<u64> = std::iter::successors(Some(1), times_x).take(bits).collect();
         remainders.reverse();
 

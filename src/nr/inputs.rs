@@ -63,8 +63,6 @@ fn places(bits: usize) -> Vec<u32> {
 /// zeros, and the RNTI (7.3.2).
 fn dci_mask(sizes: &Sizes, rnti: u16) -> u64 {
     let bits = sizes.crc.bits();
-    let polynomial = sizes.crc.polynomial();
-    let times_x = |remainder: u64, _| (remainder << 1).min(remainder << 1 ^ polynomial);
-    let remainder = (0..sizes.bits).fold((1 << bits) - 1, times_x);
+    let remainder = (0..sizes.bits).fold((1 << bits) - 1, |remainder, _| sizes.crc.times_x(remainder));
     (remainder ^ u64::from(rnti)).reverse_bits() >> (64 - bits)
 }

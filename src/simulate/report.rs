@@ -179,12 +179,15 @@ impl Report {
         Link { channel: self.channel, modulation: self.modulation, interleave: self.interleave }
     }
 
-    /// About the least frame error rate that any code of this size can have with this channel and modulation, if it
-    /// is decoded from the LLRs of its bits. That is the normal approximation of Polyanskiy, Poor and Verdú.
-    ///
-    /// It is a curve for a plot: pairs of a point and a rate, rising by point. It spans `points`, and reaches as far
-    /// beyond as it takes to pass through `rates`.
-    pub fn normal_approximation(&self, points: (f64, f64), rates: &[f64]) -> Vec<(f64, f64)> {
+    /// About the least frame error rate at `point` that any code of this size can have with this channel and modulation,
+    /// if it is decoded from the LLRs of its bits. That is the normal approximation of Polyanskiy, Poor and Verdú.
+    pub fn normal_approximation(&self, point: f64) -> Result<f64> {
+        self.link().normal_approximation(point, self.code.length(), self.code.dimension())
+    }
+
+    /// The same as a curve for a plot: pairs of a point and a rate, rising by point. It spans `points`, and reaches as
+    /// far beyond as it takes to pass through `rates`.
+    pub fn normal_approximation_curve(&self, points: (f64, f64), rates: &[f64]) -> Vec<(f64, f64)> {
         self.link().normal_approximation_curve((self.code.length(), self.code.dimension()), points, rates)
     }
 

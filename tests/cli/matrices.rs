@@ -113,6 +113,7 @@ fn a_matrix_for_another_circuit_gets_a_warning() {
     folder.run("construct -d 1 -N 128 --design-frames 1024 --write-parity-check h.npy");
     assert_eq!(folder.warnings("construct -d 1 --parity-check h.npy -o c.json"), "");
     assert!(folder.warnings("construct -b 3 --parity-check h.npy -o c.json").contains("long list"));
+    assert!(folder.warnings("analyze --code c.json").contains("long list"));
 }
 
 #[test]

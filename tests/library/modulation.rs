@@ -111,8 +111,8 @@ fn uncoded(length: usize) -> Code {
 fn llrs_for_sent(code: &Code, channel: Channel, point: f64, symbols: (Modulation, bool), seed: u64) -> Vec<f32> {
     let mut sent = vec![0; 4096 * code.length()];
     let mut llrs = vec![0.0; sent.len()];
-    let mut source = Source::new(code, channel, point, seed).unwrap().with_modulation(symbols.0, symbols.1).unwrap();
-    source.frames(0, &mut sent, &mut llrs).unwrap();
+    let source = Source::new(code, channel, point, seed).unwrap();
+    source.interleave(symbols.1).unwrap().modulation(symbols.0).unwrap().frames(0, &mut sent, &mut llrs).unwrap();
     llrs.iter().zip(sent).map(|(&llr, bit)| if bit == 0 { llr } else { -llr }).collect()
 }
 
@@ -184,7 +184,7 @@ fn qpsk_gives_the_curve_the_design_and_the_limit_of_bpsk() {
             [Modulation::Bpsk, Modulation::Qpsk].map(|it| simulate(&decoder, point, it, 200_000).run().unwrap());
         let errors = [&bpsk, &qpsk].map(|report| report.points[0].frame_errors as f64);
         assert!(errors[0] != errors[1] && (errors[0] - errors[1]).abs() < 4.0 * (2.0 * errors[0]).sqrt(), "{errors:?}");
-        assert_eq!(bpsk.normal_approximation((1.0, 3.0), &[]), qpsk.normal_approximation((1.0, 3.0), &[]));
+        assert_eq!(bpsk.normal_approximation(point).unwrap(), qpsk.normal_approximation(point).unwrap());
     }
 }
 
@@ -199,7 +199,8 @@ fn a_design_for_qam_beats_those_for_bpsk_and_stays_above_the_limit() {
     for point in [1.0, 2.0, 3.0, 4.0] {
         assert!(own.points[0].fer < 0.6 * report(design.clone().point(point)).points[0].fer, "{point}");
     }
-    let limit = own.normal_approximation((10.5, 10.5), &[1e-2]);
+    let limit = own.normal_approximation_curve((10.5, 10.5), &[1e-2]);
+    assert!((own.normal_approximation(limit[0].0).unwrap() / 1e-2 - 1.0).abs() < 1e-3);
     assert!((8.3..9.5).contains(&limit[0].0) && limit[limit.len() - 1].1 < own.points[0].fer, "{:?}", limit[0]);
     let picked = design.modulation(Modulation::Qam256).chosen_point();
     assert!((10.0..12.5).contains(&picked), "{picked}");

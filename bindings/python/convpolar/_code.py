@@ -217,7 +217,7 @@ class Code:
         if circuit.length != columns:
             raise ValueError(f"the matrix has {columns} columns, but the circuit has the length {circuit.length}")
         native = _native.Code.from_parity_check(circuit._native, entries.reshape(-1))
-        _matrices.warn_of_fit(native)
+        _conventions.warn(native.warnings())
         return cls.__new__(cls)._adopt(native)
 
     @classmethod

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import sys
 import time
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from . import _native
 from ._arguments import real_or_none, wrong_type
 
 
-class Distance(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class Distance:
     """What ``Code.distance`` gives.
 
     Attributes:

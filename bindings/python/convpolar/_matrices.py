@@ -1,15 +1,11 @@
 """From a caller's parity-check matrix to what the native part takes."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _arrays, _native
-
-# With no more message bits or checks than this, a short list will do in any order.
-_FEW_BITS = 6
 
 
 def binary(matrix: Any) -> NDArray[np.uint8]:
@@ -34,14 +30,3 @@ def _check_size(shape: tuple[int, ...]) -> None:
         raise ValueError(f"the matrix must have shape (checks, N), not {shape}")
     if shape[0] > rows or shape[1] > columns:
         raise ValueError(f"the matrix has shape {shape}, above the limit of {rows} rows and {columns} columns")
-
-
-def warn_of_fit(code: _native.Code) -> None:
-    """Only a code that was not designed here is judged, so this makes one of the same inputs."""
-    circuit, dimension, _, _ = code.parts()
-    if min(dimension, code.length() - dimension) <= _FEW_BITS:
-        return
-    twin = _native.Code(circuit, code.frozen(), None, False).with_parity([entry.tolist() for entry in code.parity()])
-    if twin.warnings():
-        advice = "another depth, or another order of the columns, may do better"
-        warnings.warn(f"the message falls on unreliable inputs, so it needs a long list; {advice}", stacklevel=3)

@@ -62,8 +62,7 @@ def plot(
     if ml_bound:
         _draw_ml_bound(report, axes)
     if has_union_bound and report.points:
-        lightest = union_bound if isinstance(union_bound, Distance) else report.code.distance(max_seconds=60)
-        _draw_union_bound(report, axes, lightest)
+        _draw_union_bound(report, axes, union_bound if isinstance(union_bound, Distance) else None)
     if normal_approximation and report.points:
         _draw_bound(report, axes)
     _tick_the_points(axes)
@@ -130,11 +129,15 @@ def _draw_ml_bound(report: Report, axes: Any) -> None:
     axes.plot(*np.transpose(marks), label=f"{curve.get_label()} (ML bound)", **look)
 
 
-def _draw_union_bound(report: Report, axes: Any, lightest: Distance) -> None:
-    """Over the points of the last curve, in its colour."""
+def _draw_union_bound(report: Report, axes: Any, lightest: Distance | None) -> None:
+    """Over the points of the last curve, in its colour. Without the ``lightest`` codewords, it searches for them."""
     curve = [line for line in axes.lines if line.get_gid() == _CURVE][-1]
     x = np.linspace(report.point.min(), report.point.max(), 65)
     try:
+        if lightest is None:
+            # Any distance shows whether the link has a bound, before the search takes its time.
+            _native.union_bound(report.to_json(), 1, 1, x[:1].tolist())
+            lightest = report.code.distance(max_seconds=60)
         if lightest.multiplicity == 0:
             raise ValueError("the search was stopped before it found a codeword")
         y = np.array(_native.union_bound(report.to_json(), lightest.distance, lightest.multiplicity, x.tolist()))

@@ -96,7 +96,7 @@ pub fn report_label(report: &str) -> Outcome<String> {
 
 #[pyfunction]
 pub fn normal_approximation(report: &str, points: (f64, f64), rates: Vec<f64>) -> Outcome<Vec<(f64, f64)>> {
-    Ok(read(report)?.normal_approximation(points, &rates))
+    Ok(read(report)?.normal_approximation_curve(points, &rates))
 }
 
 #[pyfunction]
@@ -118,7 +118,7 @@ pub fn draw_frames(
     let messages = messages.as_slice_mut()?;
     let llrs = llrs.as_slice_mut()?;
     let (modulation, interleave) = symbols;
-    let mut source =
-        Source::new(&code.0, channel.parse()?, point, seed)?.with_modulation(modulation.parse()?, interleave)?;
+    let source = Source::new(&code.0, channel.parse()?, point, seed)?;
+    let mut source = source.modulation(modulation.parse()?)?.interleave(interleave)?;
     Ok(py.detach(|| source.frames(first, messages, llrs))?)
 }

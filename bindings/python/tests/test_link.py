@@ -8,9 +8,13 @@ import pytest
 from conftest import ROOT
 
 import convpolar
-from convpolar import Circuit, Code, Decoder
+from convpolar import Circuit, Code, Decoder, Distance
 
 HAMMING = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
+
+
+def from_example(script, name):
+    return runpy.run_path(str(ROOT / "bindings/python/examples" / script))[name]
 
 
 def test_symbols_keep_their_axes_and_a_variance_broadcasts():
@@ -71,7 +75,7 @@ def test_matrices_describe_the_code(code):
 
 
 def test_a_search_shows_progress_and_can_be_stopped():
-    assert Code.from_parity_check(HAMMING).distance() == (3, 7, True)
+    assert Code.from_parity_check(HAMMING).distance() == Distance(3, 7, True)
     long = Code.design(512, 256, depth=1, method="reed-muller", frames=64)
     seen = []
     assert long.distance(max_seconds=0.2, progress=seen.append) == seen[-1]
@@ -101,9 +105,20 @@ def test_each_frame_gets_its_rnti():
 
 
 def test_the_extended_bch_code_has_its_known_weights():
-    checks = runpy.run_path(str(ROOT / "bindings/python/examples/extended_bch.py"))["parity_check"]
+    checks = from_example("extended_bch.py", "parity_check")
     code = Code.from_parity_check(checks(0b1000011, 8, range(64)))
-    assert (code.k, code.distance()) == (45, (8, 27288, True))
+    assert (code.k, code.distance()) == (45, Distance(8, 27288, True))
+
+
+def test_the_search_for_the_rnti_accepts_dci_and_little_else():
+    counts = from_example("find_rnti.py", "count")(length=108, point=6, frames=2000, seed=1)
+    assert counts["Right, and accepted"] > 1980
+    assert counts["Accepted with a wrong RNTI"] + counts["Noise accepted"] + counts["Random bits accepted"] <= 2
+
+
+def test_a_design_for_qam_beats_one_for_bpsk():
+    for_bpsk, own = from_example("qam_designs.py", "compare")([Code.design(256, 128)], "256qam", False, 10.5)
+    assert own < 0.6 * for_bpsk
 
 
 @pytest.mark.parametrize("page", ["modulation.md", "matrices.md"])

@@ -36,5 +36,5 @@ pub use batch::{ListMachine, Search};
 pub use best::offer;
 pub use long::LongList;
 pub use short::{Paths, ShortList, align_bits, align_tables};
-pub use soft::{Finalists, Inquiry, Ledger, Odds, Role, SoftMachine, Tally, decay, ln_ratio};
+pub use soft::{Finalists, Inquiry, Ledger, Odds, Role, SoftMachine, Tally, decay, ln_near_one, ln_ratio};
 pub use strip::{Strip, below, every, permutation, select_in_part};

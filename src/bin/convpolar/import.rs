@@ -11,8 +11,6 @@ use crate::files::indices::{self, Reading, Set};
 use crate::files::matrix;
 use crate::table::warn;
 
-/// With no more message bits or checks than this, a short list will do in any order.
-const FEW_BITS: usize = 6;
 /// A matrix fixes the codewords, and has no indices.
 const NOT_FOR_A_MATRIX: [&str; 7] =
     ["crc", "systematic", "convolution", "least_reliable_first", "ranks", "one_based", "bit_reversed"];
@@ -107,22 +105,14 @@ impl Import {
         if circuit.length() != matrix.columns {
             return Err(failure!("{size}, but -N is {}", circuit.length()));
         }
-        let code = Code::from_parity_check(circuit.clone(), &matrix.entries).at(path.display())?;
+        let code = Code::from_parity_check(circuit, &matrix.entries).at(path.display())?;
         if code.dimension() == 0 && matrix.rows() > matrix.columns {
             return Err(failure!("{size}, and leaves no codeword but 0; is it transposed?"));
         }
         if let Some(wanted) = dimension.filter(|&wanted| wanted != code.dimension()) {
             return Err(failure!("{size}, and leaves {} message bits, but -K is {wanted}", code.dimension()));
         }
-        let is_tiny = code.dimension().min(code.length() - code.dimension()) <= FEW_BITS;
-        if !is_tiny && !Code::new(circuit.clone(), &code.frozen())?.with_parity(&code.parity())?.warnings().is_empty() {
-            let remedy = if circuit.depth() > 1 { "-d 1 or another" } else { "another" };
-            warn(&format!(
-                "{}: the message falls on unreliable inputs of {circuit}, so it needs a long list; {remedy} order of \
-                 the columns may do better",
-                path.display()
-            ));
-        }
+        self.report(&code.warnings());
         Ok(code)
     }
 

@@ -206,7 +206,7 @@ impl CodeOptions {
         let list = self.for_list.map_or(String::new(), |list| format!("a list of {list} on "));
         let origin = format!("designed by {} for {list}{} at {point}{unit}", self.method, self.link);
         let spinner = crate::table::spinner(format!("designing {stand_in}"));
-        let (code, order) = design.build_with_order()?;
+        let (code, order) = design.point(point).build_with_order()?;
         drop(spinner);
         self.import.report(&code.warnings());
         Ok(Built { code, origin, order: Some(order), design_point: Some(point) })

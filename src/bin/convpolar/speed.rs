@@ -133,8 +133,8 @@ impl Timing {
         let mut sent = vec![0; frames * code.dimension()];
         let mut llrs = vec![0.0; frames * code.length()];
         let Link { channel, modulation, interleave } = self.link;
-        let mut source = Source::new(code, channel, self.point, self.seed)?.with_modulation(modulation, interleave)?;
-        source.frames(0, &mut sent, &mut llrs)?;
+        let source = Source::new(code, channel, self.point, self.seed)?;
+        source.modulation(modulation)?.interleave(interleave)?.frames(0, &mut sent, &mut llrs)?;
         // A decoder takes integers as they are, so they must suit both their own type and its lanes.
         let scale = match (self.input, options.precision) {
             (Input::I8, Precision::F32 | Precision::I16) => 6.0,

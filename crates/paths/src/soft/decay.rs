@@ -36,9 +36,14 @@ pub(super) const fn two_to(power: i32) -> f32 {
 #[inline(always)]
 pub fn ln_ratio(above: f32, below: f32) -> f32 {
     let mantissa = |value: f32| f32::from_bits(value.to_bits() & 0x7F_FFFF | 1f32.to_bits());
+    (exponent(above) - exponent(below)) as f32 * LN_2 + ln_near_one(mantissa(above), mantissa(below))
+}
+
+/// ln(`above` / `below`) for a ratio from 1/2 to 2.
+#[inline(always)]
+pub fn ln_near_one(above: f32, below: f32) -> f32 {
     // The series of 2 artanh(s), where s is at most 1/3.
-    let s = (mantissa(above) - mantissa(below)) / (mantissa(above) + mantissa(below));
+    let s = (above - below) / (above + below);
     let square = s * s;
-    let series = 2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0 + square * (2.0 / 9.0))));
-    (exponent(above) - exponent(below)) as f32 * LN_2 + s * series
+    s * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0 + square * (2.0 / 9.0)))))
 }

@@ -25,7 +25,7 @@ mod inquiry;
 mod ledger;
 mod tally;
 
-pub use decay::{decay, ln_ratio};
+pub use decay::{decay, ln_near_one, ln_ratio};
 pub use inquiry::{Finalists, Inquiry, Odds, Role, SoftMachine};
 pub use ledger::Ledger;
 pub use tally::Tally;

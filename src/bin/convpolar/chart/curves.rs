@@ -3,7 +3,7 @@
 use convpolar::{Distance, Point, Report};
 
 use super::{Chart, Look, Mark, Scale, Series};
-use crate::distance;
+use crate::distance::Searches;
 use crate::failure::{Failure, Outcome, failure};
 use crate::link::Link;
 use crate::numbers::{interval, seconds};
@@ -137,7 +137,7 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
             let kind = (report.channel, report.modulation, size);
             if !kinds.contains(&kind) {
                 let rates = [lowest.min(0.1), highest.min(0.5)];
-                let curve = normal_approximation(size, report.normal_approximation(points, &rates));
+                let curve = normal_approximation(size, report.normal_approximation_curve(points, &rates));
                 series.push(Series {
                     label: curve.label.clone() + &suffix(report),
                     look: Look::theory(kinds.len()),
@@ -148,9 +148,10 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
         }
     }
     if let (Some(points), Some(seconds)) = (style.x_range.or(all_points), style.union_bound) {
+        let mut searches = Searches::new(seconds);
         for (number, report) in reports.iter().enumerate() {
             let name = label(report) + &suffix(report);
-            match union_bound(report, points, seconds) {
+            match union_bound(report, points, &mut searches) {
                 Ok((found, curve)) => {
                     let look = Look { dashes: 2, ..Look::of(number) };
                     series.push(theory(format!("{name} (union bound, {found})"), look, curve));
@@ -170,15 +171,19 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
 }
 
 /// The lightest codewords of the report's code, and their union bound over `points`.
-fn union_bound(report: &Report, (low, high): (f64, f64), seconds: f64) -> Outcome<(Distance, Vec<(f64, f64)>)> {
+fn union_bound(
+    report: &Report,
+    (low, high): (f64, f64),
+    searches: &mut Searches,
+) -> Outcome<(Distance, Vec<(f64, f64)>)> {
     const STEPS: u32 = 64;
-    let found = distance::search(&report.code, Some(seconds))?;
-    if found.multiplicity == 0 {
-        return Err(failure!("in {seconds} s the search found only that there is {found}"));
+    // Any distance shows whether the link has a bound, before the search takes its time.
+    for point in &report.points {
+        report.union_bound(1, 1, point.point)?;
     }
+    let found = searches.lightest(&report.code)?;
     let bound = |point| report.union_bound(found.distance, found.multiplicity, point);
-    // A link without a bound has none at its own points either. The axis may reach beyond the points that exist.
-    report.points.iter().try_for_each(|point| bound(point.point).map(drop))?;
+    // The axis may reach beyond the points that the channel has.
     let points = (0..=STEPS).map(|step| low + (high - low) * f64::from(step) / f64::from(STEPS));
     let curve = points.filter_map(|point| Some((point, bound(point).ok()?)));
     Ok((found, curve.filter(|&(_, rate)| rate <= 1.0).collect()))
