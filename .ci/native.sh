@@ -64,5 +64,5 @@ stage_fuzz() {
   local -x FUZZ_EMULATE=1
   local -x CARGO_PROFILE_RELEASE_OPT_LEVEL=1
   fuzz/run.sh 4
-  FUZZ_VALGRIND=1 fuzz/run.sh 4 backends encoder
+  FUZZ_VALGRIND=1 fuzz/run.sh 15 backends encoder
 }

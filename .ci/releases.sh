@@ -23,7 +23,23 @@ for package in json.load(sys.stdin)["packages"]:
         print(package["name"])'
 }
 
-# Each published crate builds from its package, and carries the licences. Those are copies, since a
+# Type-checks the library from these packages alone. Cargo's own verification would compile the codelets twice.
+check_packages() {
+  local unpacked package name
+  local patches=()
+  unpacked=$(mktemp -d)
+  for package in "$@"; do
+    name=$(basename "${package%-*}")
+    mkdir "$unpacked/$name"
+    tar -xzf "$package" -C "$unpacked/$name" --strip-components 1
+    [ "$name" = convpolar ] || patches+=(--config "patch.crates-io.$name.path='$unpacked/$name'")
+  done
+  cargo check --manifest-path "$unpacked/convpolar/Cargo.toml" --target-dir target/packaged --no-default-features \
+    "${patches[@]}"
+  rm -r "$unpacked"
+}
+
+# Each published crate type-checks from its package, and carries the licences. Those are copies, since a
 # checkout on Windows has no symbolic links.
 stage_package() {
   local folder=target/packaged
@@ -34,14 +50,8 @@ stage_package() {
     selection+=(-p "$crate")
   done
   rm -rf "$folder/package"
-  # Nothing of this build is run, and the main crate's package has the workspace's profiles.
-  local unoptimised=(
-    --config profile.dev.opt-level=0
-    --config profile.dev.debug=false
-    --config profile.dev.incremental=false
-    --config profile.dev.package.convpolar-codelets.opt-level=0
-  )
-  cargo package --locked --allow-dirty --no-default-features --target-dir "$folder" "${unoptimised[@]}" "${selection[@]}"
+  cargo package --locked --allow-dirty --no-verify --target-dir "$folder" "${selection[@]}"
+  check_packages "$folder"/package/*.crate
   for crate in "$folder"/package/*.crate; do
     for licence in "${licences[@]}"; do
       if ! tar -xzOf "$crate" "$(basename "$crate" .crate)/$licence" | cmp - "$licence"; then
