@@ -153,8 +153,9 @@ impl Task<'_> {
     /// The most frames that take less time one by one on `engine` than together.
     fn most_singly(self, engine: FrameEngine) -> usize {
         let batch = self.batch() as f32;
-        let smallest =
-            self.rung_sizes().first().filter(|_| folded::serves(self.plan)).map_or(batch, |&frames| frames as f32);
+        // The plain code has rungs only with parity inputs, and they are hardly quicker than a batch.
+        let has_quick_rungs = folded::serves(self.plan) && engine != FrameEngine::Polar;
+        let smallest = self.rung_sizes().first().filter(|_| has_quick_rungs).map_or(batch, |&frames| frames as f32);
         let share_of_batch = NEAR_ROOT + (1.0 - NEAR_ROOT) * smallest / batch;
         ((self.gain(engine) * batch.sqrt() * share_of_batch) as usize).max(1)
     }
@@ -170,7 +171,7 @@ impl Task<'_> {
             FrameEngine::Polar if is_list && self.target.set == InstructionSet::Avx2 => 3.0,
             FrameEngine::Polar if is_list => 2.0,
             FrameEngine::Polar if is_short => 0.7,
-            FrameEngine::Polar if is_long => 2.0,
+            FrameEngine::Polar if is_long && self.code.parity_terms() == 0 => 2.0,
             FrameEngine::Polar => 1.3,
             FrameEngine::Shuffled if self.plan.shape.breadth() == 2 => 0.9,
             FrameEngine::Shuffled => 0.55,
