@@ -5,7 +5,8 @@ stage_lint() {
   cargo fmt --all --check
   cargo fmt --manifest-path fuzz/Cargo.toml --check
   cargo clippy --locked --workspace --all-targets --benches --bench instructions --bench cliffs -- -D warnings
-  cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target --all-targets -- -D warnings
+  # Nothing is linked, so libFuzzer's C++ need not be compiled.
+  CXX=true AR=true cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target --all-targets -- -D warnings
   cargo clippy --locked -p convpolar-lanes --features emulate-avx512 --all-targets -- -D warnings
 }
 

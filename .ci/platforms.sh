@@ -18,7 +18,9 @@ stage_aarch64() {
   local -x CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu"
   cross_cargo test --locked --target "$target" -p convpolar-lanes
   cross_cargo run --locked --target "$target" -p convpolar-fingerprint >target/cross/fingerprint.txt
-  cargo run --locked --release -p convpolar-fingerprint | diff - target/cross/fingerprint.txt
+  # Beside the C library it gets the same features, and so shares that build of the engine.
+  cargo build --locked --release -p convpolar-fingerprint -p convpolar-c
+  target/release/convpolar-fingerprint | diff - target/cross/fingerprint.txt
 }
 
 # Type-checks all Rust of the workspace for a target.
