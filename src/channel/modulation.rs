@@ -7,7 +7,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use convpolar_lanes::{GROUP, InstructionSet, here};
 
 use super::axis::{self, Lanes};
-use crate::error::{ensure, exact_frames};
+use crate::error::ensure;
 use crate::names::named_enum;
 use crate::{Error, Metric, Result};
 
@@ -100,9 +100,13 @@ impl Modulation {
         llrs: &mut [f32],
     ) -> Result<()> {
         self.check_sizes("llrs", llrs.len(), received.len())?;
-        if noise_variances.len() != 1 {
-            exact_frames("noise variances", noise_variances.len(), received.len(), 1)?;
-        }
+        let variances = noise_variances.len();
+        let symbols = received.len();
+        ensure!(
+            variances == 1 || variances == symbols,
+            Length,
+            "noise variances: {variances} values for {symbols} symbol(s); give one for all, or one for each"
+        );
         if let Some(symbol) = first(noise_variances, |variance| variance.is_nan() || variance <= 0.0) {
             let variance = noise_variances[symbol];
             return Err(Error::Parameter(format!("a noise variance must be above 0, not {variance}")));
@@ -135,7 +139,7 @@ impl Modulation {
         ensure!(
             values / each == symbols,
             Length,
-            "{name}: {values} values make {} symbol(s) of {self}, not {symbols}",
+            "{name}: {values} values make {} symbol(s) of {self}, but the buffer of symbols has {symbols}",
             values / each
         );
         Ok(())

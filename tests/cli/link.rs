@@ -21,6 +21,9 @@ fn a_modulation_reaches_the_design_the_results_and_the_plot() {
     let plot = folder.text("p.svg");
     assert!(plot.contains("normal approximation (64,32), awgn with interleaved 16qam"));
     assert!(plot.contains("union bound, 14 of weight 4"));
+    folder.run("simulate --code code.json --points 2,4 --list 2 --json list.json");
+    folder.run("plot bpsk.json list.json --union-bound -o both.svg");
+    assert_eq!(folder.text("both.svg").matches("union bound").count(), 1);
 
     assert!(folder.run("bench --code code.json --modulation 64qam --seconds 0").contains("awgn with 64qam"));
     folder.fails("simulate --channel bsc --modulation qpsk", &["awgn or rayleigh"]);

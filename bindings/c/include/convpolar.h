@@ -266,8 +266,9 @@ enum convpolar_status convpolar_code_from_json(const char *json, struct convpola
 enum convpolar_status convpolar_code_to_json(const struct convpolar_code *code, char **json);
 
 // Makes a text with a line for each doubt about a code: its frozen set fits far better if it is read
-// in another way, or is far from the best in every reading, or its CRC lacks the leading term. The text
-// is empty if there is none. Free it with convpolar_string_free.
+// in another way, or is far from the best in every reading, or its CRC lacks the leading term, or it is
+// from a matrix that fits the circuit poorly. The text is empty if there is none. Free it with
+// convpolar_string_free.
 enum convpolar_status convpolar_code_warnings(const struct convpolar_code *code,
                                               char **warnings);
 

@@ -167,8 +167,9 @@ pub fn lines(warnings: &[Warning]) -> String {
 }
 
 /// Makes a text with a line for each doubt about a code: its frozen set fits far better if it is read
-/// in another way, or is far from the best in every reading, or its CRC lacks the leading term. The text
-/// is empty if there is none. Free it with convpolar_string_free.
+/// in another way, or is far from the best in every reading, or its CRC lacks the leading term, or it is
+/// from a matrix that fits the circuit poorly. The text is empty if there is none. Free it with
+/// convpolar_string_free.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn convpolar_code_warnings(code: *const CodeHandle, warnings: *mut *mut c_char) -> Status {
     guard(|| unsafe { create_text("warnings", warnings, || Ok(lines(&required("code", code)?.0.warnings()))) })

@@ -21,7 +21,7 @@ classdef Decoder < convpolar.internal.Native
 %   convpolar.Decoder() is blank, as are the gaps in an array of decoders. It cannot be used.
 %
 %   DECODER.decode(LLRS, ...) is the same as convpolar.decode(DECODER, LLRS, ...), and
-%   likewise DECODER.decodeSoft(LLRS).
+%   likewise DECODER.decodeSoft(LLRS) and DECODER.findRnti(LLRS).
 %
 %   Properties, which cannot be changed:
 %     Code     The code.
@@ -74,6 +74,12 @@ classdef Decoder < convpolar.internal.Native
             %DECODESOFT The same as convpolar.decodeSoft.
             narginchk(2, 2);
             [varargout{1:nargout}] = convpolar.decodeSoft(decoder, llrs);
+        end
+
+        function varargout = findRnti(decoder, llrs)
+            %FINDRNTI The same as convpolar.findRnti.
+            narginchk(2, 2);
+            [varargout{1:nargout}] = convpolar.findRnti(decoder, llrs);
         end
     end
 

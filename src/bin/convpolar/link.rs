@@ -4,7 +4,7 @@ use convpolar::{Channel, Design, Modulation};
 
 use crate::failure::{Outcome, failure};
 
-#[derive(Clone, Copy, Default, clap::Args)]
+#[derive(Clone, Copy, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Channel")]
 pub struct Link {
     /// awgn, bsc, bec or rayleigh

@@ -3,7 +3,7 @@
 use convpolar::{Distance, Point, Report};
 
 use super::{Chart, Look, Mark, Scale, Series};
-use crate::distance::Searches;
+use crate::distance;
 use crate::failure::{Failure, Outcome, failure};
 use crate::link::Link;
 use crate::numbers::{interval, seconds};
@@ -148,10 +148,14 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
         }
     }
     if let (Some(points), Some(seconds)) = (style.x_range.or(all_points), style.union_bound) {
-        let mut searches = Searches::new(seconds);
         for (number, report) in reports.iter().enumerate() {
+            // The bound does not depend on the decoder.
+            let is_alike = |other: &Report| other.code == report.code && Link::from(other) == Link::from(report);
+            if reports[..number].iter().any(is_alike) {
+                continue;
+            }
             let name = label(report) + &suffix(report);
-            match union_bound(report, points, &mut searches) {
+            match union_bound(report, points, seconds) {
                 Ok((found, curve)) => {
                     let look = Look { dashes: 2, ..Look::of(number) };
                     series.push(theory(format!("{name} (union bound, {found})"), look, curve));
@@ -171,17 +175,16 @@ pub fn chart(reports: &[Report], style: &Style) -> Outcome<Chart> {
 }
 
 /// The lightest codewords of the report's code, and their union bound over `points`.
-fn union_bound(
-    report: &Report,
-    (low, high): (f64, f64),
-    searches: &mut Searches,
-) -> Outcome<(Distance, Vec<(f64, f64)>)> {
+fn union_bound(report: &Report, (low, high): (f64, f64), seconds: f64) -> Outcome<(Distance, Vec<(f64, f64)>)> {
     const STEPS: u32 = 64;
     // Any distance shows whether the link has a bound, before the search takes its time.
     for point in &report.points {
         report.union_bound(1, 1, point.point)?;
     }
-    let found = searches.lightest(&report.code)?;
+    let found = distance::search(&report.code, Some(seconds))?;
+    if found.multiplicity == 0 {
+        return Err(failure!("in {seconds} s the search found only that there is {found}"));
+    }
     let bound = |point| report.union_bound(found.distance, found.multiplicity, point);
     // The axis may reach beyond the points that the channel has.
     let points = (0..=STEPS).map(|step| low + (high - low) * f64::from(step) / f64::from(STEPS));
