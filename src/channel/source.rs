@@ -34,17 +34,20 @@ impl<'a> Source<'a> {
 
     /// The [modulation](crate::Simulation::modulation). The default is BPSK.
     pub fn modulation(self, modulation: Modulation) -> Result<Self> {
-        self.on_link(Link { modulation, ..self.noise.link })
+        let link = Link { modulation, ..self.noise.link };
+        self.with_link(link)
     }
 
     /// Whether the bits are [shuffled](crate::Simulation::interleave) before they fill symbols.
     pub fn interleave(self, interleave: bool) -> Result<Self> {
-        self.on_link(Link { interleave, ..self.noise.link })
+        let link = Link { interleave, ..self.noise.link };
+        self.with_link(link)
     }
 
-    fn on_link(&self, link: Link) -> Result<Self> {
+    fn with_link(self, link: Link) -> Result<Self> {
         let [seed, point] = self.address;
-        Self::on(self.backend, self.code, link, f64::from_bits(point), seed)
+        let noise = link.at(f64::from_bits(point), self.code.dimension(), self.code.length())?;
+        Ok(Self { noise, interleaving: interleaving(link, self.code, seed), ..self })
     }
 
     pub(crate) fn on(backend: Backend, code: &'a Code, link: Link, point: f64, seed: u64) -> Result<Self> {
@@ -53,7 +56,7 @@ impl<'a> Source<'a> {
         Ok(Self {
             code,
             noise,
-            interleaving: Interleaving::of(link, code.length(), &mut group_generator([seed, INTERLEAVER, 0])),
+            interleaving: interleaving(link, code, seed),
             address: [seed, (point + 0.0).to_bits()],
             backend,
             encoder: Encoder::new(code, backend.instruction_set()),
@@ -98,4 +101,9 @@ impl<'a> Source<'a> {
         let codeword = self.encoder.encode(self.code, message);
         self.noise.transmit(self.backend, &mut generator, (codeword, &self.interleaving), scale, llrs);
     }
+}
+
+/// The order of the bits that `seed` fixes.
+fn interleaving(link: Link, code: &Code, seed: u64) -> Interleaving {
+    Interleaving::of(link, code.length(), &mut group_generator([seed, INTERLEAVER, 0]))
 }
