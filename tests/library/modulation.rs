@@ -184,7 +184,7 @@ fn qpsk_gives_the_curve_the_design_and_the_limit_of_bpsk() {
             [Modulation::Bpsk, Modulation::Qpsk].map(|it| simulate(&decoder, point, it, 200_000).run().unwrap());
         let errors = [&bpsk, &qpsk].map(|report| report.points[0].frame_errors as f64);
         assert!(errors[0] != errors[1] && (errors[0] - errors[1]).abs() < 4.0 * (2.0 * errors[0]).sqrt(), "{errors:?}");
-        assert_eq!(bpsk.normal_approximation(point).unwrap(), qpsk.normal_approximation(point).unwrap());
+        assert_eq!(bpsk.normal_approximation_curve((1.0, 3.0), &[]), qpsk.normal_approximation_curve((1.0, 3.0), &[]));
     }
 }
 
