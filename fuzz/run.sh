@@ -8,9 +8,9 @@ set -euo pipefail
 cd "$(dirname "$0")"
 seconds=${1:?usage: $0 SECONDS_EACH [TARGET...]}
 shift
-# Tracing comparisons would slow the decoders several times over. --release leaves the assertions to Cargo.toml.
-RUSTFLAGS="${RUSTFLAGS:-} -C debuginfo=0" cargo fuzz build --release --sanitizer none --no-trace-compares \
-  --codegen-units 16 ${FUZZ_EMULATE:+--features emulate-avx512}
+# Tracing comparisons would slow the decoders several times over.
+RUSTFLAGS="${RUSTFLAGS:-} -C debuginfo=0" cargo fuzz build --sanitizer none --no-trace-compares --codegen-units 16 \
+  ${FUZZ_EMULATE:+--features emulate-avx512}
 host=$(rustc -vV | sed -n 's/^host: //p')
 for target in ${*:-$(cargo fuzz list)}; do
   mkdir -p "corpus/$target" "artifacts/$target"
